@@ -1,0 +1,1 @@
+"""Formula text: addresses, tokens, trees and rewriting. Knows nothing of files or engines."""

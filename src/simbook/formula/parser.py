@@ -1,0 +1,197 @@
+"""Formula text to tree, with Excel's precedence."""
+
+import math
+from collections.abc import Hashable
+
+from simbook import limits
+from simbook.errors import CalculationError
+from simbook.formula.address import read_edges, unquoted
+from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare
+from simbook.formula.scalars import ERRORS, ExcelError, Scalar
+from simbook.formula.tokens import Token, tokenize
+from simbook.formula.tree import (
+    ArrayLiteral,
+    Call,
+    Invoke,
+    Literal,
+    Name,
+    Node,
+    Omitted,
+    Ref,
+    TableRef,
+)
+
+# A leading minus binds tighter than ^, so -2^2 is 4. A space intersects two ranges.
+_BINDING = {
+    **dict.fromkeys(("=", "<>", "<", ">", "<=", ">="), 1),
+    **{"&": 2, "+": 3, "-": 3, "*": 4, "/": 4, "^": 5, "%": 6, " ": 8, ":": 9},
+}
+_UNARY = 7
+_LOGICALS = {"TRUE": True, "FALSE": False}
+_REFERENCE_KINDS = ("area", "name", "table")
+_END = Token("end", "")
+
+
+def parse(text: str, row: int = 1, column: int = 1) -> Node:
+    """The tree of a formula, given without its "=", that stands in the given cell."""
+    limits.FORMULA_LENGTH.check(len(text))
+    with limits.room_to_recurse():
+        return _Parser(tokenize(text), row, column).formula()
+
+
+def shape_key(text: str, row: int, column: int) -> Hashable:
+    """Equal for formulas that are copies of one another, and cheaper than parsing them."""
+    limits.FORMULA_LENGTH.check(len(text))
+    return tuple(
+        (token.sheet, read_edges(token.text, row, column)) if token.kind == "area" else token
+        for token in tokenize(text)
+    )
+
+
+def _without_spaces(tokens: list[Token]) -> list[Token]:
+    """Drop spaces, but for those between two references, which are an operator."""
+    kept: list[Token] = []
+    for token, following in zip(tokens, [*tokens[1:], _END], strict=False):
+        if token.kind != "space":
+            kept.append(token)
+        elif (
+            kept
+            and (kept[-1].kind in _REFERENCE_KINDS or kept[-1].text == ")")
+            and following.kind in (*_REFERENCE_KINDS, "function")
+        ):
+            kept.append(Token("sign", " "))
+    return kept
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token], row: int, column: int) -> None:
+        self.ahead = [_END, *reversed(_without_spaces(tokens))]
+        self.row, self.column = row, column
+        self.sites = self.draws = self.nesting = self.chained = 0
+
+    def formula(self) -> Node:
+        tree = self.expression()
+        if self.ahead[-1] is not _END:
+            raise _unexpected(self.ahead[-1])
+        return tree
+
+    def take(self) -> Token:
+        if self.ahead[-1] is _END:
+            raise _unexpected(_END)
+        return self.ahead.pop()
+
+    def accept(self, sign: str) -> bool:
+        found = self.ahead[-1].text == sign
+        if found:
+            self.ahead.pop()
+        return found
+
+    def expect(self, sign: str) -> None:
+        if not self.accept(sign):
+            raise _unexpected(self.ahead[-1])
+
+    def site(self) -> int:
+        self.sites += 1
+        return self.sites - 1
+
+    def expression(self, tighter_than: int = 0) -> Node:
+        chained = self.chained
+        left = self.operand()
+        while _BINDING.get(self.ahead[-1].text, 0) > tighter_than:
+            self.deepen()
+            sign = self.take().text
+            left = Call(sign, (left,) if sign == "%" else (left, self.expression(_BINDING[sign])))
+        self.chained = chained
+        return left
+
+    def deepen(self) -> None:
+        self.chained += 1
+        limits.TREE_DEPTH.check(self.chained)
+
+    def operand(self) -> Node:
+        token = self.take()
+        if token.text in ("-", "+", "@"):
+            self.deepen()
+            name = "SINGLE" if token.text == "@" else f"u{token.text}"
+            return Call(name, (self.expression(_UNARY),), prefixed=True)
+        node = self.primary(token)
+        if self.accept("#"):
+            return Call("ANCHORARRAY", (node,), prefixed=True)
+        while isinstance(node, Call | Invoke) and self.accept("("):
+            self.deepen()
+            site = self.site()
+            node = Invoke(node, self.arguments(), site)
+        return node
+
+    def primary(self, token: Token) -> Node:
+        sheet = unquoted(token.sheet[:-1]) if token.sheet else None
+        if token.sheet.upper() == "#REF!" and token.kind != "function":
+            return Literal(ExcelError.REF)
+        if token.kind == "area":
+            return Ref(sheet, read_edges(token.text, self.row, self.column))
+        if token.kind == "function":
+            return self.call(token)
+        if token.kind == "table":
+            table, _, selector = token.text[:-1].partition("[")
+            return TableRef(token.sheet + table, selector)
+        if token.kind == "name" and token.text.upper() not in _LOGICALS:
+            return Name(sheet, token.text, self.site())
+        if token.text == "(":
+            inside = self.arguments()
+            if not inside or any(isinstance(node, Omitted) for node in inside):
+                raise CalculationError("the formula cannot be read: brackets with nothing in them")
+            return Call("()" if len(inside) == 1 else ",", inside)
+        if token.text == "{":
+            return self.array()
+        return Literal(_constant(token))
+
+    def call(self, token: Token) -> Call:
+        name, site, draw = token.sheet + bare(token.text), self.site(), self.draws
+        self.draws += name in RANDOM_FUNCTIONS
+        return Call(name, self.arguments(), site, draw, token.text.lower().startswith("_xlfn."))
+
+    def arguments(self) -> tuple[Node, ...]:
+        if self.accept(")"):
+            return ()
+        self.nesting += 1
+        limits.NESTING.check(self.nesting)
+        args: list[Node] = []
+        while not args or self.accept(","):
+            args.append(Omitted() if self.ahead[-1].text in (",", ")") else self.expression())
+        self.expect(")")
+        self.nesting -= 1
+        return tuple(args)
+
+    def array(self) -> ArrayLiteral:
+        rows: list[tuple[Scalar, ...]] = []
+        while not rows or self.accept(";"):
+            row: list[Scalar] = []
+            while not row or self.accept(","):
+                sign = -1 if self.accept("-") else 1
+                self.accept("+")
+                value = _constant(self.take())
+                row.append(sign * value if isinstance(value, float) else value)
+            rows.append(tuple(row))
+        self.expect("}")
+        if len(set(map(len, rows))) > 1:
+            raise CalculationError("the formula cannot be read: an array's rows differ in length")
+        return ArrayLiteral(tuple(rows))
+
+
+def _constant(token: Token) -> Scalar:
+    if token.kind == "number" and math.isfinite(float(token.text)):
+        return float(token.text)
+    if token.kind == "text":
+        return token.text[1:-1].replace('""', '"')
+    if token.kind == "error" and token.text.upper() in ERRORS:
+        return ERRORS[token.text.upper()]
+    if token.kind == "name" and token.text.upper() in _LOGICALS:
+        return _LOGICALS[token.text.upper()]
+    raise _unexpected(token)
+
+
+def _unexpected(token: Token) -> CalculationError:
+    if token is _END:
+        return CalculationError("the formula cannot be read: it ends too soon")
+    hint = " (files separate arguments with commas in every language)" * (token.text == ";")
+    return CalculationError(f"the formula cannot be read: unexpected {str(token)[:40]!r}{hint}")

@@ -1,0 +1,56 @@
+"""Changes to a formula's text that leave the rest of it as its author wrote it."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from simbook.formula.address import LAST_COLUMN, LAST_ROW, column_letters, column_number
+from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare, stored_name
+from simbook.formula.tokens import Token, tokenize
+
+_PART = re.compile(r"(\$?)([A-Za-z]+|\d+)")
+
+
+def _respelt(text: str, kind: str, spell: Callable[[str], str]) -> str:
+    return "".join(
+        str(token._replace(text=spell(token.text)) if token.kind == kind else token)
+        for token in tokenize(text)
+    )
+
+
+def with_prefixes(text: str) -> str:
+    return _respelt(text, "function", lambda name: stored_name(bare(name)))
+
+
+def as_typed(text: str) -> str:
+    """The formula as the formula bar shows it."""
+    return "=" + _respelt(text, "function", bare)
+
+
+def shifted(text: str, down: int, across: int) -> str:
+    """The formula after it is copied so many rows down and columns across."""
+
+    def move(part: re.Match[str]) -> str:
+        if part[1]:
+            return part[0]
+        if part[2].isdigit():
+            return str((int(part[2]) + down - 1) % LAST_ROW + 1)
+        return column_letters((column_number(part[2]) + across - 1) % LAST_COLUMN + 1)
+
+    return _respelt(text, "area", lambda area: _PART.sub(move, area)) if down or across else text
+
+
+def with_draws(text: str, draws: Sequence[str]) -> str:
+    """Put the given constants in place of the random calls, which count from the left."""
+    kept: list[Token | str] = []
+    position = depth = 0
+    for token in tokenize(text):
+        is_random = token.kind == "function" and bare(token.text) in RANDOM_FUNCTIONS
+        if depth:
+            depth += (token.kind == "function" or token.text == "(") - (token.text == ")")
+        elif is_random:
+            kept.append(draws[position])
+            depth = 1
+        else:
+            kept.append(token)
+        position += is_random
+    return "".join(map(str, kept))

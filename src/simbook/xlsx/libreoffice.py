@@ -1,0 +1,94 @@
+"""Running headless LibreOffice."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from simbook.errors import LibreOfficeError
+
+_SECONDS_PER_FILE = 120
+_SETTING = "SIMBOOK_SOFFICE"
+
+# Macros stay off and links are never updated, whatever the file asks for.
+_PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Common/Security/Scripting">
+<prop oor:name="DisableMacrosExecution"><value>true</value></prop>
+<prop oor:name="BlockUntrustedRefererLinks"><value>true</value></prop></item>
+<item oor:path="/org.openoffice.Office.Calc/Content/Update">
+<prop oor:name="Link"><value>1</value></prop></item>
+<item oor:path="/org.openoffice.Setup/L10N">
+<prop oor:name="ooSetupSystemLocale"><value>en-US</value></prop></item>
+</oor:items>
+"""
+
+
+def find() -> Path:
+    if chosen := os.environ.get(_SETTING):
+        if found := shutil.which(chosen):
+            return Path(found)
+        raise LibreOfficeError(f"LibreOffice is not at {chosen}, where {_SETTING} says it is")
+    places = [
+        "soffice",
+        "libreoffice",
+        "/Applications/LibreOffice.app/Contents/MacOS/soffice",
+        str(Path.home() / "Applications/LibreOffice.app/Contents/MacOS/soffice"),
+        *(
+            str(Path(os.environ[folder], "LibreOffice", "program", "soffice.exe"))
+            for folder in ("PROGRAMFILES", "PROGRAMFILES(X86)")
+            if folder in os.environ
+        ),
+    ]
+    for place in places:
+        if found := shutil.which(place):
+            return Path(found)
+    raise LibreOfficeError(
+        "LibreOffice was not found. Install it (Debian and Ubuntu: apt install libreoffice-calc; "
+        f"macOS and Windows: https://www.libreoffice.org/download), or set {_SETTING} to its path"
+    )
+
+
+def convert(files: Sequence[bytes], to: str = "xlsx") -> list[bytes]:
+    """Open each file in LibreOffice and save it. Formulas with no stored value are calculated."""
+    program = find()
+    with tempfile.TemporaryDirectory(prefix="simbook-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        # With a shared profile, the job would be handed to a LibreOffice that is already open.
+        settings = folder / "profile" / "user" / "registrymodifications.xcu"
+        settings.parent.mkdir(parents=True)
+        settings.write_text(_PROFILE, encoding="utf-8")
+        sources = [folder / f"{number}.xlsx" for number in range(len(files))]
+        for source, data in zip(sources, files, strict=True):
+            source.write_bytes(data)
+        command = [str(program), f"-env:UserInstallation={(folder / 'profile').as_uri()}"]
+        command += ["--headless", "--norestore", "--convert-to", to, "--outdir", f"{folder}/out"]
+        _run([*command, *map(str, sources)], _SECONDS_PER_FILE * len(files))
+        try:
+            return [(folder / "out" / f"{source.stem}.{to}").read_bytes() for source in sources]
+        except FileNotFoundError:
+            raise LibreOfficeError(
+                "LibreOffice could not open the file (it may be damaged or have a password, "
+                "or LibreOffice Calc may not be installed)"
+            ) from None
+
+
+def _run(command: list[str], seconds: int) -> None:
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(
+        command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+    ) as process:
+        try:
+            process.wait(seconds)
+        except subprocess.TimeoutExpired:
+            raise LibreOfficeError(f"LibreOffice did not finish in {seconds} s") from None
+        finally:
+            if process.poll() is None:
+                if sys.platform == "win32":
+                    process.kill()
+                else:
+                    os.killpg(process.pid, signal.SIGKILL)  # the launcher has a child

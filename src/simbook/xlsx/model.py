@@ -1,0 +1,155 @@
+"""What a workbook file says, with nothing calculated."""
+
+import operator
+import re
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from simbook.errors import CalculationError, LimitError
+from simbook.formula.address import Area, Cell
+from simbook.formula.parser import parse, shape_key
+from simbook.formula.rewrite import shifted
+from simbook.formula.scalars import Scalar
+from simbook.formula.tree import Node
+
+
+class Kind(Enum):
+    ORDINARY = auto()
+    ARRAY = auto()  # entered with Ctrl+Shift+Enter, over a fixed range
+    SPILL = auto()  # a dynamic array, whose range follows its result
+    DATA_TABLE = auto()
+
+
+class Formula(NamedTuple):
+    text: str  # without "=", as it reads in `origin`
+    origin: Cell  # the cells of a shared formula all hold the first one's text
+    kind: Kind = Kind.ORDINARY
+    extent: Area | None = None  # the cells that an array or a data table fills
+    row_input: Cell | None = None
+    column_input: Cell | None = None
+
+    def text_at(self, cell: Cell) -> str:
+        return shifted(self.text, cell.row - self.origin.row, cell.column - self.origin.column)
+
+
+class DefinedName(NamedTuple):
+    name: str
+    scope: str | None  # a sheet, or None for the whole workbook
+    text: str
+    comment: str = ""
+
+
+class Table(NamedTuple):
+    area: Area
+    columns: tuple[str, ...]
+    header_rows: int
+    totals_rows: int
+
+
+class Rule(NamedTuple):
+    """A data validation with constant bounds, past which Excel refuses what is typed."""
+
+    areas: tuple[Area, ...] = ()
+    whole: bool = False
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+
+    def _bounds(self) -> list[tuple[str, Callable[[float, float], bool], float]]:
+        words = ("above", "at least", "below", "at most")
+        tests = (operator.gt, operator.ge, operator.lt, operator.le)
+        bounds = (self.above, self.at_least, self.below, self.at_most)
+        return [(w, t, b) for w, t, b in zip(words, tests, bounds, strict=True) if b is not None]
+
+    def allows(self, value: Scalar) -> bool:
+        if not isinstance(value, float) or (self.whole and value % 1):
+            return False
+        return all(test(value, bound) for _, test, bound in self._bounds())
+
+    def __str__(self) -> str:
+        bounds = " and ".join(f"{words} {bound:,.15g}" for words, _, bound in self._bounds())
+        return f"a {'whole ' * self.whole}number {bounds}".strip()
+
+
+@dataclass
+class Model:
+    """Treat as read-only once it is made: the methods return changed copies."""
+
+    path: Path
+    sheets: list[str] = field(default_factory=list)
+    constants: dict[Cell, Scalar] = field(default_factory=dict)
+    formulas: dict[Cell, Formula] = field(default_factory=dict)
+    stored: dict[Cell, Scalar] = field(default_factory=dict)  # results, as last saved
+    names: dict[tuple[str | None, str], DefinedName] = field(default_factory=dict)  # in capitals
+    tables: dict[str, Table] = field(default_factory=dict)  # in capitals
+    properties: dict[str, str] = field(default_factory=dict)
+    hidden_rows: dict[str, set[int]] = field(default_factory=dict)
+    filters: dict[str, list[Area]] = field(default_factory=dict)  # those that hide rows
+    linked_sheets: list[str] = field(default_factory=list)  # copies from other files: "[1]Data"
+    stand_ins: list[Cell] = field(default_factory=list)  # links now held as their stored values
+    rules: list[Rule] = field(default_factory=list)
+    date1904: bool = False
+    iterative: bool = False
+    precision_as_displayed: bool = False
+    _parsed: dict[Hashable, Node | CalculationError] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def _sheet_spellings(self) -> dict[str, str]:
+        return {sheet.casefold(): sheet for sheet in (*self.sheets, *self.linked_sheets)}
+
+    @cached_property
+    def _sheet_order(self) -> dict[str, int]:
+        return {sheet: place for place, sheet in enumerate((*self.sheets, *self.linked_sheets))}
+
+    @cached_property
+    def subtotal_cells(self) -> list[Cell]:
+        """Those that SUBTOTAL and AGGREGATE leave out, so as not to count anything twice."""
+        calls = re.compile(r"\b(SUBTOTAL|AGGREGATE)\(", re.I)
+        return [cell for cell, formula in self.formulas.items() if calls.search(formula.text)]
+
+    def find_sheet(self, name: str) -> str | None:
+        return self._sheet_spellings.get(name.casefold())
+
+    def find_name(self, name: str, sheet: str | None) -> DefinedName | None:
+        """A sheet's own name hides the workbook's."""
+        return self.names.get((sheet, name.upper())) or self.names.get((None, name.upper()))
+
+    def reading_order(self, cell: Cell) -> tuple[int, int, int]:
+        return self._sheet_order[cell.sheet], cell.row, cell.column
+
+    def tree(self, cell: Cell) -> Node:
+        """The parsed formula of a cell. Copies of one formula give the very same object."""
+        formula = self.formulas[cell]
+        tree = self._parsed.get(formula[:2])
+        if tree is None:
+            try:
+                tree = self._parsed[formula[:2]] = self._parse_shape(formula)
+            except LimitError as error:
+                raise LimitError(error.reason, self.path, cell) from None
+        if isinstance(tree, CalculationError):
+            raise CalculationError(tree.reason, self.path, cell)
+        return tree
+
+    def _parse_shape(self, formula: Formula) -> Node | CalculationError:
+        _, row, column = formula.origin
+        key = shape_key(formula.text, row, column)
+        if key not in self._parsed:
+            try:
+                self._parsed[key] = parse(formula.text, row, column)
+            except CalculationError as error:
+                self._parsed[key] = error
+        return self._parsed[key]
+
+    def with_values(self, values: Mapping[Cell, Scalar]) -> "Model":
+        """As if each value were typed into its cell, over any formula there."""
+        formulas = {cell: formula for cell, formula in self.formulas.items() if cell not in values}
+        return replace(self, constants={**self.constants, **values}, formulas=formulas)
+
+    def with_formulas(self, formulas: Mapping[Cell, Formula]) -> "Model":
+        constants = {cell: value for cell, value in self.constants.items() if cell not in formulas}
+        return replace(self, constants=constants, formulas={**self.formulas, **formulas})

@@ -1,0 +1,207 @@
+"""The zip archive inside a workbook file, and the checks that make it safe to parse."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+from xml.parsers import expat
+
+from lxml import etree
+
+from simbook import limits
+from simbook.errors import FileError, LimitError
+
+Element = etree._Element
+
+_ZIP = b"PK"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Relation(NamedTuple):
+    kind: str  # the last word of its type, such as "worksheet"
+    part: str
+
+
+class OtherFormatError(FileError):
+    """The file is a spreadsheet, but LibreOffice must convert it."""
+
+
+@dataclass(frozen=True)
+class Package:
+    path: Path
+    parts: Mapping[str, bytes]
+
+    def data(self, part: str) -> bytes:
+        if part not in self.parts:
+            raise FileError(f"is damaged: its part {part} is missing", self.path)
+        _refuse_doctype(self.parts[part], self.path)
+        return self.parts[part]
+
+    def xml(self, part: str, *, holds_cells: bool = False) -> Element:
+        data = self.data(part)
+        if not holds_cells:
+            limits.INDEX_BYTES.check(len(data))
+        return etree.fromstring(data, etree.XMLParser(resolve_entities=False, no_network=True))
+
+    def relations(self, part: str = "") -> dict[str, Relation]:
+        """The parts that a part points to, by id. Links out of the file are left out."""
+        if relations_part(part) not in self.parts:
+            return {}
+        found = {}
+        for link in self.xml(relations_part(part)).iterfind("{*}Relationship"):
+            if link.get("TargetMode") != "External":
+                target = posixpath.join("/" + posixpath.dirname(part), link.get("Target", ""))
+                target = posixpath.normpath(target).lstrip("/")
+                kind = link.get("Type", "").rpartition("/")[2]
+                found[link.get("Id", "")] = Relation(kind, self._spelling(target))
+        return found
+
+    def _spelling(self, part: str) -> str:
+        if part in self.parts:
+            return part
+        wanted = unquote(part).casefold()
+        return next((name for name in self.parts if name.casefold() == wanted), part)
+
+    def related(self, part: str, kind: str) -> list[str]:
+        return [found.part for found in self.relations(part).values() if found.kind == kind]
+
+    @property
+    def workbook_part(self) -> str:
+        main = self.related("", "officeDocument")
+        if not main or self.xml(main[0]).find("{*}sheets") is None:
+            raise FileError("is a zip file, but not an Excel workbook", self.path)
+        return main[0]
+
+    def sheet_parts(self) -> Iterator[tuple[str, Relation]]:
+        """The name and part of every sheet, chart sheets too, in the order of their tabs."""
+        relations = self.relations(self.workbook_part)
+        for sheet in self.xml(self.workbook_part).iterfind("{*}sheets/{*}sheet"):
+            yield unescaped(sheet.get("name", "")), relations.get(link_id(sheet), Relation("", ""))
+
+    def with_parts(self, parts: Mapping[str, bytes]) -> "Package":
+        return Package(self.path, {**self.parts, **parts})
+
+    def zipped(self) -> bytes:
+        """The file's bytes, which do not depend on the clock."""
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name, data in self.parts.items():
+                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+        return buffer.getvalue()
+
+
+def relations_part(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def link_id(element: Element) -> str:
+    return next((str(value) for key, value in element.items() if str(key).endswith("}id")), "")
+
+
+def serialized(root: Element) -> bytes:
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
+def unescaped(text: str) -> str:
+    """Undo the _x000D_ spelling that the format uses for characters that XML cannot hold."""
+    if "_x" not in text:
+        return text
+    plain = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    return plain.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def escaped(text: str) -> str:
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise FileError("is a folder, not a workbook", path)
+        with path.open("rb") as stream:
+            return stream.read(limits.UNZIPPED_BYTES.most + 1)
+    except FileNotFoundError:
+        raise FileError("no such file", path) from None
+    except OSError as error:
+        raise FileError(f"cannot be read: {error.strerror}", path) from None
+
+
+def unzip(data: bytes, path: Path) -> Package:
+    try:
+        limits.UNZIPPED_BYTES.check(len(data))
+        _refuse_other_files(data, path)
+        parts = _extract(data)
+        tags = sum(part.count(b"<") for part in parts.values() if b"<" in part[:8])
+        limits.XML_TAGS.check(tags)
+    except LimitError as error:
+        raise LimitError(error.reason, path) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise FileError("is damaged or incomplete; download or save it again", path) from None
+    if b"opendocument.spreadsheet" in parts.get("mimetype", b"") or "xl/workbook.bin" in parts:
+        if b"encryption-data" in parts.get("META-INF/manifest.xml", b""):
+            raise FileError("is protected by a password; save a copy without one", path)
+        raise OtherFormatError("is an .ods or .xlsb spreadsheet", path)
+    return Package(path, parts)
+
+
+def _extract(data: bytes) -> dict[str, bytes]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        limits.UNZIPPED_BYTES.check(sum(entry.file_size for entry in entries))
+        parts = {}
+        for entry in entries:
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile
+            with archive.open(entry) as stream:
+                # Asking for the declared size bounds memory when the declaration is a lie.
+                parts[entry.filename.replace("\\", "/")] = stream.read(entry.file_size)
+        return parts
+
+
+def _refuse_other_files(data: bytes, path: Path) -> None:
+    if data.startswith(_ZIP):
+        return
+    if not data:
+        raise FileError("is empty (0 bytes)", path)
+    if path.name.startswith("~$"):
+        raise FileError("is the lock file of an open workbook, not the workbook", path)
+    if data.startswith(_COMPOUND_FILE):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise FileError("is protected by a password; save a copy without one", path)
+        raise OtherFormatError("is an old .xls workbook", path)
+    start = data[:2048].lstrip(b"\xef\xbb\xbf \r\n\t").lower()
+    if start.startswith((b"<!doctype html", b"<html")):
+        raise FileError("is a web page, not a workbook; download the file itself", path)
+    if b"\0" not in start or start.startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise FileError("is text, such as CSV, not a workbook; save it as .xlsx", path)
+    raise FileError("is not a workbook", path)
+
+
+class _PrologEnded(Exception):
+    pass
+
+
+def _refuse_doctype(data: bytes, path: Path) -> None:
+    """Entities are declared in a DOCTYPE, which no spreadsheet program writes."""
+
+    def doctype(*_: object) -> None:
+        raise FileError("declares XML entities, which are never expanded", path)
+
+    def root(*_: object) -> None:
+        raise _PrologEnded
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = doctype
+    parser.StartElementHandler = root
+    with suppress(_PrologEnded):
+        parser.Parse(data, True)

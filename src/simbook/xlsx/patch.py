@@ -1,0 +1,154 @@
+"""Changing cells in a workbook's own XML, so that everything else in the file stays as it was."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from lxml import etree
+
+from simbook.formula.address import Area, Cell
+from simbook.formula.scalars import ExcelError, Scalar
+from simbook.xlsx.cells import position
+from simbook.xlsx.model import Model
+from simbook.xlsx.package import Element, Package, escaped, relations_part, serialized
+
+_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
+
+
+class Result(NamedTuple):
+    """Store this as the cell's calculated value; None erases the stored one."""
+
+    value: Scalar
+    formula: str | None = None  # new text for the formula, if it changes
+    extent: Area | None = None  # the new range of a spill, if it changes
+
+
+class Constant(NamedTuple):
+    """Type this into the cell, over any formula."""
+
+    value: Scalar
+
+
+Edit = Result | Constant
+
+
+def patched(package: Package, model: Model, edits: Mapping[Cell, Edit]) -> Package:
+    by_sheet: dict[str, dict[Cell, Edit]] = defaultdict(dict)
+    for cell, edit in edits.items():
+        by_sheet[cell.sheet][cell] = edit
+    parts = {}
+    for sheet, relation in package.sheet_parts():
+        if sheet in by_sheet:
+            root = package.xml(relation.part, holds_cells=True)
+            _Sheet(root, sheet, model).apply(by_sheet[sheet])
+            parts[relation.part] = serialized(root)
+    package = package.with_parts(parts)
+    if any(isinstance(edit, Constant) and cell in model.formulas for cell, edit in edits.items()):
+        # Excel asks to repair a file whose calculation chain names a cell with no formula.
+        return without_parts(package, package.workbook_part, "calcChain")
+    return package
+
+
+def without_parts(package: Package, owner: str, kind: str) -> Package:
+    """Take out the parts of one kind that `owner` points to."""
+    gone = {
+        key: found.part for key, found in package.relations(owner).items() if found.kind == kind
+    }
+    if not gone:
+        return package
+    links, types = package.xml(relations_part(owner)), package.xml("[Content_Types].xml")
+    links[:] = [link for link in links if link.get("Id") not in gone]
+    types[:] = [entry for entry in types if entry.get("PartName", "")[1:] not in gone.values()]
+    parts = {name: data for name, data in package.parts.items() if name not in gone.values()}
+    return Package(package.path, parts).with_parts(
+        {relations_part(owner): serialized(links), "[Content_Types].xml": serialized(types)}
+    )
+
+
+class _Sheet:
+    def __init__(self, root: Element, name: str, model: Model) -> None:
+        self.name, self.model = name, model
+        self.namespace = root.tag[: root.tag.find("}") + 1]
+        self.data = next(root.iter(self.namespace + "sheetData"))
+        self.rows: dict[int, Element] = {}
+        self.cells = dict(self._existing_cells())
+
+    def _existing_cells(self) -> Iterator[tuple[Cell, Element]]:
+        number = 0
+        for row in self.data.iterfind(self.namespace + "row"):
+            number, column = int(row.get("r", number + 1)), 0
+            row.set("r", str(number))
+            self.rows[number] = row
+            for element in row.iterfind(self.namespace + "c"):
+                cell = Cell(self.name, *position(element.get("r"), number, column))
+                column = cell.column
+                element.set("r", cell.a1)
+                yield cell, element
+
+    def apply(self, edits: Mapping[Cell, Edit]) -> None:
+        self._add_cells([c for c in edits if c not in self.cells and edits[c].value is not None])
+        self._unshare(edits)
+        for cell, edit in edits.items():
+            if (element := self.cells.get(cell)) is not None:
+                self._edit(element, edit)
+
+    def _add_cells(self, cells: list[Cell]) -> None:
+        for cell in cells:
+            if cell.row not in self.rows:
+                row = etree.SubElement(self.data, self.namespace + "row", r=str(cell.row))
+                self.rows[cell.row] = row
+            self.cells[cell] = etree.Element(self.namespace + "c", r=cell.a1)
+            self.rows[cell.row].insert(0, self.cells[cell])
+        for row in (self.rows[number] for number in {cell.row for cell in cells}):
+            row.attrib.pop("spans", "")
+            row[:] = sorted(row, key=lambda c: position(c.get("r", "XFD1"), 0, 0)[1])
+        if cells:
+            self.data[:] = [self.rows[number] for number in sorted(self.rows)]
+
+    def _unshare(self, edits: Mapping[Cell, Edit]) -> None:
+        """Spell out a shared formula in all of its cells, if one of them changes."""
+        formulas = self.model.formulas
+        changed = {
+            formulas[cell].origin
+            for cell, edit in edits.items()
+            if cell in formulas and (isinstance(edit, Constant) or edit.formula is not None)
+        }
+        for cell, element in self.cells.items() if changed else ():
+            if cell in formulas and formulas[cell].origin in changed:
+                formula = element.find(self.namespace + "f")
+                if formula is not None and formula.get("t") == "shared":
+                    formula.attrib.clear()
+                    formula.text = escaped(formulas[cell].text_at(cell))
+
+    def _edit(self, element: Element, edit: Edit) -> None:
+        formula = element.find(self.namespace + "f")
+        element[:] = []
+        element.attrib.pop("t", "")
+        element.attrib.pop("vm", "")
+        if isinstance(edit, Constant):
+            element.attrib.pop("cm", "")
+        elif formula is not None:
+            element.append(formula)
+            if edit.formula is not None:
+                formula.text = escaped(edit.formula)
+            if edit.extent is not None:
+                formula.set("ref", edit.extent.a1)
+        if edit.value is not None:
+            self._store(element, edit.value, typed_in=isinstance(edit, Constant))
+
+    def _store(self, element: Element, value: float | str | bool, *, typed_in: bool) -> None:
+        if isinstance(value, bool):
+            kind, text = "b", str(int(value))
+        elif isinstance(value, ExcelError):
+            kind, text = "e", value.value
+        elif isinstance(value, str):
+            kind, text = "inlineStr" if typed_in else "str", escaped(value)
+        else:
+            kind, text = "", repr(float(value)).removesuffix(".0")
+        if kind:
+            element.set("t", kind)
+        if kind == "inlineStr":
+            inline = etree.SubElement(element, self.namespace + "is")
+            etree.SubElement(inline, self.namespace + "t", {_SPACE: "preserve"}).text = text
+        else:
+            etree.SubElement(element, self.namespace + "v").text = text

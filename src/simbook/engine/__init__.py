@@ -1,0 +1,1 @@
+"""Calculation: model to program, and program plus draws to values."""

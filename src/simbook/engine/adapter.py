@@ -1,0 +1,207 @@
+"""The `formulas` engine. This is the only module that imports it, and it does so late.
+
+Each distinct formula is compiled once by `formulas`, with a variable for every reference, constant
+and draw. So equal-looking calls of RAND are never merged, and no draw is fixed when compiling.
+Its own functions do the arithmetic on numbers. Where they depart from Excel (on text, blanks and
+errors, and the functions that are not in STOCK) the call goes to our declaration instead.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from simbook.engine import bound as b
+from simbook.engine import values as v
+from simbook.engine.evaluate import evaluate
+from simbook.engine.frame import Frame
+from simbook.engine.functions import Function
+from simbook.engine.functions.operators import CANCELS
+from simbook.engine.signals import Unsupported
+from simbook.engine.store import Reference
+from simbook.engine.values import Values
+from simbook.formula.scalars import ERRORS, ExcelError, Scalar
+from simbook.formula.tree import Node
+
+_STOCK_FUNCTIONS = """
+    IF SUM AVERAGE MAX MIN COUNT PRODUCT SUMSQ SUMPRODUCT MEDIAN STDEV.S STDEV.P VAR.S VAR.P
+    ABS SIGN SQRT EXP LN LOG10 POWER SIN COS TAN ASIN ACOS ATAN SINH COSH TANH DEGREES RADIANS
+    NORM.INV NORM.S.INV NORM.DIST LOGNORM.INV GAMMA.INV CHISQ.INV F.INV T.INV EXPON.DIST
+    PERCENTILE.INC NPV
+"""
+_OPERATORS = {"+": "+", "-": "-", "*": "*", "/": "/", "u-": "U-", "last+": "+", "last-": "-"}
+STOCK = frozenset(_STOCK_FUNCTIONS.split()) | _OPERATORS.keys()
+
+_LONGEST_STOCK_RANGE = 2048
+
+
+@cache
+def _table() -> dict[str, Any]:
+    from formulas import get_functions
+    from formulas.functions.operators import OPERATORS
+
+    functions = {
+        name: entry["function"] if isinstance(entry, dict) else entry
+        for name, entry in get_functions().items()
+        if not (isinstance(entry, dict) and "extra_inputs" in entry)  # these need their cell
+    }
+    return {**functions, **{ours: OPERATORS[theirs] for ours, theirs in _OPERATORS.items()}}
+
+
+def has_function(name: str) -> bool:
+    return name in _table()
+
+
+def call(name: str, args: Sequence[Any]) -> Any:
+    """Call a function of `formulas` on scalars and 2-D object arrays. Gives a 2-D object array."""
+    from formulas.errors import BaseError
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            result = _table()[name](*(_to_theirs()(arg) for arg in args))
+    except (BaseError, NotImplementedError):
+        raise Unsupported(f"the formulas engine cannot calculate {name} of these values") from None
+    return np.frompyfunc(_to_ours, 1, 1)(np.atleast_2d(np.asarray(result, object)))
+
+
+@cache
+def _to_theirs() -> Callable[[Any], Any]:
+    from formulas.tokens.operand import Error
+    from schedula import EMPTY
+
+    def convert(value: Scalar) -> Any:
+        if isinstance(value, ExcelError):
+            return Error.errors.get(value.value, Error.errors["#VALUE!"])
+        return EMPTY if value is None else value
+
+    return np.frompyfunc(convert, 1, 1)
+
+
+def _to_ours(value: Any) -> Scalar:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        return _to_ours(value.item())
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if type(value) in (str, np.str_):
+        return str(value)
+    if isinstance(value, str):  # their errors and their blank are kinds of str
+        return ERRORS.get(str(value))
+    try:
+        return float(value) if isinstance(value, int | float | np.integer) else ExcelError.NUM
+    except OverflowError:
+        return ExcelError.NUM
+
+
+def _stock_arguments(function: Function, args: Sequence[Any], frame: Frame) -> list[Any] | None:
+    """The arguments as `formulas` takes them, if they are all numbers that are in bounds."""
+    plain = []
+    for place, arg in enumerate(args):
+        param = function.slot(place).param
+        is_small = isinstance(arg, Reference) and arg.height * arg.width <= _LONGEST_STOCK_RANGE
+        if not (isinstance(arg, Values) or (is_small and not param.lazy)):
+            return None
+        values = frame.values(arg)
+        if not (values.plain or (param.label == "logical" and values.data.dtype == bool)):
+            return None
+        if param.allows and not param.allows(values.data).all():
+            return None
+        if values.data.size == 1:
+            plain.append(values.data.item())
+        elif param.single or param.lazy:
+            return None
+        else:
+            plain.append(values.data[0, :, :, 0].astype(object))
+    return plain
+
+
+def _by_stock(function: Function, args: Sequence[Any], frame: Frame) -> Values | None:
+    """What `formulas` makes of it, if that is a number. Which error is due, we decide."""
+    plain = _stock_arguments(function, args, frame)
+    if plain is None:
+        return None
+    if function.name == "SUMPRODUCT" and len({np.shape(arg) for arg in plain}) > 1:
+        return None
+    result = np.asarray(_table()[function.name](*plain), object)
+    number = _to_ours(result) if result.size == 1 else None
+    if not isinstance(number, float) or not math.isfinite(number):
+        return None
+    if function.name.startswith("last") and abs(number) < CANCELS * abs(plain[0]):
+        return None
+    return Values(v.point(number), True)
+
+
+class Calculator:
+    """Calculates one cell in one trial, by the compiled form of its formula."""
+
+    def __init__(self) -> None:
+        self._compiled: dict[Node, tuple[Callable[..., Any], list[Node]]] = {}
+        self._frame: Frame
+
+    def __call__(self, tree: Node, frame: Frame) -> Values:
+        if tree not in self._compiled:
+            self._compiled[tree] = self._compile(tree)
+        compiled, leaves = self._compiled[tree]
+        self._frame = frame
+        with warnings.catch_warnings(action="ignore"):
+            result = compiled(*(_Boxed(evaluate(leaf, frame)) for leaf in leaves))
+        return frame.values(result.content())
+
+    def _compile(self, tree: Node) -> tuple[Callable[..., Any], list[Node]]:
+        import formulas
+        from formulas.builder import AstBuilder
+
+        leaves: dict[str, Node] = {}
+        mended: dict[str, Callable[..., Any]] = {}
+
+        def spell(node: Node) -> str:
+            if isinstance(node, b.Later) or (isinstance(node, b.Read) and node is tree):
+                return spell(node.inner)
+            if not node.children:
+                leaves[name := f"LEAF_{len(leaves)}_"] = node
+                return name
+            function = node.function if isinstance(node, b.Apply) else None
+            mended[name := f"CALL_{len(mended)}_"] = partial(self._call, function)
+            return f"{name}({','.join(map(spell, node.children))})"
+
+        class Builder(AstBuilder):  # type: ignore[misc]
+            def append(self, token: Any) -> None:
+                if token.name in mended:
+                    token.compile = lambda: mended[token.name]
+                super().append(token)
+
+        parser = formulas.Parser()
+        parser.ast_builder = Builder
+        compiled = parser.ast(f"={spell(tree)}")[1].compile()
+        return compiled, [leaves[name] for name in compiled.inputs]
+
+    def _call(self, function: Function | None, *boxes: "_Boxed") -> "_Boxed":
+        frame = self._frame
+        try:
+            args = [box.content() for box in boxes]
+            if function is None:
+                return _Boxed(frame.values(args[0]))
+            if function.name in STOCK and (result := _by_stock(function, args, frame)):
+                return _Boxed(result)
+            for place, arg in enumerate(args):
+                if arg is not None and function.slot(place).param.lazy:
+                    args[place] = partial(lambda value: value, arg)
+            return _Boxed(function.apply(args, frame))
+        except Exception as error:
+            return _Boxed(error)
+
+
+class _Boxed:
+    """Carries a value or an exception through the dispatcher, which would log and wrap it."""
+
+    __slots__ = ("_content",)
+
+    def __init__(self, content: Any) -> None:
+        self._content = content
+
+    def content(self) -> Any:
+        if isinstance(self._content, Exception):
+            raise self._content
+        return self._content

@@ -1,0 +1,239 @@
+"""Choosing between values, and asking what a value is."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from simbook.engine import coercion
+from simbook.engine import values as v
+from simbook.engine.frame import Closure, Frame, Operand, Union
+from simbook.engine.functions import params
+from simbook.engine.functions.declare import function, same_size
+from simbook.engine.functions.params import (
+    Anything,
+    Branch,
+    Logical,
+    Logicals,
+    RawArray,
+    Sized,
+    Value,
+    Whole,
+)
+from simbook.engine.functions.sample import Sample
+from simbook.engine.signals import same_everywhere
+from simbook.engine.store import Reference
+from simbook.engine.values import Array, Values
+
+Thunk = Callable[[], Operand]
+
+# Past this depth a LAMBDA may be recursing, and a branch not taken might never end.
+_SURELY_NOT_RECURSIVE = 4
+
+
+def _always(value: float) -> Thunk:
+    return lambda: Values.of(value)
+
+
+def _select(frame: Frame, choice: Array, branches: Sequence[Thunk]) -> Operand:
+    """For each cell and trial, the branch with that number. Others are not calculated."""
+    is_single = choice.shape[1] == choice.shape[2] == 1
+    if choice.dtype == bool:
+        used = [0, 1][int(choice.all()) : 1 + int(choice.any())]
+    else:
+        used = np.flatnonzero(np.bincount(choice.ravel())).tolist()
+    if is_single and len(used) == 1:
+        return branches[used[0]]()
+    if is_single and frame.depth > _SURELY_NOT_RECURSIVE:
+        same_everywhere(choice)
+    operands = [branches[number]() for number in used]
+    if is_single and any(not isinstance(o, Values) or o.size != (1, 1) for o in operands):
+        same_everywhere(choice)
+    (chosen, *found), _ = same_size([Values(choice.astype(float)), *map(frame.values, operands)])
+    result = found[0].boxed
+    for number, values in zip(used[1:], found[1:], strict=True):
+        result = np.where(chosen.data == number, values.boxed, result)
+    if chosen.size != choice.shape[1:3] or len(used) == 1:
+        return Values(np.where(np.isnan(chosen.data), v.NA, result))
+    return Values(result, all(values.plain for values in found))
+
+
+@function("IF", gives_range=True)
+def if_(frame: Frame, test: Logical, if_true: Branch, if_false: Branch | None = None) -> Operand:
+    if if_false is None:
+        return _select(frame, test, (_always(False), if_true))
+    if test.shape[1] * test.shape[2] > 1 or frame.depth or test.all() or not test.any():
+        return _select(frame, test, (if_false, if_true))
+    yes, no = if_true(), if_false()
+    if not (isinstance(yes, Values) and isinstance(no, Values) and yes.size == no.size == (1, 1)):
+        return _select(frame, test, (lambda: no, lambda: yes))
+    if yes.data.size == no.data.size == 1 and yes.plain and no.plain:
+        if (yes.data.item(), no.data.item()) == (1, 0):
+            return Values(test.astype(float), True)
+        return Values(np.array([no.data.item(), yes.data.item()]).take(test.view(np.uint8)), True)
+    return Values(np.where(test, yes.boxed, no.boxed), yes.plain and no.plain)
+
+
+@function("CHOOSE", gives_range=True)
+def choose(frame: Frame, index: Whole, value: Branch, *more: Branch) -> Operand:
+    branches = (_always(v.VALUE), value, *more)
+    choice = np.where((index >= 1) & (index < len(branches)), index, 0).astype(np.intp)
+    return _select(frame, choice, branches)
+
+
+def _first_true(
+    frame: Frame, tests: list[Values], results: Sequence[Thunk], other: Thunk
+) -> Operand:
+    """An error in a test counts only if no test before it is true."""
+    tests, _ = same_size(tests)
+    choice, errors = v.point(len(tests)), v.ZERO
+    for number, test in reversed(list(enumerate(tests))):
+        truth = coercion.as_logicals(test)
+        choice = np.where(np.isnan(truth), len(tests) + 1, np.where(truth != 0, number, choice))
+        errors = np.where(np.isnan(truth), truth, errors)
+    return _select(frame, choice, (*results, other, lambda: Values(errors)))
+
+
+@function("IFS", gives_range=True)
+def ifs(
+    frame: Frame,
+    test: Anything,
+    value: Branch,
+    *more: Annotated[Any, params.ANYTHING, params.BRANCH],
+) -> Operand | float:
+    if len(more) % 2:
+        return v.NA
+    return _first_true(frame, [test, *more[::2]], (value, *more[1::2]), _always(v.NA))
+
+
+@function("SWITCH", gives_range=True)
+def switch(frame: Frame, value: Value, case: Branch, result: Branch, *more: Branch) -> Operand:
+    cases, results = [case, *more[:-1:2]], [result, *more[1::2]]
+    tests = []
+    for found in (frame.values(case()) for case in cases):
+        (left, right), _ = same_size([value, found])
+        equal = Values(coercion.compare("=", left.boxed, right.boxed)).boxed
+        tests.append(Values(np.where(v.kinds(right.boxed) == v.ERROR, right.boxed, equal)))
+    return _first_true(frame, tests, results, more[-1] if len(more) % 2 else _always(v.NA))
+
+
+def _instead(frame: Frame, value: Values, wrong: Array, other: Thunk) -> Values:
+    if not wrong.any():
+        return _blank_as_zero(value)
+    return _blank_as_zero(frame.values(_select(frame, wrong, (lambda: value, other))))
+
+
+def _blank_as_zero(values: Values) -> Values:
+    if values.plain or values.data.dtype == bool:
+        return values
+    return Values.of(np.where(v.holds(values.data, v.BLANK), 0.0, values.data))
+
+
+@function("IFERROR")
+def iferror(frame: Frame, value: Anything, if_error: Branch) -> Values:
+    return value if value.plain else _instead(frame, value, iserror(value), if_error)
+
+
+@function("IFNA")
+def ifna(frame: Frame, value: Anything, if_na: Branch) -> Values:
+    return value if value.plain else _instead(frame, value, isna(value), if_na)
+
+
+def _declare_connective(name: str, holds: Callable[[Array, Array], Array]) -> None:
+    @function(name)
+    def connective(logical: Logicals, *more: Logicals) -> Array:
+        sample = Sample.joined((logical, *more))
+        trues = sum((np.abs(part) > 0).sum(axis=-1) for part in sample.parts)
+        result = holds(np.asarray(trues), sample.count)
+        return result if sample.full else np.where(sample.count, Values(result).boxed, v.VALUE)
+
+
+_declare_connective("AND", lambda trues, count: trues == count)
+_declare_connective("OR", lambda trues, _: trues > 0)
+_declare_connective("XOR", lambda trues, _: trues % 2 == 1)
+
+
+@function("NOT")
+def not_(logical: Logical) -> Array:
+    return ~logical
+
+
+@function("TRUE")
+def true() -> bool:
+    return True
+
+
+@function("FALSE")
+def false() -> bool:
+    return False
+
+
+@function("NA")
+def na() -> float:
+    return v.NA
+
+
+def _declare_kind_test(name: str, kind: int) -> None:
+    @function(name)
+    def is_kind(value: Anything) -> Array:
+        return v.kinds(value.boxed) == kind
+
+
+_declare_kind_test("ISNUMBER", v.NUMBER)
+_declare_kind_test("ISTEXT", v.TEXT)
+_declare_kind_test("ISLOGICAL", v.LOGICAL)
+_declare_kind_test("ISBLANK", v.EMPTY)
+
+
+@function("ISNONTEXT")
+def isnontext(value: Anything) -> Array:
+    return v.kinds(value.boxed) != v.TEXT
+
+
+@function("ISERROR")
+def iserror(value: Anything) -> Array:
+    return v.kinds(value.boxed) == v.ERROR
+
+
+@function("ISNA")
+def isna(value: Anything) -> Array:
+    return v.holds(value.boxed, v.NA)
+
+
+@function("ISERR")
+def iserr(value: Anything) -> Array:
+    return iserror(value) & ~isna(value)
+
+
+@function("ISEVEN")
+def iseven(number: Whole) -> Array:
+    return number % 2 == 0
+
+
+@function("ISODD")
+def isodd(number: Whole) -> Array:
+    return number % 2 == 1
+
+
+@function("ISREF")
+def isref(value: Sized) -> bool:
+    return isinstance(value, Reference | Union)
+
+
+@function("ERROR.TYPE")
+def error_type(value: Anything) -> Array:
+    return np.where(iserror(value), v.keys(value.boxed) + 1, v.NA)
+
+
+@function("N")
+def n(value: Value) -> Array:
+    data = value.boxed
+    return np.where(np.isnan(data), v.holds(data, v.TRUE), data)
+
+
+@function("TYPE")
+def type_(frame: Frame, value: RawArray) -> Array | float:
+    if isinstance(value, Closure):
+        return 128.0
+    values = frame.values(value)
+    return np.array([1, 2, 4, 16, 1])[v.kinds(values.boxed)] if values.size == (1, 1) else 64.0

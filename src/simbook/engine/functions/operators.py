@@ -1,0 +1,101 @@
+"""Arithmetic and comparison."""
+
+from functools import partial
+
+import numpy as np
+
+from simbook.engine import coercion
+from simbook.engine import values as v
+from simbook.engine.functions.declare import function
+from simbook.engine.functions.params import Anything, Number, Value
+from simbook.engine.values import Array, Values
+
+# A last addition or subtraction that cancels to within 8 units in the last place gives 0.
+CANCELS = 2.0**-49
+
+
+@function("+", quick=np.add)
+def add(left: Number, right: Number) -> Array:
+    return left + right
+
+
+@function("-", quick=np.subtract)
+def subtract(left: Number, right: Number) -> Array:
+    return left - right
+
+
+def _snapped(result: Array, left: Array) -> Array:
+    cancelled = np.abs(result) < CANCELS * np.abs(left)
+    cancelled &= result != 0
+    if cancelled.any():
+        # Whole numbers are exact, so what is left of them is no rounding error.
+        result[cancelled & ((result % 1 != 0) | (np.abs(left) >= 2.0**53))] = 0.0
+    return result
+
+
+def _last_sum(left: Array, right: Array) -> Array:
+    if np.minimum.reduce(left, None) >= 0 and np.minimum.reduce(right, None) >= 0:
+        return left + right
+    return _snapped(left + right, left)
+
+
+@function("last+", quick=_last_sum)
+def last_add(left: Number, right: Number) -> Array:
+    return _last_sum(left, right)
+
+
+@function("last-", quick=lambda left, right: _snapped(left - right, left))
+def last_subtract(left: Number, right: Number) -> Array:
+    return _snapped(left - right, left)
+
+
+@function("*", quick=np.multiply)
+def multiply(left: Number, right: Number) -> Array:
+    return left * right
+
+
+@function("/", quick=np.divide)
+def divide(left: Number, right: Number) -> Array:
+    return np.where(right == 0, v.DIV0, left / right)
+
+
+@function("POWER", "^")
+def power(base: Number, exponent: Number) -> Array:
+    if exponent.size == 1 and exponent.item() == 2:
+        return base * base
+    # NumPy has short cuts for one exponent, whose last bit may differ from the general case.
+    result = np.power(*(np.array(side) for side in np.broadcast_arrays(base, exponent)))
+    if (exponent == 2).any():
+        result = np.where(exponent == 2, base * base, result)
+    if exponent.min() <= 0 or base.min() < 0:
+        result = np.where((base == 0) & (exponent == 0), v.NUM, result)
+        result = np.where((base == 0) & (exponent < 0), v.DIV0, result)
+        # Excel takes odd roots of negative numbers: (-8)^(1/3) is -2.
+        odd_root = (base < 0) & (np.abs(1 / exponent) % 2 == 1)
+        result = np.where(odd_root, -(np.abs(base) ** exponent), result)
+    return result
+
+
+@function("u-", quick=np.negative)
+def negate(number: Number) -> Array:
+    return -number
+
+
+@function("u+")
+def unchanged(value: Anything) -> Values:
+    return value
+
+
+@function("%")
+def percent(number: Number) -> Array:
+    return number / 100
+
+
+def _declare_comparison(sign: str) -> None:
+    @function(sign, quick=partial(coercion.compare_numbers, sign))
+    def compare(left: Value, right: Value) -> Array:
+        return coercion.compare(sign, left.boxed, right.boxed)
+
+
+for _sign in coercion.COMPARISONS:
+    _declare_comparison(_sign)

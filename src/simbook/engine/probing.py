@@ -1,0 +1,69 @@
+"""Running cells through many trials in order to compare two workbooks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simbook.engine import draws
+from simbook.engine import values as v
+from simbook.engine.program import Program
+from simbook.engine.trials import Batch
+from simbook.engine.values import Array, Texts
+from simbook.formula.address import Cell
+from simbook.formula.scalars import AGREEMENT, Scalar
+
+_POWERS = np.array([1, 1.5, 2, 3, 5, 12, 40, 1000])
+
+
+def extreme(uniforms: Array, columns: Array, trials: Array) -> Array:
+    """Push the uniforms towards 0 or 1: all together in even trials, and by column in odd ones."""
+    whose = np.where(trials % 2 == 1, columns, 0).astype(np.uint64)
+    choice = draws.fold(np.zeros(1, np.uint64), (trials, whose)) >> np.uint64(32)
+    power = _POWERS[(choice % len(_POWERS)).astype(int)]
+    small = np.where(power > 40, uniforms * 1e-6, 1 - (1 - uniforms) ** (1 / power))
+    return np.clip(
+        np.where(choice >> np.uint64(8) & np.uint64(1), small, 1 - small), 1e-12, 1 - 1e-12
+    )
+
+
+def nudged_inputs(inputs: Mapping[Cell, Scalar]) -> Iterator[dict[Cell, Scalar]]:
+    """The inputs with each number in turn made somewhat different."""
+    for cell, value in inputs.items():
+        if isinstance(value, float):
+            changed = 0.85 * value if value % 1 else value - 1 if value > 1 else value + 1
+            yield {**inputs, cell: changed}
+
+
+@dataclass(frozen=True)
+class Probe:
+    """Boxed values with the axes (cell, trial), and the texts that they point to."""
+
+    data: Array
+    texts: Texts
+
+    def at(self, place: int, trial: int) -> Scalar:
+        with self.texts.in_use():
+            return v.unbox(self.data[place, trial])
+
+    def in_terms_of(self, texts: Texts) -> Array:
+        data, is_text = self.data.copy(), v.kinds(self.data) == v.TEXT
+        with self.texts.in_use():
+            data[is_text] = v.each_distinct(data[is_text], texts.box)
+        return data
+
+    def differs_from(self, other: "Probe") -> Array:
+        return unlike(self.in_terms_of(other.texts), other.data)
+
+
+def unlike(first: Array, second: Array, tolerance: float = AGREEMENT) -> Array:
+    """Where boxed values differ: numbers by more than the tolerance, and text by more than case."""
+    with np.errstate(all="ignore"):
+        close = np.abs(first - second) <= tolerance * np.maximum(1, np.abs(second))
+    return ~close & (v.identities(first) != v.identities(second)) if not close.all() else ~close
+
+
+def sampled(program: Program, source: draws.Draws, cells: Sequence[Cell], trials: int) -> Probe:
+    batch, texts = Batch(program, source, cells, trials), Texts(program.model.date1904)
+    chunks = [Probe(data, batch.run.texts).in_terms_of(texts) for data in batch.chunks(0, trials)]
+    return Probe(np.concatenate(chunks, axis=1), texts)

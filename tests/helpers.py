@@ -1,0 +1,132 @@
+"""Small workbooks for tests, written with openpyxl alone."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+
+import openpyxl
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
+
+import simbook
+from simbook.formula.rewrite import with_prefixes
+from simbook.formula.scalars import ExcelError
+from simbook.xlsx import libreoffice
+from simbook.xlsx.package import unzip
+
+ROOT = Path(__file__).parent.parent
+ENGINES = ("formulas", "numpy")
+
+
+class Spill(ArrayFormula):
+    """A dynamic array. `ref` is what it covered when the file was saved."""
+
+
+class Raw(str):
+    """A formula that is stored exactly as given, with no prefixes added."""
+
+
+def array(ref, text):
+    return ArrayFormula(ref, with_prefixes(text))
+
+
+def spill(ref, text):
+    return Spill(ref, with_prefixes(text))
+
+
+def data_table(ref, row=None, column=None):
+    if row and column:
+        return DataTableFormula(ref, dt2D="1", dtr="1", r1=row, r2=column)
+    return DataTableFormula(ref, dtr="1" if row else "0", r1=row or column)
+
+
+def column(letter, values, start=1):
+    return {f"{letter}{row}": x for row, x in enumerate(values, start) if x is not None}
+
+
+def workbook_bytes(cells, names=None, adjust=None):
+    """Keys are "A1", on the sheet S, or "Other!A1". A name "Other!x" belongs to that sheet."""
+    book = openpyxl.Workbook()
+    book.active.title = "S"
+    for key, value in cells.items():
+        sheet, _, address = key.rpartition("!")
+        if sheet and sheet not in book:
+            book.create_sheet(sheet)
+        is_formula = type(value) is str and value.startswith("=")
+        book[sheet or "S"][address] = with_prefixes(value) if is_formula else value
+    for key, text in (names or {}).items():
+        sheet, _, name = key.rpartition("!")
+        (book[sheet] if sheet else book).defined_names.add(DefinedName(name, attr_text=text))
+    if adjust:
+        adjust(book)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    data = buffer.getvalue()
+    for address in (key for key, value in cells.items() if isinstance(value, Spill)):
+        data = edited(data, f'<c r="{address}"', f'<c cm="1" r="{address}"')
+    return data
+
+
+def parts_of(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(parts):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def edited(data, pattern, replacement, part="xl/worksheets/sheet1.xml"):
+    parts = parts_of(data)
+    text, count = re.subn(pattern, replacement, parts[part].decode(), count=1, flags=re.S)
+    assert count, pattern
+    return zipped({**parts, part: text.encode()})
+
+
+def write(path, cells, names=None, adjust=None):
+    path.write_bytes(workbook_bytes(cells, names, adjust))
+    return path
+
+
+def book_from(data):
+    return simbook.Book(unzip(data, Path("test.xlsx")))
+
+
+def book(cells, names=None, adjust=None):
+    return book_from(workbook_bytes(cells, names, adjust))
+
+
+def value(formula, cells=None, engine="numpy", names=None):
+    return book({**(cells or {}), "Z1": formula}, names).recalculate(engine=engine)["Z1"]
+
+
+def changed_copy(source, target, cells):
+    """As if someone typed into some cells and saved."""
+    copy = openpyxl.load_workbook(source)
+    for key, content in cells.items():
+        sheet, _, address = key.rpartition("!")
+        is_formula = type(content) is str and content.startswith("=")
+        copy[sheet][address] = with_prefixes(content) if is_formula else content
+    copy.save(target)
+    return target
+
+
+def by_libreoffice(data):
+    """The first sheet's values, as LibreOffice calculates them."""
+    saved = book_from(libreoffice.convert([data])[0])._model
+    values = {**saved.constants, **saved.stored}
+    return {cell.a1: x for cell, x in values.items() if cell.sheet == saved.sheets[0]}
+
+
+def same(found, wanted, tolerance=1e-9):
+    if isinstance(wanted, list):
+        return len(found) == len(wanted) and all(map(same, found, wanted))
+    if isinstance(wanted, int | float) and not isinstance(wanted, bool):
+        return isinstance(found, float) and abs(found - wanted) <= tolerance * max(1, abs(wanted))
+    is_error = isinstance(wanted, str) and wanted.startswith("#")
+    return found == wanted and isinstance(found, ExcelError if is_error else type(wanted))

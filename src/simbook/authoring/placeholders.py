@@ -1,0 +1,98 @@
+"""Turning the {braces} in an exercise's formulas into references.
+
+{gap}                  this row of a column of the same table
+{gap.above}            the row above            {gap.so_far}   from the first row to this one
+{gap.all}              the whole column         {gap.first}, {gap.last}, {gap.summary}
+{queue.gap}            a whole column of any table, and {queue} the whole table
+{queue.gap.row}        its row of the same number as this one; the other endings work too
+"""
+
+import re
+from collections.abc import Mapping
+
+from simbook.authoring import rules
+from simbook.authoring.blocks import Entry, Table
+from simbook.errors import LayoutError, suggestion
+from simbook.formula.address import Area, Cell, quoted
+from simbook.formula.prefixes import AFTER_2010
+from simbook.formula.rewrite import with_prefixes
+from simbook.formula.tree import Call, Name, walk
+
+_TEXT_OR_PLACEHOLDER = re.compile(r'"(?:[^"]|"")*"|\{(?!TRUE\}|FALSE\})([^\W\d][\w.]*)\}')
+_ENDINGS = ("row", "above", "so_far", "all", "first", "last", "summary")
+
+
+class Placeholders:
+    def __init__(self, tables: Mapping[str, Table]) -> None:
+        self._tables = tables
+
+    def area(self, key: str) -> Area:
+        first, _, last = key.partition(":")
+        start, end = (self._find(part, None, 0)[0] for part in (first, last or first))
+        return start._replace(bottom=end.bottom, right=end.right)
+
+    def formulas(self, entries: Mapping[Cell, Entry], names: Mapping[str, Area]) -> dict[Cell, str]:
+        templates: dict[str, str] = {}
+        result = {}
+        for cell, entry in entries.items():
+            if entry.formula is None:
+                continue
+            try:
+                if is_new := entry.formula not in templates:
+                    if not entry.formula.startswith("="):
+                        raise LayoutError(f"a formula starts with =, but this is {entry.formula!r}")
+                    templates[entry.formula] = with_prefixes(entry.formula[1:])
+                result[cell] = self._filled(templates[entry.formula], cell, entry)
+                if is_new:
+                    _check(result[cell], names)
+            except LayoutError as error:
+                raise LayoutError(error.reason, cell=cell) from None
+        return result
+
+    def _filled(self, template: str, cell: Cell, entry: Entry) -> str:
+        def reference(found: re.Match[str]) -> str:
+            if found[1] is None:
+                return found[0]
+            area, ending = self._find(found[1], entry.table, entry.index)
+            sheet = "" if area.sheet == cell.sheet else f"{quoted(area.sheet)}!"
+            if ending == "so_far":
+                return f"{sheet}{area.first.area.absolute}:{area.last.a1}"
+            return sheet + (area.a1 if ending in ("row", "above") else area.absolute)
+
+        return _TEXT_OR_PLACEHOLDER.sub(reference, template)
+
+    def _find(self, key: str, own: Table | None, index: int) -> tuple[Area, str]:
+        parts = key.split(".")
+        own_columns = [column.name for column in own.columns] if own else []
+        if own and parts[0] in own_columns and (len(parts) == 1 or parts[1] in _ENDINGS):
+            table, column, ending = own, parts[0], ".".join(parts[1:]) or "row"
+        elif parts[0] in self._tables:
+            table, column = self._tables[parts[0]], parts[1] if len(parts) > 1 else ""
+            ending = ".".join(parts[2:]) or "all"
+        else:
+            hint = suggestion(parts[0], [*own_columns, *self._tables])
+            raise LayoutError(f"{{{key}}} names no column or table{hint}")
+        if ending not in _ENDINGS:
+            raise LayoutError(f"{{{key}}} has an unknown ending{suggestion(ending, _ENDINGS)}")
+        area = table.area(column or None)
+        row = area.top + index - (ending == "above")
+        if ending in ("row", "above", "so_far") and not (own and area.top <= row <= area.bottom):
+            hint = "; give the column a `first` formula" * (ending == "above")
+            raise LayoutError(f"{{{key}}} has no cell for this row{hint}")
+        top, bottom = {
+            "so_far": (area.top, row),
+            "all": (area.top, area.bottom),
+            "first": (area.top, area.top),
+            "last": (area.bottom, area.bottom),
+            "summary": (area.top - 2, area.top - 2),
+        }.get(ending, (row, row))
+        return area._replace(top=top, bottom=bottom), ending
+
+
+def _check(text: str, names: Mapping[str, Area]) -> None:
+    known = set(map(str.upper, names))
+    for node in walk(rules.checked_formula(text)):
+        if isinstance(node, Call) and node.name in AFTER_2010:
+            raise LayoutError(f"{node.name} is newer than Excel 2010, in which workbooks must open")
+        if isinstance(node, Name) and node.name.upper() not in known:
+            raise LayoutError(f"{node.name} is no input or output{suggestion(node.name, names)}")

@@ -1,0 +1,44 @@
+"""The house style."""
+
+from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+
+from simbook.authoring.blocks import Role
+
+NAVY, GREY = "1F3864", "595959"
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+SERIES_COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00")
+TITLE, ABOUT = "Sheet title", "Sheet text"
+RIGHT = Alignment("right", "center", indent=1)
+
+
+def _style(
+    name: str, colour: str = "000000", fill: str = "", look: str = "", size: int = 11
+) -> NamedStyle:
+    font = Font("Calibri", size, "bold" in look, "italic" in look, color=f"FF{colour}")
+    style = NamedStyle(name, font)
+    style.alignment = RIGHT if "right" in look else Alignment(vertical="center")
+    if fill:
+        style.fill = PatternFill("solid", fgColor=f"FF{fill}")
+    if "boxed" in look:
+        side = Side("thin", color="FF7F7F7F")
+        style.border = Border(side, side, side, side)
+    return style
+
+
+def style_name(role: Role) -> str:
+    return f"Model {role.name.lower()}"
+
+
+def named_styles() -> list[NamedStyle]:
+    return [
+        _style(TITLE, NAVY, look="bold", size=15),
+        _style(ABOUT, GREY),
+        _style(style_name(Role.HEADER), "FFFFFF", NAVY, "bold"),
+        _style(style_name(Role.HEADING), GREY, "EDEDED", "bold"),
+        _style(style_name(Role.BODY), look="right"),
+        _style(style_name(Role.LABEL)),
+        _style(style_name(Role.INPUT), "0000C0", "FFF9DB", "right boxed"),
+        _style(style_name(Role.OUTPUT), fill="DDEBF7", look="right bold"),
+        _style(style_name(Role.NOTE), GREY, look="italic"),
+        _style(style_name(Role.WARNING), "C00000", look="bold"),
+    ]

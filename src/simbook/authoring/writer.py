@@ -1,0 +1,190 @@
+"""A finished layout as a workbook file, with openpyxl. It has no stored values yet."""
+
+import io
+import zipfile
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.packaging.custom import StringProperty
+from openpyxl.styles import Alignment
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.writer.excel import ExcelWriter
+
+from simbook.authoring import sizes, style
+from simbook.authoring.blocks import Chart, Entry, Panel, Role, Table
+from simbook.authoring.charts import native_chart
+from simbook.authoring.layout import Layout, Sheet
+from simbook.authoring.parameters import Parameter
+from simbook.formula.address import Area, Cell, column_letters, quoted
+from simbook.formula.scalars import Scalar
+from simbook.xlsx.package import Package, escaped, serialized, unzip
+
+_TEXT_WIDTH = 150  # characters: the heading texts wrap within the first screen
+_FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family"
+_EPOCH = datetime(2000, 1, 1)  # the clock would make each build differ
+_WRAPPED = Alignment(vertical="top", wrap_text=True)
+
+
+def written(
+    book: Layout,
+    path: Path,
+    properties: Mapping[str, str] | None = None,
+    *,
+    with_tasks: bool = False,
+) -> Package:
+    workbook: Any = Workbook()
+    workbook.remove(workbook.active)
+    for named in style.named_styles():
+        workbook.add_named_style(named)
+    sheets = {sheet.name: workbook.create_sheet(sheet.name) for sheet in book.sheets}
+    for cell, entry in book.entries.items():
+        _write_entry(sheets[cell.sheet].cell(cell.row, cell.column), entry, book.formula(cell))
+    for sheet in book.sheets:
+        _arrange(sheets[sheet.name], sheet)
+    for name, area in book.inputs.items():
+        sheets[area.sheet].add_data_validation(_validation(book.parameter(name), area))
+    for name, area in book.names.items():
+        workbook.defined_names.add(_defined_name(name, area))
+    for name, task in book.tasks.items() if with_tasks else ():
+        workbook.defined_names.add(_defined_name(f"task_{name}", task.area, task.instruction))
+    for name, text in (properties or {}).items():
+        workbook.custom_doc_props.append(StringProperty(name, text))
+    workbook.properties.title, workbook.properties.creator = book.sheets[0].texts[0], "simbook"
+    workbook.properties.created = workbook.properties.modified = _EPOCH
+
+    buffer = io.BytesIO()
+    ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
+    return _with_fonts_in_order(unzip(buffer.getvalue(), path))
+
+
+def _defined_name(name: str, area: Area, comment: str | None = None) -> DefinedName:
+    return DefinedName(name, comment, attr_text=f"{quoted(area.sheet)}!{area.absolute}")
+
+
+def _type_in(cell: Any, value: Scalar) -> None:
+    cell.value = escaped(value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        cell.data_type = "s"  # or openpyxl would make a formula of "=..."
+
+
+def _write_entry(cell: Any, entry: Entry, formula: str | None) -> None:
+    cell.style = style.style_name(entry.role)
+    cell.number_format = entry.format
+    if formula is None:
+        _type_in(cell, entry.value)
+    else:
+        cell.value = f"={formula}"
+
+
+def _arrange(page: Worksheet, sheet: Sheet) -> None:
+    widths = sizes.column_widths(sheet)
+    for column, width in widths.items():
+        page.column_dimensions[column_letters(column)].width = round(width, 1)
+    _head(page, sheet, widths)
+    for block in sheet.blocks:
+        if isinstance(block, Chart):
+            page.add_chart(native_chart(sheet.book, block))
+        elif isinstance(block, Table):
+            _fit_table(page, block, widths)
+        elif isinstance(block, Panel):
+            _fit_panel(page, block, widths)
+    page.freeze_panes = f"A{sheet.header_row + 1}"
+    page.sheet_view.showGridLines = False
+    page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    page.page_setup.orientation = "landscape"
+    page.page_setup.fitToWidth, page.page_setup.fitToHeight = 1, 0
+    page.page_margins.left = page.page_margins.right = 0.4
+    page.page_margins.top = page.page_margins.bottom = 0.5
+    page.print_title_rows = f"{sheet.header_row}:{sheet.header_row}"
+    if sheet.blocks:
+        last = Cell(sheet.name, max(sheet.printed_rows, 4), max(sheet.printed_columns, 1))
+        page.print_area = f"A1:{last.a1}"
+
+
+def _make_room(page: Worksheet, row: int, lines: int) -> None:
+    if lines > 1:
+        height = page.row_dimensions[row].height or 0
+        page.row_dimensions[row].height = max(height, lines * sizes.LINE + 1)
+
+
+def _wrap_across(
+    page: Worksheet, first: Cell, columns: int, text: str, widths: Mapping[int, float]
+) -> None:
+    page.cell(first.row, first.column).alignment = _WRAPPED
+    if columns > 1:
+        page.merge_cells(f"{first.a1}:{first.moved(0, columns - 1).a1}")
+    room = sum(widths.get(first.column + across, 9) for across in range(columns))
+    _make_room(page, first.row, sizes.lines_needed(text, room))
+
+
+def _head(page: Worksheet, sheet: Sheet, widths: Mapping[int, float]) -> None:
+    columns = 1
+    while columns < sheet.printed_columns and sum(list(widths.values())[:columns]) < _TEXT_WIDTH:
+        columns += 1
+    for row, text in enumerate(sheet.texts, 1):
+        cell = page.cell(row, 1)
+        _type_in(cell, text)
+        cell.style = style.TITLE if row == 1 else style.ABOUT
+        if row > 1:
+            _wrap_across(page, Cell(sheet.name, row, 1), columns, text, widths)
+    page.row_dimensions[1].height = 22
+    used = {cell.row for cell in sheet.book.entries if cell.sheet == sheet.name}
+    for row in set(range(len(sheet.texts) + 1, sheet.header_row)) - used:
+        page.row_dimensions[row].height = 6
+
+
+def _fit_table(page: Worksheet, table: Table, widths: Mapping[int, float]) -> None:
+    for across, column in enumerate(table.columns):
+        _, row, place = table.corner.moved(0, across)
+        page.cell(row, place).alignment = Alignment("right", "center", wrap_text=True, indent=1)
+        _make_room(page, row, 1 + (1.1 * len(str(column.header)) + 2 > widths[place]))
+
+
+def _fit_panel(page: Worksheet, panel: Panel, widths: Mapping[int, float]) -> None:
+    for down, across, entry in panel.entries():
+        cell = panel.corner.moved(down, across)
+        if entry.role in (Role.NOTE, Role.WARNING):
+            _wrap_across(page, cell, panel.width, str(entry.value), widths)
+        elif across and entry.role is Role.HEADER:
+            page.cell(cell.row, cell.column).alignment = style.RIGHT
+
+
+def _validation(parameter: Parameter, area: Area) -> DataValidation:
+    low = parameter.at_least if parameter.above is None else parameter.above
+    high = parameter.at_most if parameter.below is None else parameter.below
+    rule = DataValidation("whole" if parameter.whole else "decimal", sqref=area.a1)
+    if parameter.choices:
+        rule.type, rule.formula1 = (
+            "list",
+            '"' + ",".join(parameter.choices).replace('"', '""') + '"',
+        )
+    elif high is None and low is not None:
+        rule.operator = "greaterThanOrEqual" if parameter.above is None else "greaterThan"
+        rule.formula1 = f"{low:.17g}"
+    elif low is None and high is not None:
+        rule.operator = "lessThanOrEqual" if parameter.below is None else "lessThan"
+        rule.formula1 = f"{high:.17g}"
+    elif low is not None and high is not None:
+        rule.operator, rule.formula1, rule.formula2 = "between", f"{low:.17g}", f"{high:.17g}"
+    else:
+        rule.operator, rule.formula1 = "greaterThan", "-1E+307"  # any number, but no text
+    rule.prompt = rule.error = parameter.prompt
+    rule.showInputMessage = rule.showErrorMessage = True
+    return rule
+
+
+def _with_fonts_in_order(package: Package) -> Package:
+    """openpyxl writes a font's elements in an order that the schema does not allow."""
+    styles, order = package.xml("xl/styles.xml"), _FONT_ORDER.split()
+    for font in styles.iterfind("{*}fonts/{*}font"):
+        tags = {element: element.tag.rpartition("}")[2] for element in font}
+        font[:] = sorted(
+            font, key=lambda e: order.index(tags[e]) if tags[e] in order else len(order)
+        )
+    return package.with_parts({"xl/styles.xml": serialized(styles)})

@@ -1,0 +1,89 @@
+"""From an exercise to its workbook file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simbook.authoring import Exercise, Layout, Settings, replications
+from simbook.authoring.blocks import Role
+from simbook.authoring.writer import written
+from simbook.book import Book
+from simbook.engine.draws import Draws
+from simbook.engine.trials import Batch
+from simbook.errors import FileError, LayoutError, SimbookError
+from simbook.exercises import find_exercise
+from simbook.files import StrPath, check_writable, write_whole
+from simbook.formula.scalars import ExcelError
+from simbook.stamp import Stamp, is_untouched, signed
+from simbook.xlsx.package import Package, read_bytes, unzip
+
+
+def build(
+    exercise: str | StrPath | Exercise,
+    out: StrPath = "workbooks",
+    *,
+    seed: int = 0,
+    force: bool = False,
+    **parameters: Any,
+) -> Path:
+    """Write `out/<Exercise>.xlsx`. The exercise is a name, the path of a .py file, or an Exercise.
+
+    The stored values come from `seed`. A file that was edited since it was built needs `force`.
+    """
+    package = prepare(find_exercise(exercise), Path(out), seed, parameters)
+    return write_all([package], force=force)[0]
+
+
+def full_layout(exercise: Exercise, settings: Settings, seed: int) -> Layout:
+    layout = exercise.laid_out(settings)
+    if exercise.replicate:
+        program = Book(written(layout, Path(exercise.name)))._program
+        cells = [layout.area(name).first for name in exercise.replicate]
+        batch = Batch(program, Draws(seed), cells, replications.TRIALS)
+        trials = np.concatenate(list(batch.chunks(0, replications.TRIALS)), axis=1)
+        if not np.isfinite(trials).all():
+            raise LayoutError(
+                "an output to replicate is not a number in every trial", exercise.name
+            )
+        replications.add_replications(
+            layout, dict(zip(exercise.replicate, trials, strict=True)), seed
+        )
+    return layout
+
+
+def prepare(
+    exercise: Exercise, out: Path, seed: int, parameters: Mapping[str, Any], *, as_key: bool = False
+) -> Package:
+    """The finished file, in memory. Its values are calculated from the file, as anyone's are."""
+    settings = exercise.settings(parameters)
+    path = out / f"{exercise.name}{'-key' * as_key}.xlsx"
+    layout = full_layout(exercise, settings, seed)
+    outputs = list(layout.named(Role.OUTPUT))
+    stamp = Stamp(exercise.name, exercise.version, Draws(seed).seed, vars(settings), outputs)
+    book = Book(written(layout, path, stamp.properties(), with_tasks=as_key))
+    calculation = book.recalculate(seed=seed, engine="numpy")
+    for cell, value in calculation.values.items():
+        if isinstance(value, ExcelError):
+            raise LayoutError(f"gives {value} with these parameters", exercise.name, cell)
+    return signed(calculation._copy(freeze=False))
+
+
+def write_all(packages: list[Package], *, force: bool) -> list[Path]:
+    """Write none of the files unless all may be written."""
+    for package in packages:
+        check_writable(package.path)
+        if package.path.exists() and not force and not _is_ours(package.path):
+            reason = "was edited, saved again or not built by simbook; use --force to replace it"
+            raise FileError(reason, package.path)
+    for package in packages:
+        write_whole(package.path, package.zipped())
+    return [package.path for package in packages]
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        return is_untouched(unzip(read_bytes(path), path))
+    except SimbookError:
+        return False

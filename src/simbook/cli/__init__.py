@@ -1,0 +1,50 @@
+"""The `simbook` command. It parses, calls the library and prints.
+
+Each command imports the library only when it runs, so that --help answers at once.
+"""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from simbook import __version__
+from simbook.cli import build, listing, recalc, simulate, verify
+from simbook.cli.output import complain
+from simbook.errors import SimbookError
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # a Windows console may lack a sign
+        try:
+            return super().invoke(ctx)
+        except SimbookError as error:
+            complain(error)
+            ctx.exit(2)
+        except MemoryError:
+            complain(SimbookError("there is not enough memory; ask for fewer trials or outputs"))
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("\nStopped. No file was left half written.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="simbook")
+def main() -> None:
+    """Build, seed, simulate and verify spreadsheet simulation models.
+
+    A REF is a defined name, Sheet!A1, or A1 on the first sheet. The exit status is 0 for success,
+    1 when a check fails, and 2 for input that cannot be used.
+    """
+
+
+for _module in (listing, build, recalc, simulate, verify):
+    main.add_command(_module.command)

@@ -1,0 +1,58 @@
+from dataclasses import asdict
+
+import click
+
+from simbook.cli import options
+from simbook.cli.output import number, print_json, print_table, say
+
+
+@click.command("list")
+@click.argument("exercise", required=False)
+@options.as_json
+def command(exercise: str | None, as_json: bool) -> None:
+    """Show the workbooks by topic, or the parameters and outputs of one."""
+    from simbook.catalogue import describe
+    from simbook.exercises import NAMES, TOPICS, built_in
+
+    if as_json:
+        every = [asdict(describe(name)) for name in ([exercise] if exercise else NAMES)]
+        print_json(every[0] if exercise else {"exercises": every})
+    elif exercise:
+        _print_one(exercise)
+    else:
+        for topic, names in TOPICS.items():
+            say(topic, bold=True)
+            print_table([(name.ljust(20), built_in(name).summary) for name in names], indent=2)
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_typed, value))
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def _print_one(exercise: str) -> None:
+    from simbook.catalogue import describe
+
+    found = describe(exercise)
+    say(f"{found.name}: {found.summary}", bold=True)
+    say(f"Sheets: {', '.join(found.sheets)}")
+    say()
+    parameters = [
+        (
+            p["name"],
+            _typed(p["default"]),
+            p["cell"] or "(when built)",
+            f"{p['label']}: {p['allowed']}",
+        )
+        for p in found.parameters
+    ]
+    print_table([("Parameter", "Default", "Cell", "Meaning"), *parameters], header=True)
+    for name, values in found.presets.items():
+        say(f"--set preset={name} gives " + " ".join(f"{k}={_typed(x)}" for k, x in values.items()))
+    say()
+    outputs = [
+        (o["name"], o["cell"], number(o["mean"]), number(o["sd"]), o["label"])
+        for o in found.outputs
+    ]
+    print_table([("Output", "Cell", "Exact mean", "Exact SD", "Meaning"), *outputs], header=True)

@@ -1,0 +1,73 @@
+"""Printing. Results go to stdout; notes, progress and errors go to stderr."""
+
+import json
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import click
+
+from simbook.errors import SimbookError
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_PATIENCE = 1.0  # seconds before a progress bar appears
+
+
+def printable(text: object) -> str:
+    """Text from a workbook must not be able to steer the terminal."""
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], str(text))
+
+
+def say(text: object = "", **style: Any) -> None:
+    click.secho(printable(text), **style)
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(document, indent=2))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        say(f"note: {note}", err=True)
+
+
+def complain(error: SimbookError) -> None:
+    say(f"error: {error}", err=True, fg="red")
+
+
+def number(value: float | None) -> str:
+    return "-" if value is None else f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
+def print_table(rows: Sequence[Sequence[object]], *, indent: int = 0, header: bool = False) -> None:
+    texts = [[printable(item) for item in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    for place, row in enumerate(texts):
+        line = "  ".join(item.ljust(width) for item, width in zip(row, widths, strict=True))
+        say(" " * indent + line.rstrip(), bold=header and place == 0)
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with (done, total). Nothing shows unless the work takes a while."""
+    started = time.monotonic()
+    with ExitStack() as stack:
+        bars: list[tuple[Any, Any]] = []
+
+        def advance(done: int, total: int) -> None:
+            if not bars and time.monotonic() - started > _PATIENCE:
+                from rich.console import Console
+                from rich.progress import MofNCompleteColumn, Progress
+
+                console = Console(stderr=True)
+                columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+                bar = Progress(
+                    *columns, console=console, transient=True, disable=not console.is_terminal
+                )
+                bars.append((stack.enter_context(bar), bar.add_task(what)))
+            for bar, task in bars:
+                bar.update(task, completed=done, total=total)
+
+        yield advance

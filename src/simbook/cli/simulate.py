@@ -1,0 +1,139 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from simbook.cli import options
+from simbook.cli.output import print_json, print_notes, progress_bar, say
+from simbook.cli.sources import open_book, typed_inputs
+from simbook.errors import InputError
+
+
+def _count(text: str | None) -> int | None:
+    """100000, 100_000, 100,000 or 1e5."""
+    if text is None:
+        return None
+    head, *groups = text.replace("_", "").split(",")
+    number = options.value_of(
+        "-n", head + "".join(groups) if set(map(len, groups)) <= {3} else text
+    )
+    if not isinstance(number, float) or number % 1 or (number < 1000 and "." in text):
+        raise InputError(f"the number of trials must be a whole number, not {text}")
+    return int(number)
+
+
+def _limits(texts: tuple[str, ...], side: str) -> list[tuple[str | None, str, float]]:
+    limits = []
+    for text in texts:
+        ref, value = options.split(text, f"--{side}") if "=" in text else (None, text)
+        if not isinstance(number := options.value_of(f"--{side}", value), float):
+            raise InputError(f"--{side} takes a number or REF=number, not {text!r}")
+        limits.append((ref, side, number))
+    return limits
+
+
+@click.command("simulate")
+@click.argument("file", type=options.PATH)
+@click.option(
+    "--cell",
+    "cells",
+    multiple=True,
+    metavar="REF",
+    help="An output; by default, the workbook's own.",
+)
+@click.option("-n", "--trials", metavar="TRIALS", help="How many; 10,000 by default.")
+@options.seed
+@options.set_cells
+@click.option(
+    "--sweep",
+    multiple=True,
+    metavar="REF=v1,v2,...",
+    help="Compare values of an input on the same draws.",
+)
+@click.option(
+    "--precision",
+    metavar="X[%]",
+    help="Run until each 95% interval is within X of its mean; -n is then the most.",
+)
+@click.option(
+    "--above",
+    "--threshold",
+    multiple=True,
+    metavar="[REF=]X",
+    help="Estimate the probability of exceeding X.",
+)
+@click.option(
+    "--below",
+    multiple=True,
+    metavar="[REF=]X",
+    help="Estimate the probability of falling short of X.",
+)
+@click.option(
+    "--jobs", type=int, default=1, metavar="N", help="Use N processes. The numbers stay the same."
+)
+@click.option("--csv", type=options.PATH, metavar="FILE", help="Write every trial.")
+@click.option(
+    "--report", type=options.PATH, metavar="FILE.xlsx", help="Write the summary with charts."
+)
+@options.as_json
+def command(
+    file: Path,
+    cells: tuple[str, ...],
+    trials: str | None,
+    seed: int,
+    assignments: tuple[str, ...],
+    sweep: tuple[str, ...],
+    precision: str | None,
+    above: tuple[str, ...],
+    below: tuple[str, ...],
+    jobs: int,
+    csv: Path | None,
+    report: Path | None,
+    as_json: bool,
+) -> None:
+    """Run a workbook many times, and summarise its outputs."""
+    from simbook.cli import summary
+    from simbook.simulation.results import Sweep
+
+    if len(sweep) > 1:
+        raise InputError("--sweep takes one input at a time")
+    limits = _limits(above, "above") + _limits(below, "below")
+    _check_targets(file, csv, report)
+    book = open_book(file)
+    if named := [ref for ref, _, _ in limits if ref]:
+        cells = (*cells, *(ref for ref in named if ref.casefold() not in map(str.casefold, cells)))
+    with progress_bar("Simulating") as progress:
+        plan: dict[str, Any] = {"trials": _count(trials), "seed": seed, "precision": precision}
+        plan |= {"inputs": typed_inputs(book, assignments), "jobs": jobs, "progress": progress}
+        if sweep:
+            ref, text = options.split(sweep[0], "--sweep")
+            result: Any = book.sweep(ref, options.values_of(ref, text), cells, **plan)
+        else:
+            result = book.simulate(cells, **plan)
+    if csv:
+        result.to_csv(csv)
+    if report:
+        result.to_report(report)
+    print_notes(summary.notes(result))
+    if as_json:
+        print_json(summary.document(result, limits))
+    elif isinstance(result, Sweep):
+        summary.print_sweep(result, limits)
+    else:
+        summary.print_run(result, limits, assignments)
+    for path in filter(None, (csv, report)):
+        say(f"wrote {path}", err=True)
+
+
+def _check_targets(file: Path, csv: Path | None, report: Path | None) -> None:
+    """Before the run, which may be long."""
+    from simbook.files import check_writable
+
+    for path in filter(None, (csv, report)):
+        check_writable(path, [file])
+    if report:
+        from simbook.report.workbook import check_report_name
+
+        check_report_name(report)
+    if csv and csv.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+        raise InputError("--csv writes text, not a workbook; for that, use --report", csv)

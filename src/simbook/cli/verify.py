@@ -1,0 +1,66 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from simbook.cli import options
+from simbook.cli.output import complain, print_json, printable, say
+from simbook.cli.sources import open_book
+from simbook.errors import FileError, LimitError
+
+if TYPE_CHECKING:
+    from simbook.verification import Verdict
+
+_COLOURS = {"pass": "green", "fail": "red", "warn": "yellow", "skip": "bright_black"}
+
+
+@click.command("verify")
+@click.argument("paths", nargs=-1, type=options.PATH, metavar="[FILE|DIR]...")
+@click.option("--libreoffice", is_flag=True, help="Also have LibreOffice calculate every cell.")
+@click.option("--exercise", metavar="FILE.py", help="The definition of a workbook of your own.")
+@options.as_json
+def command(
+    paths: tuple[Path, ...], libreoffice: bool, exercise: str | None, as_json: bool
+) -> None:
+    """Check workbooks: those named, or all in the folder workbooks."""
+    from simbook.exercises import find_exercise
+    from simbook.files import workbooks_in
+    from simbook.verification import Check, Verdict, verify_book
+    from simbook.xlsx.libreoffice import find
+
+    if libreoffice:
+        find()
+    if not paths and not Path("workbooks").is_dir():
+        raise FileError("no such folder; run simbook build, or name a file", "workbooks")
+    definition = find_exercise(exercise) if exercise else None
+    verdicts, unusable = [], False
+    files = [file for path in paths or [Path("workbooks")] for file in workbooks_in(path)]
+    for file in files:
+        try:
+            own = find_exercise(file) if file.suffix.lower() == ".py" else definition
+            verdicts.append(verify_book(open_book(file), libreoffice, own))
+        except (FileError, LimitError) as error:
+            complain(error)
+            unusable = True
+            verdicts.append(Verdict(file, [Check("calculates", "fail", error.cell, error.reason)]))
+        else:
+            if not as_json:
+                _print(verdicts[-1])
+    passed = sum(verdict.ok for verdict in verdicts)
+    if as_json:
+        found = [
+            {"path": str(v.path), "ok": v.ok, "checks": [*map(asdict, v.checks)]} for v in verdicts
+        ]
+        print_json({"ok": passed == len(files), "files": found})
+    elif len(files) > 1:
+        say(f"{passed} of {len(files)} workbooks pass", bold=True)
+    raise SystemExit(2 if unusable else int(passed < len(files)))
+
+
+def _print(verdict: "Verdict") -> None:
+    say(f"{verdict.path}: {'ok' if verdict.ok else 'FAILED'}", bold=True)
+    for check in verdict.checks:
+        status = click.style(check.status, fg=_COLOURS[check.status])
+        where = f"{check.cell}: " if check.cell else ""
+        click.echo(f"  {status}  {check.name:<11}  {printable(where + check.message)}")

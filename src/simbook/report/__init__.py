@@ -1,0 +1,1 @@
+"""Results as files. These format; they never compute a result."""

@@ -1,0 +1,1 @@
+"""Many trials of a few cells: choosing them, running them and summarising them."""

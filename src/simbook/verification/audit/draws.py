@@ -1,0 +1,109 @@
+"""Mistakes in how random numbers are turned into outcomes."""
+
+from itertools import pairwise
+
+from simbook.formula.address import Cell
+from simbook.formula.tree import Call, Node, Omitted, walk
+from simbook.verification.audit.survey import Findings, Survey, and_copies, unbracketed
+
+_MOST_FACES = 100
+
+
+def _is_rand(node: Node) -> bool:
+    node = unbracketed(node)
+    return isinstance(node, Call) and node.name == "RAND"
+
+
+def _linear(survey: Survey, node: Node, cell: Cell) -> tuple[float, float] | None:
+    """(a, b) if the node is a * RAND() + b, where the draw may stand in another cell."""
+    node, area = unbracketed(node), survey.area(node, cell)
+    if _is_rand(node) or (area and area.size == 1 and _is_rand(survey.trees.get(area.first, node))):
+        return 1, 0
+    if isinstance(constant := survey.constant(node, cell), float):
+        return 0, constant
+    if not (isinstance(node, Call) and node.name in ("+", "-", "*")):
+        return None
+    left, right = (_linear(survey, arg, cell) for arg in node.args)
+    if left is None or right is None or (left[0] and right[0]):
+        return None
+    if node.name == "*":
+        return left[0] * right[1] + left[1] * right[0], left[1] * right[1]
+    sign = 1 if node.name == "+" else -1
+    return left[0] + sign * right[0], left[1] + sign * right[1]
+
+
+def rounded_dice(survey: Survey) -> Findings:
+    for cells, call in survey.calls("ROUND"):
+        if len(call.args) == 2 and survey.constant(call.args[1], cells[0]) == 0:
+            width, start = _linear(survey, call.args[0], cells[0]) or (0, 0)
+            if 2 <= abs(width) <= _MOST_FACES and width % 1 == start % 1 == 0:
+                low, high = sorted((start, start + width))
+                yield (
+                    cells[0],
+                    f"{survey.typed(cells[0])}{and_copies(cells)} gives {low:g} and {high:g} "
+                    "half as "
+                    f"often as the numbers between; use RANDBETWEEN({low:g},{high:g})",
+                )
+
+
+def _tests_a_draw(test: Node) -> int:
+    """How many comparisons of a bare RAND() a test holds."""
+    comparisons = (
+        n for n in walk(test) if isinstance(n, Call) and n.name in ("<", "<=", ">", ">=")
+    )
+    return sum(sum(map(_is_rand, node.args)) == 1 for node in comparisons)
+
+
+def _chained_tests(call: Call) -> list[Node]:
+    """The tests of IF(a,x,IF(b,y,...)), or of IFS."""
+    if call.name == "IFS":
+        return list(call.args[::2])
+    tests, node = [], unbracketed(call)
+    while isinstance(node, Call) and node.name == "IF" and node.args:
+        tests.append(node.args[0])
+        node = unbracketed(node.args[2]) if len(node.args) == 3 else Omitted()
+    return tests
+
+
+def repeated_draws(survey: Survey) -> Findings:
+    for cells, call in survey.calls("IF", "IFS"):
+        if sum(_tests_a_draw(test) > 0 for test in _chained_tests(call)) > 1:
+            yield (
+                cells[0],
+                f"{survey.typed(cells[0])}{and_copies(cells)} draws anew for each test, so "
+                "cumulative "
+                "limits give the wrong probabilities; put one RAND() in a cell and test that",
+            )
+
+
+def _is_approximate(survey: Survey, call: Call, cell: Cell) -> bool:
+    place = {"VLOOKUP": 3, "HLOOKUP": 3, "MATCH": 2}.get(call.name)
+    return place is None or len(call.args) <= place or survey.constant(call.args[place], cell) == 1
+
+
+def faulty_tables(survey: Survey) -> Findings:
+    for cells, call in survey.calls("VLOOKUP", "HLOOKUP", "LOOKUP", "MATCH"):
+        cell = cells[0]
+        table = survey.area(call.args[1], cell) if len(call.args) > 1 else None
+        draw = _linear(survey, call.args[0], cell) if table else None
+        if not (table and draw and draw[0] > 0 and _is_approximate(survey, call, cell)):
+            continue
+        across = call.name == "HLOOKUP" or (call.name != "VLOOKUP" and table.width > table.height)
+        keys = table._replace(bottom=table.top) if across else table._replace(right=table.left)
+        limits = [(c, x) for c in survey.filled(keys) if isinstance(x := survey.value(c), float)]
+        falls = [later for (_, before), (later, after) in pairwise(limits) if after < before]
+        is_guarded = any(
+            isinstance(n, Call) and n.name in ("IFERROR", "IFNA") for n in walk(survey.trees[cell])
+        )
+        if falls:
+            yield (
+                falls[0],
+                f"is below the entry before it, but {call.name} in {cell} needs {keys.a1} to rise; "
+                "list the cumulative probabilities P(X < x)",
+            )
+        elif limits and limits[0][1] > draw[1] and not is_guarded:
+            yield (
+                limits[0][0],
+                f"starts the table of {cell} at {limits[0][1]:g}, so smaller draws give #N/A; "
+                f"list P(X < x), which starts at {draw[1]:g}",
+            )

@@ -1,0 +1,146 @@
+"""Holding a built workbook, cell by cell, to a fresh build."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
+
+from simbook.engine.draws import Draws
+from simbook.engine.probing import extreme, nudged_inputs, sampled
+from simbook.engine.program import Program
+from simbook.errors import CalculationError
+from simbook.formula.address import Cell
+from simbook.formula.rewrite import as_typed
+from simbook.formula.scalars import Scalar, agree, shown
+from simbook.formula.tree import Call, Node, walk
+from simbook.verification.results import Check, Checker
+from simbook.verification.subject import Subject
+from simbook.xlsx.model import Model
+from simbook.xlsx.refs import named_area
+
+_CELLS = Checker("cells")
+_PROBES = 2048
+_MOST_PROBED = 5_000
+
+
+def same_as_fresh(subject: Subject) -> Check:
+    if not subject.is_current:
+        versions = f"layout {subject.stamp.layout}, not today's {subject.exercise.version}"
+        return _CELLS.warned(None, f"it has {versions}, so it is judged by its named outputs alone")
+    actual, reference, fresh = subject.book._model, subject.fresh, subject.fresh.model
+    for sheet in fresh.sheets:
+        if sheet not in actual.sheets:
+            return _CELLS.failed(None, f"the sheet {sheet} is missing or was renamed")
+    for name in fresh.names.values():
+        should, found = named_area(fresh, name), actual.find_name(name.name, None)
+        if name.scope is None and should and should != (found and named_area(actual, found)):
+            holds = f"stands for ={found.text}" if found else "is missing"
+            return _CELLS.failed(
+                should.first, f"the name {name.name} {holds}, but should be {should}"
+            )
+    for cell in subject.inputs:
+        if (
+            cell in actual.formulas
+            and subject.book._program.random[subject.book._program.index.ids[cell]]
+        ):
+            return _CELLS.failed(
+                cell, f"holds {_content(actual, cell)}, but an input cannot be random"
+            )
+
+    pasted, rewritten, relabelled = _differences(actual, reference, subject.inputs)
+    wrong = dict.fromkeys(pasted, "")
+    if rewritten:
+        wrong |= _behaving_otherwise(actual, reference, rewritten, subject.inputs)
+    if wrong:
+        cell = reference.first_of(wrong)
+        more = f" ({len(wrong):,} cells differ)" * (len(wrong) > 1)
+        message = f"holds {_content(actual, cell)}, but should hold {_content(fresh, cell)}"
+        return _CELLS.failed(cell, message + wrong[cell] + more)
+    if relabelled:
+        cell = reference.first_of(relabelled)
+        return _CELLS.warned(
+            cell, f"reads {_content(actual, cell)}, but was built as {_content(fresh, cell)}"
+        )
+    same = f"; {len(rewritten):,} are written otherwise but behave the same" * bool(rewritten)
+    return _CELLS.passed(f"{len(fresh.formulas):,} formulas match a fresh build{same}")
+
+
+def _content(model: Model, cell: Cell) -> str:
+    formula = model.formulas.get(cell)
+    return as_typed(formula.text_at(cell)) if formula else shown(model.constants.get(cell))
+
+
+def _essence(tree: Node, sheet: str) -> list[object]:
+    """What is left of a formula without its spacing, letter case, brackets and prefixes."""
+    parts: list[object] = []
+    for node in walk(tree):
+        if isinstance(node, Call) and node.name in ("TRUE", "FALSE"):
+            parts.append(["Literal", repr(node.name == "TRUE")])
+        elif isinstance(node, Call):
+            parts += [(node.name, len(node.args))] * (node.name != "()")
+        else:
+            facts = {field.name: getattr(node, field.name) for field in fields(node)}
+            facts.pop("site", None)
+            for key in facts.keys() & {"sheet", "name"}:
+                facts[key] = (facts[key] or sheet).upper()
+            parts.append([type(node).__name__, *map(repr, facts.values())])
+    return parts
+
+
+def _differences(
+    actual: Model, reference: Program, inputs: dict[Cell, Scalar]
+) -> tuple[list[Cell], list[Cell], list[Cell]]:
+    """Cells that are plainly wrong, formulas that are written otherwise, and changed labels."""
+    fresh = reference.model
+    pasted, rewritten, relabelled = list[Cell](), list[Cell](), list[Cell]()
+    verdicts: dict[object, bool] = {}
+    for cell in fresh.formulas:
+        try:
+            trees = fresh.tree(cell), actual.tree(cell)
+        except (KeyError, CalculationError):
+            pasted.append(cell)
+            continue
+        if trees not in verdicts:
+            verdicts[trees] = _essence(trees[0], cell.sheet) == _essence(trees[1], cell.sheet)
+        if not verdicts[trees] or actual.formulas[cell].extent:
+            rewritten.append(cell)
+    for cell, value in fresh.constants.items():
+        if cell not in inputs and not agree(value, actual.constants.get(cell)):
+            is_label = isinstance(value, str) and not reference.graph.after(
+                reference.index.ids[cell]
+            )
+            (relabelled if is_label else pasted).append(cell)
+    return pasted, rewritten, relabelled
+
+
+def _scenarios(inputs: dict[Cell, Scalar]) -> Iterator[tuple[dict[Cell, Scalar], Draws, str]]:
+    yield inputs, Draws(1), ""
+    yield inputs, Draws(2, warp=extreme), " with uniforms near 0 or 1"
+    for changed in nudged_inputs(inputs):
+        cell = next(cell for cell in inputs if changed[cell] != inputs[cell])
+        yield changed, Draws(3, warp=extreme), f" when {cell} is {shown(changed[cell])}"
+
+
+def _behaving_otherwise(
+    actual: Model, reference: Program, cells: list[Cell], inputs: dict[Cell, Scalar]
+) -> dict[Cell, str]:
+    """The cells that give another value in some probe, each with the evidence."""
+    if len(cells) > _MOST_PROBED:
+        return dict.fromkeys(cells, "")
+    for values, draws, when in _scenarios(inputs):
+        trials = _PROBES if values is inputs else _PROBES // 8
+        should = sampled(Program(reference.model.with_values(values)), draws, cells, trials)
+        try:
+            found = sampled(Program(actual.with_values(values)), draws, cells, trials)
+        except CalculationError as error:
+            blamed = [cell for cell in cells if str(cell) == error.cell] or cells
+            return dict.fromkeys(blamed, f"; {error.reason}")
+        differs = found.differs_from(should)
+        evidence = {}
+        for place in np.flatnonzero(differs.any(axis=1)).tolist():
+            trial = int(differs[place].argmax())
+            got, wanted = shown(found.at(place, trial)), shown(should.at(place, trial))
+            evidence[cells[place]] = f"; it gives {got} in place of {wanted}{when}"
+        if evidence:
+            return evidence
+    return {}

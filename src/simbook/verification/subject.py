@@ -1,0 +1,99 @@
+"""A built workbook under test, with what its exercise says that it should be."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from simbook.authoring import Exercise, Layout, Settings
+from simbook.authoring.blocks import Role
+from simbook.authoring.writer import written
+from simbook.book import Book
+from simbook.building import full_layout
+from simbook.calculation import Calculation
+from simbook.engine.program import Program
+from simbook.errors import SimbookError
+from simbook.formula.address import Area, Cell
+from simbook.formula.scalars import Scalar
+from simbook.stamp import Stamp
+from simbook.verification.results import Check, Checker
+from simbook.xlsx.reader import read_model
+from simbook.xlsx.refs import find_area
+
+_INPUTS = Checker("inputs")
+
+
+class UnusableError(SimbookError):
+    """The file cannot be held to its exercise."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    book: Book
+    exercise: Exercise
+    stamp: Stamp
+    layout: Layout  # as it was built
+    inputs: dict[Cell, Scalar]  # as they are now
+    settings: Settings
+    wanted: Layout  # as it would be built for the inputs of now
+    calculation: Calculation
+
+    @classmethod
+    def of(cls, book: Book, exercise: Exercise, stamp: Stamp) -> "Subject":
+        calculation = book.recalculate(seed=stamp.seed, engine="numpy")
+        given = {name: x for name, x in stamp.parameters.items() if name in exercise.settable}
+        inputs: dict[Cell, Scalar] = {}
+        cell: Cell | None = None
+        try:
+            built = exercise.settings(given)
+            layout = full_layout(exercise, built, stamp.seed)
+            for name, area in layout.inputs.items():
+                if stamp.layout != exercise.version:
+                    if not book._model.find_name(name, None):
+                        continue
+                    area = find_area(book._model, name)
+                found, cell = {c: calculation._value(c) for c in area.cells()}, area.first
+                parameter, values = layout.parameter(name), list(found.values())
+                given[name] = parameter.checked(values if parameter.is_list else values[0])
+                inputs |= found
+            changed = [n for n in layout.inputs if given.get(n) != getattr(built, n)]
+            cell = layout.inputs[changed[0]].first if changed else None
+            settings = exercise.settings(given)
+            wanted = exercise.laid_out(settings) if changed else layout
+        except SimbookError as error:
+            raise UnusableError(error.reason, book.path, error.cell or cell) from None
+        return cls(book, exercise, stamp, layout, inputs, settings, wanted, calculation)
+
+    @property
+    def is_current(self) -> bool:
+        return self.stamp.layout == self.exercise.version
+
+    def area(self, key: str) -> Area:
+        """In a file with an older layout, only the defined names can be relied on."""
+        return self.layout.area(key) if self.is_current else find_area(self.book._model, key)
+
+    @cached_property
+    def fresh(self) -> Program:
+        """A new build with the recorded parameters and seed, and then the file's inputs."""
+        model = read_model(written(self.layout, self.book.path))
+        return Program(model.with_values(self.inputs))
+
+    @cached_property
+    def short_table(self) -> str | None:
+        """One that has fewer rows than the present inputs call for."""
+        for name, table in self.wanted.tables.items():
+            built = self.layout.tables.get(name)
+            if built and not table.workings and table.rows > built.rows:
+                return name
+        return None
+
+    def warnings(self) -> list[Check]:
+        found = []
+        if name := self.short_table:
+            table, needed = self.layout.tables[name], self.wanted.tables[name].rows
+            message = (
+                f"these inputs need {needed:,} rows, but there are {table.rows:,}; build it again"
+            )
+            found.append(_INPUTS.warned(table.area().last, message))
+        for cell in self.layout.named(Role.WARNING).values() if self.is_current else ():
+            if text := self.calculation._value(cell):
+                found.append(_INPUTS.warned(cell, str(text)))
+        return found

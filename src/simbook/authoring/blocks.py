@@ -40,7 +40,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Column:
-    """Filled with `formula` (with `first` in the first row), `values`, or a list `parameter`."""
+    """Filled with `formula`, `values`, or a list `parameter`.
+
+    `first` is another formula or a number for the first row, or "" to leave it blank.
+    """
 
     name: str
     header: str | float
@@ -51,6 +54,7 @@ class Column:
     parameter: str | None = None
     format: str = "General"
     summary: str | None = None  # a formula for the row above the headers
+    summary_format: str | None = None
     task: str | None = None  # leaves the column for the student, with this instruction
     width: float | None = None
 
@@ -92,7 +96,13 @@ class Table(Block):
                 yield (
                     -1,
                     across,
-                    Entry(Role.OUTPUT, None, column.summary, column.format, table=self),
+                    Entry(
+                        Role.OUTPUT,
+                        None,
+                        column.summary,
+                        column.summary_format or column.format,
+                        table=self,
+                    ),
                 )
             for index in range(self.rows):
                 yield index + 1, across, self._entry(column, index)
@@ -103,7 +113,7 @@ class Table(Block):
             role, format=column.format, parameter=column.parameter, table=self, index=index
         )
         if index == 0 and isinstance(column.first, str):
-            entry.formula = column.first
+            entry.formula = column.first or None
         elif index == 0 and column.first is not None:
             entry.value = column.first
         elif isinstance(column.formula, str):
@@ -161,6 +171,9 @@ class Panel(Block):
         entries = [Entry(Role.BODY, None, formula, format) for formula in formulas]
         entries[0].name = name
         self.lines.append([Entry(Role.LABEL, label), *entries])
+
+    def text(self, label: str, text: str) -> None:
+        self.lines.append([Entry(Role.LABEL, label), Entry(Role.BODY, text)])
 
     def note(self, text: str) -> None:
         self.lines.append([Entry(Role.NOTE, text)])

@@ -44,6 +44,7 @@ def native_chart(book: Layout, chart: Chart) -> Any:
     native.y_axis.crossBetween = "between" if has_bars else "midCat"
     if has_bars:
         native.gapWidth = 25
+        native.x_axis.crosses = "autoZero"  # so that bars start at 0
         x_format = book.entries[book.area(chart.series[0].x).first].format
         native.x_axis.number_format = x_format
         native.x_axis.numFmt.sourceLinked = False

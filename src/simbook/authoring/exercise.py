@@ -22,7 +22,8 @@ Exact = Mapping[str, tuple[float, float | None] | str]
 class Case:
     """A worked example. Keys are defined names or columns; a list fills or checks the first cells.
 
-    Numbers must match to 10 significant digits.
+    To check other cells, give a dict from their numbers, counted from 1. Numbers must match to 10
+    significant digits.
     """
 
     about: str

@@ -171,7 +171,7 @@ class Layout:
         for table in self.tables.values():
             for column in (column for column in table.columns if column.task):
                 area = table.area(column.name)
-                area = area._replace(top=area.top + isinstance(column.first, float | int))
+                area = area._replace(top=area.top + (self.entries[area.first].formula is None))
                 self.tasks[f"{table.name}_{column.name}"] = Task(area, column.task or "")
         for name, area in self.inputs.items():
             self._define(name, area)

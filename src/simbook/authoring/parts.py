@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from scipy import special
 
-from simbook.authoring.blocks import Column, Panel, Series
-from simbook.authoring.layout import MOST_ROWS, Sheet
+from simbook.authoring.blocks import Column, Panel
+from simbook.authoring.chart_parts import cdf_chart, count_chart, curves, frequency_chart, histogram
+from simbook.authoring.layout import MOST_ROWS
 from simbook.errors import InputError
 
 __all__ = [
@@ -15,8 +16,10 @@ __all__ = [
     "RISK",
     "arrival_columns",
     "cdf_chart",
+    "check_total",
     "count_chart",
     "cumulative_column",
+    "curves",
     "estimate",
     "frequency_chart",
     "histogram",
@@ -24,6 +27,7 @@ __all__ = [
     "poisson_rows",
     "proportion",
     "server_columns",
+    "total_warning",
     "uniform_column",
 ]
 
@@ -36,13 +40,23 @@ def uniform_column(name: str = "u", header: str = "Uniform U") -> Column:
     return Column(name, header, "=RAND()", format="0.0000")
 
 
-def cumulative_column(probabilities: Sequence[float], name: str, task: str | None = None) -> Column:
-    """P(X < x) from the table's column `p`, which holds the parameter `name`, ready for VLOOKUP."""
+def check_total(probabilities: Sequence[float], name: str) -> None:
     if abs(math.fsum(probabilities) - 1) > 1e-9:
         raise InputError(f"{name} must add up to 1, not {math.fsum(probabilities):.10g}")
+
+
+def total_warning(panel: Panel, name: str) -> None:
+    wrong = f"ABS(SUM({name})-1)>0.000000001"
+    panel.warning(f"{name}_warning", wrong, "The probabilities must add up to 1.")
+
+
+def cumulative_column(
+    probabilities: Sequence[float], name: str, header: str = "Cumulative P(X < x)"
+) -> Column:
+    """P(X < x) from the table's column `p`, which holds the parameter `name`, for VLOOKUP."""
+    check_total(probabilities, name)
     # A running sum of floats overshoots, which would misread a uniform that is on an edge.
-    formula = "=ROUND({below.above}+{p.above},12)"
-    return Column("below", "Cumulative P(X < x)", formula, first=0, format="0.000", task=task)
+    return Column("below", header, "=ROUND({below.above}+{p.above},12)", first=0, format="0.000")
 
 
 def arrival_columns(
@@ -92,125 +106,44 @@ def out_of_rows(panel: Panel, times: str, horizon: str) -> None:
     panel.warning("rows_warning", f"{{{times}.last}}<={horizon}", OUT_OF_ROWS)
 
 
-def estimate(panel: Panel, name: str, label: str, column: str, exact: str | None = None) -> None:
-    """The average of a column as the output `name`, with its 95% interval."""
+def _with_interval(
+    panel: Panel, name: str, label: str, column: str, exact: str | None, format: str, *ends: str
+) -> None:
     task = f"Calculate this: {label[0].lower()}{label[1:]}."
-    panel.output(name, label, f"=AVERAGE({{{column}}})", exact=exact, task=task)
-    half = f"NORM.S.INV(0.975)*STDEV.S({{{column}}})/SQRT(COUNT({{{column}}}))"
-    panel.value("95% interval, from", f"={name}-{half}", name=f"{name}_low")
-    panel.value("95% interval, to", f"={name}+{half}", name=f"{name}_high")
+    panel.output(name, label, f"=AVERAGE({{{column}}})", format, exact=exact, task=task)
+    panel.value("95% interval, from", ends[0], format=format, name=f"{name}_low")
+    panel.value("95% interval, to", ends[1], format=format, name=f"{name}_high")
 
 
-def proportion(panel: Panel, name: str, label: str, column: str, exact: str | None = None) -> None:
+def estimate(
+    panel: Panel,
+    name: str,
+    label: str,
+    column: str,
+    exact: str | None = None,
+    format: str = "0.0000",
+) -> None:
+    """The average of a column as the output `name`, with its 95% interval."""
+    half = f"T.INV(0.975,COUNT({{{column}}})-1)*STDEV.S({{{column}}})/SQRT(COUNT({{{column}}}))"
+    _with_interval(panel, name, label, column, exact, format, f"={name}-{half}", f"={name}+{half}")
+
+
+def proportion(
+    panel: Panel,
+    name: str,
+    label: str,
+    column: str,
+    exact: str | None = None,
+    format: str = "0.0000",
+) -> None:
     """The share of 1s in a column as the output `name`, with its 95% interval.
 
-    With no hits, or nothing else, the normal interval shrinks to a point, so the exact bound is used.
+    At a share of 0 or 1 the normal interval shrinks to a point, so the exact bound is used.
     """
-    task = f"Calculate this: {label[0].lower()}{label[1:]}."
-    panel.output(name, label, f"=AVERAGE({{{column}}})", exact=exact, task=task)
     half = f"NORM.S.INV(0.975)*SQRT({name}*(1-{name})/COUNT({{{column}}}))"
     bound = f"0.05^(1/COUNT({{{column}}}))"
-    panel.value(
-        "95% interval, from", f"=IF({name}=1,{bound},MAX(0,{name}-{half}))", name=f"{name}_low"
+    low, high = (
+        f"=IF({name}=1,{bound},MAX(0,{name}-{half}))",
+        f"=IF({name}=0,1-{bound},MIN(1,{name}+{half}))",
     )
-    panel.value(
-        "95% interval, to", f"=IF({name}=0,1-{bound},MIN(1,{name}+{half}))", name=f"{name}_high"
-    )
-
-
-def _table_name(column: str, purpose: str) -> str:
-    return f"{column.replace('.', '_')}_{purpose}"
-
-
-def histogram(
-    sheet: Sheet,
-    column: str,
-    title: str,
-    x_title: str,
-    low: str | float,
-    high: str | float,
-    *,
-    density: str | None = None,
-    bins: int = 20,
-    format: str = "0.00",
-) -> None:
-    """From `low` to `high`, which may be formulas. `density` is a formula of {x} to lay over it."""
-    name, width = _table_name(column, "bins"), f"(({high})-({low}))/{bins}"
-    count = f'=COUNTIFS({{{column}}},">="&{{start}},{{{column}}},"<"&{{end}})'
-    columns = [
-        Column("start", "From", f"=ROUND({low}+({{i}}-1)*{width},12)", format="0.000"),
-        Column("end", "Up to", f"=ROUND({low}+{{i}}*{width},12)", format="0.000"),
-        Column("x", "Middle", "=({start}+{end})/2", format=format),
-        Column("count", "Count", count),
-    ]
-    series = [Series("Count", f"{name}.x", f"{name}.count", "bars")]
-    if density:
-        height = f"=IF({{count}}=0,0,{{count}}/COUNT({{{column}}})/({{end}}-{{start}}))"
-        columns.append(Column("height", "Simulated density", height, format="0.000"))
-        columns.append(Column("exact", "Exact density", density, format="0.000"))
-        series = [
-            Series("Simulated", f"{name}.x", f"{name}.height", "bars"),
-            Series("Exact density", f"{name}.x", f"{name}.exact"),
-        ]
-    sheet.table(name, bins, columns, numbered="Bin", workings=True)
-    sheet.chart(title, x_title, "Density" if density else "Count", *series, y_range=(0, None))
-
-
-def frequency_chart(
-    sheet: Sheet, column: str, title: str, x_title: str, values: Sequence[float] | str, exact: str
-) -> None:
-    """The share of each value, given as a list or a column, beside `exact`, a formula of {x}."""
-    name = _table_name(column, "shares")
-    if isinstance(values, str):
-        rows = sheet.book.tables[values.partition(".")[0]].rows
-        x = Column("x", "Value", f"={{{values}.row}}")
-    else:
-        rows, x = len(values), Column("x", "Value", values=values)
-    cells = f"{{{column}}}" if "." in column else column  # a defined name will do
-    share = f"=COUNTIF({cells},{{x}})/COUNT({cells})"
-    columns = [x, Column("share", "Observed share", share, format="0.000")]
-    columns.append(Column("exact", "True probability", exact, format="0.000"))
-    sheet.table(name, rows, columns, workings=True)
-    observed = Series("Observed", f"{name}.x", f"{name}.share", "bars")
-    true = Series("True probability", f"{name}.x", f"{name}.exact", "dots")
-    sheet.chart(title, x_title, "Share", observed, true, y_range=(0, None))
-
-
-def count_chart(
-    sheet: Sheet,
-    title: str,
-    x_title: str,
-    horizon: str,
-    columns: dict[str, str],
-    below: Panel | None = None,
-) -> None:
-    """For each named column of rising times, a staircase of how many have happened by then."""
-    series: list[Series] = []
-    for label, column in columns.items():
-        name, rows = _table_name(column, "steps"), sheet.book.tables[column.split(".")[0]].rows
-        time = f"=MIN(INDEX({{{column}}},{{event}}),{horizon})"
-        count = f'=MIN({{level}},COUNTIF({{{column}}},"<"&{horizon}))'
-        steps = [
-            Column("event", "Event", values=[(k + 1) // 2 for k in range(2 * rows + 1)]),
-            Column("level", "Level", values=[k // 2 for k in range(2 * rows + 1)]),
-            Column("time", "Time", time, first=0, format="0.000"),
-            Column("count", label, count),
-        ]
-        sheet.table(name, 2 * rows + 1, steps, workings=True)
-        series.append(
-            Series(label, f"{name}.time", f"{name}.count", "dashed" if series else "line")
-        )
-    sheet.chart(title, x_title, "Count so far", *series, x_range=(0, None), below=below)
-
-
-def cdf_chart(sheet: Sheet, curve: str, u: str, x: str) -> None:
-    """The columns `x` and `cdf` of the table `curve`, with the first u traced across to its x."""
-    name, first_u, first_x = f"{curve}_trace", f"={{{u}.first}}", f"={{{x}.first}}"
-    across = Column(
-        "x", "Trace x", [f"=MIN({{{curve}.x}},{first_x[1:]})", first_x, first_x], format="0.000"
-    )
-    up = Column("u", "Trace u", [first_u, first_u, f"=MIN({{{curve}.cdf}},0)"], format="0.000")
-    sheet.table(name, 3, [across, up], workings=True)
-    cdf = Series("F(x)", f"{curve}.x", f"{curve}.cdf")
-    trace = Series("The first u, traced to its x", f"{name}.x", f"{name}.u", "dashed")
-    sheet.chart("From u to x through the CDF", "x", "F(x)", cdf, trace, y_range=(0, 1))
+    _with_interval(panel, name, label, column, exact, format, low, high)

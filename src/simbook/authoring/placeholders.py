@@ -1,11 +1,4 @@
-"""Turning the {braces} in an exercise's formulas into references.
-
-{gap}                  this row of a column of the same table
-{gap.above}            the row above            {gap.so_far}   from the first row to this one
-{gap.all}              the whole column         {gap.first}, {gap.last}, {gap.summary}
-{queue.gap}            a whole column of any table, and {queue} the whole table
-{queue.gap.row}        its row of the same number as this one; the other endings work too
-"""
+"""Turning the {braces} in an exercise's formulas into references. See docs/authoring.md."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +12,7 @@ from simbook.formula.rewrite import with_prefixes
 from simbook.formula.tree import Call, Name, walk
 
 _TEXT_OR_PLACEHOLDER = re.compile(r'"(?:[^"]|"")*"|\{(?!TRUE\}|FALSE\})([^\W\d][\w.]*)\}')
-_ENDINGS = ("row", "above", "so_far", "all", "first", "last", "summary")
+_ENDINGS = ("row", "above", "next", "so_far", "all", "lagged", "first", "last", "summary")
 
 
 class Placeholders:
@@ -57,7 +50,9 @@ class Placeholders:
             sheet = "" if area.sheet == cell.sheet else f"{quoted(area.sheet)}!"
             if ending == "so_far":
                 return f"{sheet}{area.first.area.absolute}:{area.last.a1}"
-            return sheet + (area.a1 if ending in ("row", "above") else area.absolute)
+            return sheet + (
+                area.a1 if ending in ("row", "above", "next", "lagged") else area.absolute
+            )
 
         return _TEXT_OR_PLACEHOLDER.sub(reference, template)
 
@@ -75,13 +70,16 @@ class Placeholders:
         if ending not in _ENDINGS:
             raise LayoutError(f"{{{key}}} has an unknown ending{suggestion(ending, _ENDINGS)}")
         area = table.area(column or None)
-        row = area.top + index - (ending == "above")
-        if ending in ("row", "above", "so_far") and not (own and area.top <= row <= area.bottom):
+        row = area.top + index - (ending == "above") + (ending == "next")
+        if ending in ("row", "above", "next", "so_far") and not (
+            own and area.top <= row <= area.bottom
+        ):
             hint = "; give the column a `first` formula" * (ending == "above")
             raise LayoutError(f"{{{key}}} has no cell for this row{hint}")
         top, bottom = {
             "so_far": (area.top, row),
             "all": (area.top, area.bottom),
+            "lagged": (row + 1, area.bottom + index + 1),
             "first": (area.top, area.top),
             "last": (area.bottom, area.bottom),
             "summary": (area.top - 2, area.top - 2),

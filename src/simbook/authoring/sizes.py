@@ -7,7 +7,7 @@ from simbook.authoring.blocks import Chart, Entry, Panel, Role, Table
 from simbook.authoring.layout import Sheet
 
 LINE = 15.0  # points
-_GAP, _CHART, _NUMBER = 2.0, 62.0, 10.0
+_GAP, _CHART, _SQUARE_CHART, _NUMBER = 2.0, 62.0, 52.0, 10.0
 
 
 def column_widths(sheet: Sheet) -> dict[int, float]:
@@ -19,7 +19,7 @@ def column_widths(sheet: Sheet) -> dict[int, float]:
     for block in sheet.blocks:
         left = block.corner.column
         if isinstance(block, Chart):
-            widen(left, _CHART - sum(widths[left + k] for k in range(1, block.columns)))
+            widen(left, (_SQUARE_CHART if block.square else _CHART) - sum(widths[left + k] for k in range(1, block.columns)))
         elif isinstance(block, Table):
             widen(left, len(block.summary_label or "") + 1)
             for across, column in enumerate(block.columns):
@@ -45,7 +45,7 @@ def _panel_width(entry: Entry) -> float:
     if entry.role in (Role.NOTE, Role.WARNING):
         return _GAP  # these wrap across the panel
     if isinstance(entry.value, str):
-        return len(entry.value) * (1.1 if entry.role is Role.HEADER else 0.95) + 2
+        return len(entry.value) * (1.1 if entry.role is Role.HEADER else 0.95) + 2 + 0.3 * sum(map(str.isupper, entry.value))
     return _NUMBER + 2
 
 

@@ -8,7 +8,7 @@ NAVY, GREY = "1F3864", "595959"
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 SERIES_COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00")
 TITLE, ABOUT = "Sheet title", "Sheet text"
-RIGHT = Alignment("right", "center", indent=1)
+RIGHT = Alignment("right", "center")
 
 
 def _style(

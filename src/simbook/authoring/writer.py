@@ -60,7 +60,7 @@ def written(
 
     buffer = io.BytesIO()
     ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
-    return _with_fonts_in_order(unzip(buffer.getvalue(), path))
+    return _with_digits_allowed(_with_fonts_in_order(unzip(buffer.getvalue(), path)), book)
 
 
 def _defined_name(name: str, area: Area, comment: str | None = None) -> DefinedName:
@@ -142,7 +142,7 @@ def _head(page: Worksheet, sheet: Sheet, widths: Mapping[int, float]) -> None:
 def _fit_table(page: Worksheet, table: Table, widths: Mapping[int, float]) -> None:
     for across, column in enumerate(table.columns):
         _, row, place = table.corner.moved(0, across)
-        page.cell(row, place).alignment = Alignment("right", "center", wrap_text=True, indent=1)
+        page.cell(row, place).alignment = Alignment("right", "center", wrap_text=True)
         _make_room(page, row, 1 + (1.1 * len(str(column.header)) + 2 > widths[place]))
 
 
@@ -188,3 +188,20 @@ def _with_fonts_in_order(package: Package) -> Package:
             font, key=lambda e: order.index(tags[e]) if tags[e] in order else len(order)
         )
     return package.with_parts({"xl/styles.xml": serialized(styles)})
+
+
+def _with_digits_allowed(package: Package, book: Layout) -> Package:
+    """Keep Excel from flagging digits that are text on purpose. openpyxl cannot write this."""
+    for sheet, relation in package.sheet_parts():
+        texts = [
+            c.a1 for c, entry in book.entries.items() if c.sheet == sheet and entry.format == "@"
+        ]
+        if texts:
+            root = package.xml(relation.part, holds_cells=True)
+            namespace = root.tag.removesuffix("worksheet")
+            ignored = root.makeelement(f"{namespace}ignoredErrors")
+            settings = {"sqref": " ".join(texts), "numberStoredAsText": "1"}
+            ignored.append(root.makeelement(f"{namespace}ignoredError", settings))
+            root.insert(len(root) - root[-1].tag.endswith("drawing"), ignored)
+            package = package.with_parts({relation.part: serialized(root)})
+    return package

@@ -27,6 +27,11 @@ _STORE_BYTES = 280_000_000
 _NARROWEST, _WIDEST = 512, 16_384
 
 
+# Freeing one large block raises glibc's thresholds, so that it stops handing every temporary
+# array back to the kernel and faulting it in again. Elsewhere this does nothing.
+np.empty(30_000_000, np.uint8)
+
+
 class Failure(NamedTuple):
     origin: int  # the cell that is the cause
     reason: str

@@ -11,8 +11,24 @@ from simbook.errors import FileError, InputError, LayoutError, suggestion
 from simbook.files import StrPath
 
 TOPICS = {
-    "Discrete simulation": ("SpinWheel", "SimBinomial"),
-    "Arrivals and queues": ("ArrivalProcess", "CoffeeShop"),
+    "Discrete simulation": (
+        "SpinWheel",
+        "SimBinomial",
+        "DiscreteTables",
+        "BinomialVariate",
+        "RandomDigits",
+    ),
+    "Generators": ("LinearCongruential", "RandomnessTests"),
+    "Sampling": ("InverseTransform", "DerivedDistribution", "AcceptReject"),
+    "Estimation": ("ChuckALuck", "EstimatePi", "RandomWalk"),
+    "Arrivals and queues": (
+        "ArrivalProcess",
+        "PoissonProcess",
+        "CoffeeShop",
+        "VaryingRates",
+        "OfficeHour",
+    ),
+    "Advanced": ("ImportanceSampling", "MetropolisChain", "GibbsSampler"),
 }
 NAMES = tuple(name for names in TOPICS.values() for name in names)
 

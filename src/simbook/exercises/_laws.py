@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from itertools import accumulate
 from statistics import NormalDist
 
+from simbook.authoring import Parameter
+
+ROWS = Parameter("rows", "Rows in the sample", 500, whole=True, at_least=2)
+
 Moments = tuple[float, float]
 """A mean and a standard deviation."""
 

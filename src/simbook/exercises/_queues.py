@@ -1,7 +1,7 @@
 """One server, first come first served: in plain Python, and its exact answers."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse, special
 from scipy.sparse.linalg import expm_multiply
 
+from simbook.engine.values import Array
 from simbook.exercises._laws import Moments, moments
 
 
@@ -91,3 +92,21 @@ def _wait_moments(lam: float, mu: float, hours: float, size: int) -> Moments:
     tail = math.exp(damping / 2) / hours * euler
     mean = float(weights @ tail)
     return mean, math.sqrt(max(0, weights @ (2 * w[:, 0] * tail) - mean**2))
+
+
+def time_integral(
+    reward: Callable[[Array], Array], customers: int, lam: float, mu: float
+) -> Moments:
+    """Of the integral of reward(head count) from an empty start until the last customer leaves.
+
+    By first-step analysis, over the number of arrivals and departures that are still to happen.
+    """
+    to_come = np.arange(customers + 1)
+    first, second = np.zeros((2, customers + 1))
+    for events in range(1, 2 * customers + 1):
+        present = np.maximum(events - 2 * to_come, 0)
+        up, down = lam * (to_come > 0), mu * (present > 0)
+        rate, gain = np.where(up + down > 0, up + down, 1), reward(present)
+        first = (gain + up * np.roll(first, 1) + down * first) / rate
+        second = (2 * gain * first + up * np.roll(second, 1) + down * second) / rate
+    return float(first[-1]), math.sqrt(max(0, second[-1] - first[-1] ** 2))

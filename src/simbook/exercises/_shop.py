@@ -1,10 +1,11 @@
 """The till and the queue of the coffee shop, which CoffeeShop and VaryingRates share."""
 
+import math
 from collections.abc import Sequence
 
-from simbook.authoring import Column, Panel, Parameter, Settings, Sheet, Uniforms, parts
+from simbook.authoring import Column, Exact, Panel, Parameter, Settings, Sheet, Uniforms, parts
+from simbook.exercises import _queues
 from simbook.exercises._laws import exponential, normal
-from simbook.exercises._queues import serve
 
 PARAMETERS = [
     Parameter("service_rate", "Service rate (per hour)", 12, above=0),
@@ -104,14 +105,14 @@ def add_queue(sheet: Sheet, rows: int, gap: Column) -> None:
     panel.note("The gap between the lines below is the number in the shop.")
     times = {"Arrivals": "queue.arrival", "Departures": "queue.departure"}
     parts.count_chart(
-        sheet, "Arrivals and departures", "Time (hours)", "closing_time", times, panel
+        sheet, "Arrivals and departures", "Time (hours)", "closing_time", rows, times, panel
     )
 
 
 def day(p: Settings, u: Uniforms, arrivals: Sequence[float], closing: float) -> dict[str, float]:
     """The twin of both sheets."""
     spends = [max(0, normal(x, p.spend_mean, p.spend_sd)) for x in u("till.spend")]
-    visits = serve(arrivals, (exponential(x, p.service_rate) for x in u("queue.service")))
+    visits = _queues.serve(arrivals, (exponential(x, p.service_rate) for x in u("queue.service")))
     admitted = [visit for visit in visits if visit.arrival <= closing]
     longest = max((visit.start - visit.arrival for visit in admitted), default=0)
     return {
@@ -121,4 +122,15 @@ def day(p: Settings, u: Uniforms, arrivals: Sequence[float], closing: float) -> 
         "max_wait": longest,
         "max_wait_minutes": 60 * longest,
         "in_shop_at_close": sum(visit.departure > closing for visit in admitted),
+    }
+
+
+def exact(p: Settings, periods: Sequence[tuple[float, float]]) -> Exact:
+    """For periods of (hours, arrival rate)."""
+    expected = sum(hours * rate for hours, rate in periods)
+    return {
+        "revenue": _queues.revenue(expected, p.spend_mean, p.spend_sd),
+        "customers": (expected, math.sqrt(expected)),
+        "first_spend": _queues.spend(p.spend_mean, p.spend_sd),
+        "in_shop_at_close": _queues.head_count(periods, p.service_rate),
     }

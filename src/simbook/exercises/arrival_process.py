@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from simbook.authoring import Case, Exact, Exercise, Layout, Parameter, Settings, Uniforms, parts
 from simbook.errors import InputError
+from simbook.exercises._counting import counting_sheet
 
 _MOST_ROWS = 3000  # past this the exact law takes too long
 
@@ -43,33 +44,12 @@ def layout(book: Layout, p: Settings) -> None:
         "=(max_gap-min_gap)*RAND()+min_gap",
         "Draw each gap, uniform between the two limits.",
     )
-    sheet.table(
-        "customers",
-        rows,
-        parts.arrival_columns(gap, "Interarrivals", "Arrival times", task),
-        at="A7",
-    )
-
-    panel = sheet.panel(at="D7")
-    panel.heading("Result")
-    panel.skip()
-    count, task = (
-        '=COUNTIF({customers.arrival},"<"&horizon)',
-        "Count the arrivals before the horizon.",
-    )
-    panel.output("arrivals", "Number of arrivals", count, "0", task=task, under_label=True)
+    panel = counting_sheet(sheet, rows, gap, task, "minutes")
     # The renewal theorem; at the default horizon it is right to 10 digits.
     long_run = "=2*horizon/(min_gap+max_gap)+((max_gap-min_gap)/(min_gap+max_gap))^2/6-1/2"
     panel.value("Its mean, for a long horizon", long_run)
     panel.inputs("min_gap", "max_gap", "horizon")
     parts.out_of_rows(panel, "customers.arrival", "horizon")
-    parts.count_chart(
-        sheet,
-        "N(t), the arrivals so far",
-        "Time (minutes)",
-        "horizon",
-        {"Arrivals": "customers.arrival"},
-    )
 
 
 def twin(p: Settings, u: Uniforms) -> dict[str, float]:

@@ -1,6 +1,5 @@
 """CoffeeShop: a day's revenue and queue, with Poisson arrivals."""
 
-import math
 from itertools import accumulate
 
 from simbook.authoring import (
@@ -75,16 +74,10 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact(p: Settings) -> Exact:
-    expected = p.arrival_rate * p.closing_time
     wait = _queues.longest_wait(p.arrival_rate, p.service_rate, p.closing_time)
-    return {
-        "revenue": _queues.revenue(expected, p.spend_mean, p.spend_sd),
-        "customers": (expected, math.sqrt(expected)),
-        "first_spend": _queues.spend(p.spend_mean, p.spend_sd),
-        "max_wait": wait,
-        "max_wait_minutes": wait if isinstance(wait, str) else (60 * wait[0], 60 * wait[1]),
-        "in_shop_at_close": _queues.head_count([(p.closing_time, p.arrival_rate)], p.service_rate),
-    }
+    minutes = wait if isinstance(wait, str) else (60 * wait[0], 60 * wait[1])
+    shop = _shop.exact(p, [(p.closing_time, p.arrival_rate)])
+    return {**shop, "max_wait": wait, "max_wait_minutes": minutes}
 
 
 EXERCISE = Exercise(

@@ -51,8 +51,7 @@ def layout(book: Layout, p: Settings) -> None:
     variance = "=SUMPRODUCT(probabilities,(payouts-true_mean)^2)"
     panel.output("true_variance", "True variance", variance, task="Find the payout's variance.")
     panel.output("true_sd", "True standard deviation", "=SQRT(true_variance)")
-    wrong = "ABS(SUM(probabilities)-1)>0.000000001"
-    panel.warning("table_warning", wrong, "The probabilities must add up to 1.")
+    parts.total_warning(panel, "probabilities")
 
     chance = "=SUMIF(payouts,{x},probabilities)"
     parts.frequency_chart(

@@ -31,7 +31,10 @@ def _compared(
     area: Area, calculation: Calculation, values: Any
 ) -> Iterator[tuple[Cell, Scalar, Scalar]]:
     """The first cells of the area, each with what it holds and what it should."""
-    for cell, wanted in zip(area.cells(), _listed(values), strict=False):
+    cells = list(area.cells())
+    if isinstance(values, dict):
+        cells, values = [cells[number - 1] for number in values], list(values.values())
+    for cell, wanted in zip(cells, _listed(values), strict=False):
         found = calculation._value(cell)
         yield cell, float(found) if isinstance(found, bool) else found, wanted
 

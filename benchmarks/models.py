@@ -1,0 +1,123 @@
+"""The workbooks that speed is measured on, each with the same model in hand-written NumPy.
+
+They use openpyxl alone, so no engine is timed on a layout made for it. Outputs are in S!J1:J3.
+The NumPy versions do what the sheet does: every draw is a uniform, put through an inverse CDF.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+from scipy.special import ndtri
+
+
+class Model(NamedTuple):
+    workbook: Callable[[], Workbook]
+    by_hand: Callable[[np.random.Generator, int], np.ndarray]  # gives (output, trial)
+    outputs: tuple[str, ...]
+
+
+def new_sheet():
+    book = Workbook()
+    book.active.title = "S"
+    return book, book.active
+
+
+def coffee(customers):
+    """A single-server day: the longest wait, revenue, and customers left at closing."""
+    book, sheet = new_sheet()
+    last = customers + 1
+    sheet.append(["gap", "arrival", "open", "service", "start", "leaves", "wait", "spend"])
+    sheet["L1"], sheet["L2"], sheet["L3"] = 5, 12, 0.08 * customers
+    for row in range(2, last + 1):
+        first = row == 2
+        sheet[f"A{row}"] = "=-LN(RAND())/$L$1"
+        sheet[f"B{row}"] = f"=A{row}" if first else f"=B{row - 1}+A{row}"
+        sheet[f"C{row}"] = f"=IF(B{row}<=$L$3,1,0)"
+        sheet[f"D{row}"] = "=-LN(RAND())/$L$2"
+        sheet[f"E{row}"] = f"=B{row}" if first else f"=MAX(B{row},F{row - 1})"
+        sheet[f"F{row}"] = f"=E{row}+D{row}"
+        sheet[f"G{row}"] = f"=(E{row}-B{row})*C{row}"
+        sheet[f"H{row}"] = f"=MAX(_xlfn.NORM.INV(RAND(),2.5,1),0)*C{row}"
+    sheet["J1"] = f"=MAX(G2:G{last})"
+    sheet["J2"] = f"=SUM(H2:H{last})"
+    sheet["J3"] = f'=COUNTIF(B2:B{last},"<="&L3)-COUNTIF(F2:F{last},"<="&L3)'
+    return book
+
+
+def coffee_by_hand(customers, rng, trials):
+    arrival, leaves, longest, revenue, present = np.zeros((5, trials))
+    closing = 0.08 * customers
+    for _ in range(customers):
+        arrival += -np.log(rng.random(trials)) / 5
+        is_open = arrival <= closing
+        start = np.maximum(arrival, leaves)
+        leaves = start - np.log(rng.random(trials)) / 12
+        longest = np.maximum(longest, (start - arrival) * is_open)
+        revenue += np.maximum(2.5 + ndtri(rng.random(trials)), 0) * is_open
+        present += is_open & (leaves > closing)
+    return np.array([longest, revenue, present])
+
+
+def binomial():
+    """20 boxes of 100 phones: faulty phones, and boxes that hold one."""
+    book, sheet = new_sheet()
+    for column in map(get_column_letter, range(12, 32)):
+        sheet[f"{column}1"] = f"=SUM({column}2:{column}101)"
+        for row in range(2, 102):
+            sheet[f"{column}{row}"] = "=IF(RAND()>0.99,1,0)"
+    sheet["J1"] = "=SUM(L1:AE1)"
+    sheet["J2"] = '=COUNTIF(L1:AE1,">0")'
+    return book
+
+
+def binomial_by_hand(rng, trials):
+    boxes = np.array([(rng.random((100, trials)) > 0.99).sum(axis=0) for _ in range(20)])
+    return np.array([boxes.sum(axis=0), (boxes > 0).sum(axis=0)])
+
+
+DAYS, LIMITS, DEMANDS = 100, [0, 0.1, 0.35, 0.7, 0.9], [0, 2, 4, 6, 9]
+
+
+def stock():
+    """100 days of a shop that reorders: profit, and days that ran short."""
+    book, sheet = new_sheet()
+    sheet.append(["demand", "opening", "sold", "short", "closing", "order", "delivery", "profit"])
+    for row, (limit, demand) in enumerate(zip(LIMITS, DEMANDS, strict=True), 1):
+        sheet[f"L{row}"], sheet[f"M{row}"] = limit, demand
+    for row in range(2, DAYS + 2):
+        sheet[f"A{row}"] = "=VLOOKUP(RAND(),$L$1:$M$5,2)"
+        sheet[f"B{row}"] = 20 if row == 2 else f"=E{row - 1}+G{row - 1}"
+        sheet[f"C{row}"] = f"=MIN(A{row},B{row})"
+        sheet[f"D{row}"] = f'=IF(A{row}>B{row},"short","ok")'
+        sheet[f"E{row}"] = f"=B{row}-C{row}"
+        sheet[f"F{row}"] = f'=IF(E{row}<6,"yes","no")'
+        sheet[f"G{row}"] = f'=IF(F{row}="yes",RANDBETWEEN(10,20),0)'
+        sheet[f"H{row}"] = f"=ROUND(C{row}*4.99-E{row}*0.0371-G{row}*2.5,2)"
+    sheet["J1"] = f"=SUM(H2:H{DAYS + 1})"
+    sheet["J2"] = f'=COUNTIF(D2:D{DAYS + 1},"short")'
+    return book
+
+
+def stock_by_hand(rng, trials):
+    held, profit, short = np.full(trials, 20.0), np.zeros(trials), np.zeros(trials)
+    for _ in range(DAYS):
+        demand = np.take(DEMANDS, np.searchsorted(LIMITS, rng.random(trials), "right") - 1)
+        sold = np.minimum(demand, held)
+        short += demand > held
+        held = held - sold
+        delivery = np.where(held < 6, np.floor(10 + 11 * rng.random(trials)), 0)
+        profit += np.round(sold * 4.99 - held * 0.0371 - delivery * 2.5, 2)
+        held += delivery
+    return np.array([profit, short])
+
+
+MODELS = {
+    "coffee": Model(partial(coffee, 100), partial(coffee_by_hand, 100), ("J1", "J2", "J3")),
+    "binomial": Model(binomial, binomial_by_hand, ("J1", "J2")),
+    "stock": Model(stock, stock_by_hand, ("J1", "J2")),
+    "coffee_x10": Model(partial(coffee, 1000), partial(coffee_by_hand, 1000), ("J1", "J2", "J3")),
+}

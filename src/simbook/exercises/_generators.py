@@ -1,0 +1,12 @@
+"""The course's three linear congruential generators."""
+
+PRESETS = {
+    "A": {"multiplier": 13, "increment": 65, "modulus": 100, "start": 35},
+    "B": {"multiplier": 13, "increment": 3, "modulus": 16, "start": 5},
+    "C": {"multiplier": 16807, "increment": 0, "modulus": 2**31 - 1, "start": 1},
+}
+
+
+def sequence(count: int, multiplier: int, increment: int, modulus: int, start: int) -> list[int]:
+    """x_1, x_2, ... in exact arithmetic."""
+    return [start := (multiplier * start + increment) % modulus for _ in range(count)]

@@ -19,7 +19,11 @@ def column_widths(sheet: Sheet) -> dict[int, float]:
     for block in sheet.blocks:
         left = block.corner.column
         if isinstance(block, Chart):
-            widen(left, (_SQUARE_CHART if block.square else _CHART) - sum(widths[left + k] for k in range(1, block.columns)))
+            widen(
+                left,
+                (_SQUARE_CHART if block.square else _CHART)
+                - sum(widths[left + k] for k in range(1, block.columns)),
+            )
         elif isinstance(block, Table):
             widen(left, len(block.summary_label or "") + 1)
             for across, column in enumerate(block.columns):
@@ -45,7 +49,11 @@ def _panel_width(entry: Entry) -> float:
     if entry.role in (Role.NOTE, Role.WARNING):
         return _GAP  # these wrap across the panel
     if isinstance(entry.value, str):
-        return len(entry.value) * (1.1 if entry.role is Role.HEADER else 0.95) + 2 + 0.3 * sum(map(str.isupper, entry.value))
+        return (
+            len(entry.value) * (1.1 if entry.role is Role.HEADER else 0.95)
+            + 2
+            + 0.3 * sum(map(str.isupper, entry.value))
+        )
     return _NUMBER + 2
 
 

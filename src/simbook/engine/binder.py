@@ -77,12 +77,12 @@ class Binder:
         self._definitions: dict[tuple[DefinedName, str], b.Definition | Unsupported] = {}
         self._open: dict[DefinedName, bool] = {}  # the names being bound: is each a LAMBDA?
 
-    def formula(self, tree: Node, scope: Scope) -> Node:
+    def formula(self, tree: Node, scope: Scope) -> b.Read:
         if isinstance(tree, Call) and tree.name in ("+", "-"):
             tree = replace(tree, name=f"last{tree.name}")
         return b.Read(self._one_value(tree, scope))
 
-    def each_cell_of(self, tree: Node, extent: Area) -> Node:
+    def each_cell_of(self, tree: Node, extent: Area) -> b.Read:
         """For an array formula that Excel calculates anew for each of its cells."""
         scope = Scope(extent.sheet, extent.sheet, as_array=True, anchor=extent.first)
         place = b.Address(Ref(extent.sheet, fixed_edges(extent)))

@@ -111,7 +111,7 @@ def errors_in(values: Values) -> Array | None:
     """Errors where the values have them and 0 elsewhere; None if there are none."""
     if values.plain or values.data.dtype == bool:
         return None
-    wrong = v.kinds(values.data) == v.ERROR
+    wrong = v.is_kind(values.data, v.ERROR)
     return np.where(wrong, values.data, 0.0) if wrong.any() else None
 
 
@@ -176,6 +176,9 @@ def compare_numbers(sign: str, left: Array, right: Array) -> Array:
 
 def compare(sign: str, left: Array, right: Array) -> Array:
     """Compare any boxed values: numbers come before text, and text before logicals."""
+    if sign in ("=", "<>") and right.size == 1 and is_some_text(right.item()):
+        equal = v.holds(left, right.item())
+        return equal if sign == "=" else ~equal
     left, right = _blank_like(left, right), _blank_like(right, left)
     left_kinds, right_kinds = v.kinds(left), v.kinds(right)
     if sign in ("=", "<>"):
@@ -185,6 +188,11 @@ def compare(sign: str, left: Array, right: Array) -> Array:
     same_kind = left_kinds == right_kinds
     by_kind = COMPARISONS[sign](left_kinds, right_kinds)
     return (same_kind & compare_numbers(sign, left, right)) | (~same_kind & by_kind)
+
+
+def is_some_text(boxed: float) -> bool:
+    value = v.unbox(boxed)
+    return type(value) is str and value != ""
 
 
 def _blank_like(data: Array, other: Array) -> Array:

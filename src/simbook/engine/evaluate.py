@@ -11,7 +11,7 @@ from simbook.engine import coercion, draws
 from simbook.engine import values as v
 from simbook.engine.frame import Closure, Frame, Operand
 from simbook.engine.signals import Diverges, Unsupported
-from simbook.engine.store import Reference
+from simbook.engine.store import ALL, Reference
 from simbook.engine.values import Array, Values
 from simbook.formula.address import LAST_COLUMN, LAST_ROW, Edge, area_at
 from simbook.formula.tree import Invoke, Node, Ref
@@ -57,23 +57,48 @@ def _reference(ref: Ref, frame: Frame) -> Reference:
     return found
 
 
-def _apply(node: b.Apply, frame: Frame) -> Operand:
+def evaluate_into(tree: b.Read, frame: Frame, out: Array | None) -> Values:
+    """A whole formula. If it can, its last operation writes to `out`, which saves a copy."""
+    if type(tree.inner) is b.Apply:
+        return frame.values(_apply(tree.inner, frame, out))
+    return frame.values(evaluate(tree.inner, frame))
+
+
+def _apply(node: b.Apply, frame: Frame, out: Array | None = None) -> Operand:
     function = node.function
     args = [_RULES[type(arg)](arg, frame) for arg in node.args]
+    if function.direct:
+        return function.body(frame, *args)
     if function.quick is not None and (numbers := _plain_numbers(args, frame)):
         try:
-            with np.errstate(over="raise", divide="raise", invalid="raise"):
-                result = function.quick(*numbers)
+            result = _trapped(function.quick, numbers, out)
             return Values(result, result.dtype != bool)
         except FloatingPointError:
             pass
-    return function.apply(args, frame)
+    if out is None or function.name != "IF":
+        return function.apply(args, frame)
+    frame.out = out
+    try:
+        if type(test := args[0]) is Values and test.data.dtype == bool and test.size == (1, 1):
+            return function.body(frame, test.data, *args[1:])  # nothing to convert
+        return function.apply(args, frame)
+    finally:
+        frame.out = None
+
+
+@np.errstate(over="raise", divide="raise", invalid="raise")
+def _trapped(quick: Callable[..., Array], numbers: list[Array], out: Array | None) -> Array:
+    return quick(*numbers, out=out)
 
 
 def _plain_numbers(args: list[Any], frame: Frame) -> list[Array] | None:
     numbers = []
     for arg in args:
         if type(arg) is Reference and arg.height == arg.width == 1:
+            data = frame.store.plain_view(arg) if frame.lanes is ALL else None
+            if data is not None:
+                numbers.append(data)
+                continue
             arg = frame.store.read(arg, frame.lanes)
         if type(arg) is not Values or not arg.plain or arg.data.shape[1:3] != (1, 1):
             return None

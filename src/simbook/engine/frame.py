@@ -49,7 +49,7 @@ class World:
 
 
 class Frame:
-    __slots__ = ("cache", "context", "depth", "ids", "lanes", "locals", "store", "world")
+    __slots__ = ("cache", "context", "depth", "ids", "lanes", "locals", "out", "store", "world")
 
     def __init__(self, world: World, ids: Array, lanes: Lanes = ALL) -> None:
         self.world, self.store = world, world.store
@@ -57,6 +57,7 @@ class Frame:
         self.context: tuple[Array | int, ...] = ()
         self.locals: Mapping[str, Operand | None] = {}
         self.depth = 0
+        self.out: Array | None = None  # where the outermost function may put its result
         self.cache: dict[object, Any] = {}
 
     @property
@@ -75,6 +76,10 @@ class Frame:
         inner = copy(self)
         inner.locals, inner.context = names, self.context + context
         return inner
+
+    def take_out(self) -> Array | None:
+        out, self.out = self.out, None
+        return out
 
     def values(self, operand: Operand) -> Values:
         if isinstance(operand, Values):

@@ -10,7 +10,7 @@ from simbook import limits
 from simbook.engine import draws, spills, tables
 from simbook.engine import values as v
 from simbook.engine.draws import Draws
-from simbook.engine.evaluate import evaluate
+from simbook.engine.evaluate import evaluate_into
 from simbook.engine.frame import Frame, World
 from simbook.engine.program import Program
 from simbook.engine.signals import Diverges, Pending, Unsupported
@@ -22,9 +22,10 @@ from simbook.xlsx.model import Kind
 
 Calculate = Callable[[Node, Frame], Values]
 
-_TILE = 40_000  # elements: a few temporary arrays of this size stay in the cache
+_TILE = 33_000  # elements: a few temporary arrays of this size stay in the cache
+_BUFFER = 512  # with a longer one, NumPy copies rows into it in order to broadcast them
 _STORE_BYTES = 280_000_000
-_NARROWEST, _WIDEST = 512, 16_384
+_NARROWEST, _WIDEST = 1024, 16_384
 
 
 # Freeing one large block raises glibc's thresholds, so that it stops handing every temporary
@@ -40,12 +41,15 @@ class Failure(NamedTuple):
 class _Tile:
     """Some cells of one step, with what is remembered about them from chunk to chunk."""
 
-    __slots__ = ("frame", "parts", "rows", "shape")
+    __slots__ = ("frame", "out", "parts", "rows", "shape")
 
     def __init__(self, run: "Run", ids: Array) -> None:
         self.frame = Frame(run.world, ids)
         self.shape = run.program.shape(ids[0])
         self.rows = run.store.rows_of(ids)
+        self.out = None
+        if isinstance(self.rows, slice) and self.shape.kind is Kind.ORDINARY:
+            self.out = run.store.varying[self.rows, None, None]
         self.parts: list[_Tile] | None = None
 
 
@@ -107,12 +111,17 @@ class Run:
         for ids in steps:
             size = len(ids) if self.program.shape(ids[0]).running else max(1, _TILE // width)
             size = 1 if self._calculate else size
-            tiles += [_Tile(self, ids[start : start + size]) for start in range(0, len(ids), size)]
+            # A tile that stays within a stretch of one column is written in one piece.
+            ends = np.flatnonzero(np.diff(ids) != 1) + 1 if len(ids) > size else ()
+            for part in np.split(ids, ends) if len(ids) >= size * len(ends) > 0 else [ids]:
+                pieces = np.array_split(part, -(-len(part) // size)) if len(part) > size else [part]
+                tiles += [_Tile(self, piece) for piece in pieces]
         return tiles
 
     @contextmanager
     def calculating(self) -> Iterator[None]:
         with self.texts.in_use(), np.errstate(all="ignore"), limits.room_to_recurse():
+            np.setbufsize(_BUFFER)  # leaving errstate undoes this
             yield
 
     def chunk(self, trials: Array, given: Mapping[int, Array] | None = None) -> None:
@@ -198,10 +207,16 @@ class Run:
             raise Unsupported(_NUMPY_ONLY.format(shape.numpy_only))
         if shape.tree is None:
             values = tables.calculate(self, frame)
+        elif self._calculate:
+            values = self._calculate(shape.tree, frame)
         else:
-            values = (self._calculate or evaluate)(shape.tree, frame)
+            out = tile.out if frame.lanes is ALL else None
+            values = evaluate_into(shape.tree, frame, out)
+            if values.data is out:
+                return
         if not values.plain:
-            values = Values(np.where(v.holds(values.boxed, v.BLANK), 0.0, values.boxed))
+            blank = v.is_kind(data := values.boxed, v.EMPTY)
+            values = Values(np.where(blank, 0.0, data) if blank.any() else data)
         if shape.kind is Kind.ORDINARY or not spills.fill(self.program, frame, values):
             self.store.write(frame.ids, tile.rows, frame.lanes, values.data[:, 0, 0], values.plain)
 

@@ -16,7 +16,7 @@ from simbook.xlsx.model import Formula, Kind, Model
 @dataclass(eq=False)
 class Shape:
     kind: Kind = Kind.ORDINARY
-    tree: Node | None = None
+    tree: b.Read | None = None
     failure: str | None = None
     refs: list[Ref] = field(default_factory=list)  # its precedents
     functions: set[str] = field(default_factory=set)

@@ -86,6 +86,13 @@ class Store:
             reference.reading = self._reading(ids, shape)
         return self._read(reference.reading, lanes)
 
+    def plain_view(self, reference: Reference) -> Array | None:
+        """A short cut for one cell that holds numbers, since a recurrence reads thousands."""
+        reading = reference.reading
+        if reading is None or type(reading.ids) is not slice or self.mixed[reading.ids.start]:
+            return None
+        return reading.view
+
     def read_filled(self, reference: Reference, lanes: Lanes) -> Values:
         """For functions that ignore blanks and shape: a whole column costs only what it holds."""
         if reference.height * reference.width <= _LARGE:
@@ -213,8 +220,8 @@ class Store:
         """Store data with the axes (cell, trial)."""
         if not plain:
             # An error with no origin yet arose here.
-            fresh = (v.kinds(data) == v.ERROR) & (v.bits(data) & v.DETAIL == 0)
-            if fresh.any():
+            if (fresh := v.is_kind(data, v.ERROR)).any():
+                fresh &= v.bits(data) & v.DETAIL == 0
                 data = (v.bits(data) + fresh * (ids[:, None] + 1)).view(np.float64)
             self.mixed[ids] |= np.isnan(data).any(axis=1)
         if rows is None:

@@ -24,11 +24,12 @@ Array = NDArray[Any]
 # In the order in which Excel sorts them.
 NUMBER, TEXT, LOGICAL, ERROR, EMPTY = range(5)
 DETAIL = (1 << 24) - 1
+_QUIET_NAN = 0x7FF8
 _ERRORS = list(ExcelError)
 
 
 def _box(kind: int, key: int = 0, detail: int = 0) -> float:
-    return float(np.int64(0x7FF8 << 48 | kind << 48 | key << 24 | detail).view(np.float64))
+    return float(np.int64((_QUIET_NAN + kind) << 48 | key << 24 | detail).view(np.float64))
 
 
 def error(which: ExcelError) -> float:
@@ -46,7 +47,14 @@ def bits(data: Array) -> Array:
 
 
 def kinds(data: Array) -> Array:
-    return ((bits(data) >> 48) & 7) * np.isnan(data)
+    top = bits(data) >> 48
+    top -= _QUIET_NAN
+    return np.maximum(top, NUMBER, out=top)
+
+
+def is_kind(data: Array, kind: int) -> Array:
+    """Faster than `kinds`, for any kind but NUMBER."""
+    return bits(data) >> 48 == _QUIET_NAN + kind
 
 
 def keys(data: Array) -> Array:

@@ -64,9 +64,7 @@ def layout(book: Layout, p: Settings) -> None:
     panel.value("Utilisation ρ", "=arrival_rate/service_rate", name="utilisation")
     for name, (label, formula) in _STEADY.items():
         panel.value(label, f'=IF(utilisation<1,{formula},"{_NONE}")', name=name)
-    panel.warning(
-        "overload_notice", "utilisation>=1", "No steady state: the line grows."
-    )
+    panel.warning("overload_notice", "utilisation>=1", "No steady state: the line grows.")
     line = Series("Time in the system", "students.arrival", "students.in_system")
     sheet.chart(
         "Each student's time in the system", "Arrival (hours)", "Hours", line, x_range=(0, None)

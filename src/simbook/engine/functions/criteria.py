@@ -95,6 +95,8 @@ def _compare(sign: str, cells: Array, plain: bool, operands: Array) -> Array:
         return coercion.COMPARISONS[sign](cells, operands[..., None])
     if sign == "<>":
         return ~search.equal(operands, cells, wildcards=True)
+    if sign == "=" and operands.size == 1 and coercion.is_some_text(operands.item()):
+        return search.equal(operands, cells, wildcards=True)
     if sign == "=":
         # Equality alone sees through digits stored as text, and takes a blank for "".
         is_text, numbers = v.kinds(cells) == v.TEXT, cells.copy()
@@ -111,7 +113,7 @@ def _compare(sign: str, cells: Array, plain: bool, operands: Array) -> Array:
 
 def _meets(cells: Values, criteria: Criteria) -> Array:
     data = listed(cells.boxed)
-    first, *others = np.unique(criteria.signs).tolist()
+    first, *others = set(criteria.signs.flat)
     result = _compare(_SIGNS[first], data, cells.plain, criteria.operands)
     for sign in others:
         other = _compare(_SIGNS[sign], data, cells.plain, criteria.operands)

@@ -32,10 +32,12 @@ class Function:
     slots: tuple[Slot, ...]
     repeated: tuple[Slot, ...] = ()  # taken in turn by any further arguments
     takes_frame: bool = False
-    # The same on plain numbers, with no conversion. NumPy's traps hand odd cases to `body`.
+    # The same on plain numbers, with no conversion. It may write to `out`, as a ufunc does.
+    # NumPy's floating-point traps hand the odd cases to `body`.
     quick: Callable[..., Array] | None = None
     # The results for all of A1, A1:A2, A1:A3, ... at once, from the axes (element, trial).
     running: Callable[[Array], Array] | None = None
+    direct: bool = False  # `body` takes the frame and its arguments as they are
     gives_range: bool = False
     dynamic: bool = False  # the range that it gives is known only at run time
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from simbook.engine import values as v
+from simbook.engine.functions import normal
 from simbook.engine.functions.declare import function
 from simbook.engine.functions.params import (
     Count,
@@ -22,20 +23,20 @@ _CUMULATIVE = v.point(True)
 _TABLE_LENGTH = 10_000
 
 
-def _quick_normal(p: Array, mean: Array, sd: Array) -> Array:
-    if not (p.min() > 0 and p.max() < 1 and sd.min() > 0):
-        raise FloatingPointError
-    return mean + sd * special.ndtri(p)
+def _quick_normal(p: Array, mean: Array, sd: Array, out: Array | None) -> Array:
+    if sd.min() <= 0:
+        raise FloatingPointError  # as the logarithm does by itself, unless 0 < p < 1
+    return np.add(mean, sd * normal.quantile(p), out=out)
 
 
 @function("NORM.INV", "NORMINV", quick=_quick_normal)
 def norm_inv(p: Inside01, mean: Number, sd: Positive) -> Array:
-    return mean + sd * special.ndtri(p)
+    return mean + sd * normal.quantile(p)
 
 
 @function("NORM.S.INV", "NORMSINV")
 def norm_s_inv(p: Number) -> Array:
-    return special.ndtri(p)
+    return normal.quantile(p)
 
 
 @function("PHI")

@@ -60,17 +60,21 @@ def _select(frame: Frame, choice: Array, branches: Sequence[Thunk]) -> Operand:
 
 @function("IF", gives_range=True)
 def if_(frame: Frame, test: Logical, if_true: Branch, if_false: Branch | None = None) -> Operand:
+    out = frame.take_out()
     if if_false is None:
         return _select(frame, test, (_always(False), if_true))
-    if test.shape[1] * test.shape[2] > 1 or frame.depth or test.all() or not test.any():
+    if test.shape[1] * test.shape[2] > 1 or frame.depth or np.count_nonzero(test) in (0, test.size):
         return _select(frame, test, (if_false, if_true))
     yes, no = if_true(), if_false()
     if not (isinstance(yes, Values) and isinstance(no, Values) and yes.size == no.size == (1, 1)):
         return _select(frame, test, (lambda: no, lambda: yes))
-    if yes.data.size == no.data.size == 1 and yes.plain and no.plain:
-        if (yes.data.item(), no.data.item()) == (1, 0):
-            return Values(test.astype(float), True)
-        return Values(np.array([no.data.item(), yes.data.item()]).take(test.view(np.uint8)), True)
+    if yes.data.size == no.data.size == 1:
+        pair = np.array([no.boxed.item(), yes.boxed.item()])
+        if pair.tolist() != [0, 1]:
+            return Values(pair.take(test.view(np.uint8)), yes.plain and no.plain)
+        out = np.empty(test.shape) if out is None else out
+        np.copyto(out, test.view(np.uint8))
+        return Values(out, True)
     return Values(np.where(test, yes.boxed, no.boxed), yes.plain and no.plain)
 
 

@@ -1,7 +1,5 @@
 """Arithmetic and comparison."""
 
-from functools import partial
-
 import numpy as np
 
 from simbook.engine import coercion
@@ -33,10 +31,11 @@ def _snapped(result: Array, left: Array) -> Array:
     return result
 
 
-def _last_sum(left: Array, right: Array) -> Array:
+def _last_sum(left: Array, right: Array, out: Array | None = None) -> Array:
+    result = np.add(left, right, out=out)
     if np.minimum.reduce(left, None) >= 0 and np.minimum.reduce(right, None) >= 0:
-        return left + right
-    return _snapped(left + right, left)
+        return result
+    return _snapped(result, left)
 
 
 @function("last+", quick=_last_sum)
@@ -44,7 +43,7 @@ def last_add(left: Number, right: Number) -> Array:
     return _last_sum(left, right)
 
 
-@function("last-", quick=lambda left, right: _snapped(left - right, left))
+@function("last-", quick=lambda left, right, out: _snapped(np.subtract(left, right, out=out), left))
 def last_subtract(left: Number, right: Number) -> Array:
     return _snapped(left - right, left)
 
@@ -92,7 +91,7 @@ def percent(number: Number) -> Array:
 
 
 def _declare_comparison(sign: str) -> None:
-    @function(sign, quick=partial(coercion.compare_numbers, sign))
+    @function(sign, quick=lambda left, right, out: coercion.compare_numbers(sign, left, right))
     def compare(left: Value, right: Value) -> Array:
         return coercion.compare(sign, left.boxed, right.boxed)
 

@@ -16,7 +16,7 @@ def _whole_between(uniform: Array, low: Array, high: Array) -> Array:
     return np.minimum(result, high, out=result)  # a chosen uniform may be 1
 
 
-@function("RAND")
+@function("RAND", direct=True)
 def rand(frame: Frame, position: Position) -> Values:
     return Values(frame.uniforms(position), True)
 

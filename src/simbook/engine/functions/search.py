@@ -31,7 +31,10 @@ def equal(wanted: Array, entries: Array, *, wildcards: bool) -> Array:
     _room_to_compare(wanted, entries)
     if not np.isnan(wanted).any():
         return entries == wanted[..., None]
-    result = v.identities(entries) == v.identities(wanted)[..., None]
+    if wanted.size == 1:
+        result = v.holds(entries, wanted.item())
+    else:
+        result = v.identities(entries) == v.identities(wanted)[..., None]
     for text in _patterns(wanted) if wildcards else ():
         pattern = coercion.wildcard_pattern(v.unbox(text))
         is_text, fits = v.kinds(entries) == v.TEXT, np.zeros(entries.shape, bool)

@@ -54,9 +54,9 @@ def _summary(*names: str, text_as_zero: str = "", **options: Any) -> Callable[[S
 
 
 def _pairwise(ufunc: np.ufunc) -> Callable[..., Array]:
-    def combine(result: Array, *rest: Array) -> Array:
+    def combine(result: Array, *rest: Array, out: Array | None) -> Array:
         for other in rest:
-            result = ufunc(result, other)
+            result = ufunc(result, other, out=out)
         return result
 
     return combine

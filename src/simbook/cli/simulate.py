@@ -120,7 +120,7 @@ def command(
     elif isinstance(result, Sweep):
         summary.print_sweep(result, limits)
     else:
-        summary.print_run(result, limits, assignments)
+        summary.print_run(result, limits, plan["inputs"])
     for path in filter(None, (csv, report)):
         say(f"wrote {path}", err=True)
 

@@ -1,12 +1,12 @@
 """A simulation's results, for the terminal and as JSON."""
 
-import shlex
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from simbook.cli.output import number, print_table, say
 from simbook.formula.scalars import shown
+from simbook.replay import replay_command
 from simbook.simulation.results import Estimate, Output, Simulation, Sweep
 
 Limits = Sequence[tuple[str | None, str, float]]  # output (None for all), "above" or "below", value
@@ -91,7 +91,7 @@ def _chance(side: str, limit: float) -> str:
     return f"P({'>' if side == 'above' else '<'} {limit:g})"
 
 
-def print_run(run: Simulation, limits: Limits, assignments: Sequence[str]) -> None:
+def print_run(run: Simulation, limits: Limits, inputs: dict[str, Any]) -> None:
     say(f"{run.trials:,} trials of {run.path}, seed {run.seed}")
     varying = [name for name, output in run.items() if output.sd]
     for name, output in run.items():
@@ -101,12 +101,9 @@ def print_run(run: Simulation, limits: Limits, assignments: Sequence[str]) -> No
         if name in varying[:_MOST_HISTOGRAMS]:
             _print_histogram(output)
     if varying:
-        words = ["simbook", "recalc", str(run.path), "--seed", str(run.seed)]
-        words += [word for assignment in assignments for word in ("--set", assignment)]
-        words += ["--trial", str(run[varying[0]].max_trial), "--out", "trial.xlsx", "--freeze"]
         say()
         say(f"To open the trial with the largest {varying[0]}:")
-        say(f"  {shlex.join(words)}")
+        say(f"  {replay_command(run.path, run.seed, run[varying[0]].max_trial, inputs)}")
 
 
 def _facts(name: str, output: Output, limits: Limits) -> list[tuple[str, str]]:

@@ -159,7 +159,6 @@ def _add_sheet(book: Layout, p: Settings, law: Law) -> None:
         low,
         high,
         density=f"={law.density}",
-       ,
     )
     parts.curves(sheet, f"{key}_curve", low, high, cdf=("F(x)", f"={law.cdf}"))
     parts.cdf_chart(sheet, f"{key}_curve", f"{key}.u", f"{key}.x")

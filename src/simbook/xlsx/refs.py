@@ -10,10 +10,11 @@ from simbook.xlsx.model import DefinedName, Model
 
 
 def find_area(model: Model, ref: str) -> Area:
-    typed, bang, rest = ref.strip().removeprefix("=").rpartition("!")
+    typed, bang, rest = ref.removeprefix("=").rpartition("!")
     sheet, rest = model.sheets[0], rest.strip()
     if bang:
-        typed = unquoted(typed.strip())
+        # A sheet's name may itself start or end with a space.
+        typed = typed if model.find_sheet(typed) else unquoted(typed.strip())
         sheet = model.find_sheet(typed) or ""
         if sheet not in model.sheets:
             hint = suggestion(typed, model.sheets)

@@ -4,14 +4,15 @@ import numpy as np
 
 from simbook.engine.draws import Draws
 from simbook.engine.probing import unlike
-from simbook.engine.program import Program
-from simbook.engine.trials import one_trial
+from simbook.engine.run import Run
+from simbook.engine.signals import Outgrown
 from simbook.engine.values import box_all, unbox
 from simbook.formula.scalars import ExcelError, shown
 from simbook.verification.audit.survey import Findings, Survey
 from simbook.xlsx.model import Kind
 
 _TOLERANCE = 1e-7  # LibreOffice stores 15 digits, and long sums magnify the loss
+_REMEDY = "turn on automatic calculation, press F9 and save"
 
 
 def stale_values(survey: Survey) -> Findings:
@@ -22,8 +23,17 @@ def stale_values(survey: Survey) -> Findings:
     pinned = program.cells(unrepeatable[program.anchor_of])
     if not model.stored or any(cell not in model.stored for cell in pinned):
         return
-    run = one_trial(Program(model.with_values({c: model.stored[c] for c in pinned})), Draws(), 0)
-    program = run.program
+    run = Run(program, Draws(), given=program.ids(pinned))
+    with run.texts.in_use():
+        given = {program.index.ids[cell]: box_all([model.stored[cell]]) for cell in pinned}
+    try:
+        run.chunk(np.zeros(1, np.uint64), given)
+    except Outgrown as signal:
+        yield (
+            program.index.cells[signal.cell],
+            f"now spills further than it did as saved; {_REMEDY}",
+        )
+        return
     cells = [
         c for c in program.cells(program.calculated & ~run.store.failed[:-1]) if c in model.stored
     ]
@@ -42,5 +52,5 @@ def stale_values(survey: Survey) -> Findings:
             cell,
             f"shows {shown(stale[cell][0])} as saved, but its formula gives "
             f"{shown(stale[cell][1])} "
-            f"({len(stale):,} cells are stale); turn on automatic calculation, press F9 and save",
+            f"({len(stale):,} cells are stale); {_REMEDY}",
         )

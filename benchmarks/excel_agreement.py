@@ -1,0 +1,89 @@
+"""Compare simbook with the values that Excel stored in a folder of workbooks.
+
+    python benchmarks/excel_agreement.py FOLDER
+
+A saved workbook holds one whole calculation by Excel. Every cell that cannot repeat (a draw, the
+clock, a data table, FORMULATEXT, another file) becomes the constant stored there. Every other
+formula is calculated afresh and compared to 1e-7. The files are read with openpyxl, so that a fault
+in simbook's own reader shows too. Exits 1 if a cell differs.
+"""
+
+import math
+import re
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import openpyxl
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet.formula import DataTableFormula
+
+import simbook
+from simbook.engine.draws import Draws
+from simbook.engine.program import Program
+from simbook.engine.trials import one_trial
+from simbook.files import workbooks_in
+from simbook.formula.address import Cell, parse_area
+
+UNREPEATABLE = re.compile(
+    r"\b(RAND|RANDBETWEEN|RANDARRAY|NOW|TODAY|FORMULATEXT)\(|\[[1-9]\d*\]", re.I
+)
+
+
+def stored_values(path):
+    reader = ExcelReader(path, data_only=True, read_only=True)
+    reader.read()
+    reader.wb._date_formats = reader.wb._timedelta_formats = set()  # keep dates as numbers
+    values = {}
+    for sheet in reader.wb.worksheets:
+        sheet.reset_dimensions()
+        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.value is not None):
+            is_number = type(cell.value) is int
+            values[Cell(sheet.title, cell.row, cell.column)] = (
+                float(cell.value) if is_number else cell.value
+            )
+    return values
+
+
+def formula_cells(path):
+    """Each cell that a formula fills, and whether its value can be repeated."""
+    for sheet in openpyxl.load_workbook(path).worksheets:
+        for cell in (cell for cell in sheet._cells.values() if cell.data_type == "f"):
+            formula = cell.value
+            text = getattr(formula, "text", formula)
+            repeats = not (isinstance(formula, DataTableFormula) or UNREPEATABLE.search(text))
+            area = parse_area(getattr(formula, "ref", cell.coordinate), sheet.title)
+            yield from ((member, repeats) for member in area.cells())
+
+
+def same(stored, found):
+    if isinstance(stored, float) and isinstance(found, float):
+        return math.isclose(stored, found, rel_tol=1e-7, abs_tol=1e-7)
+    return stored == found and isinstance(found, type(stored))
+
+
+def compare(path):
+    """Print a line on one workbook, and give how many cells were compared and how many differ."""
+    stored, cells = stored_values(path), dict(formula_cells(path))
+    start = time.perf_counter()
+    book = simbook.load(path)
+    pinned = {cell: stored.get(cell, "") for cell, repeats in cells.items() if not repeats}
+    run = one_trial(Program(book._model.with_values(pinned)), Draws(), 0)
+    found = simbook.Calculation(book._package, run, {}, "numpy", []).values
+    compared = [cell for cell, repeats in cells.items() if repeats]
+    wrong = [cell for cell in compared if not same(stored.get(cell, ""), found.get(str(cell)))]
+    line = f"{path.name}: {len(compared) - len(wrong):,}/{len(compared):,} cells"
+    line += f", {time.perf_counter() - start:.1f} s"
+    for cell in wrong[:1]:
+        line += f"; {cell} is {found.get(str(cell))!r}, but Excel stored {stored.get(cell)!r}"
+    print("FAIL" if wrong else "ok  ", line, flush=True)
+    return len(compared), len(wrong)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")  # openpyxl warns of every extension that it drops
+    results = [compare(path) for path in workbooks_in(Path(sys.argv[1]))]
+    good, cells = sum(not wrong for _, wrong in results), sum(count for count, _ in results)
+    print(f"{good} of {len(results)} workbooks agree with Excel in every cell ({cells:,} cells)")
+    sys.exit(good < len(results))

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import openpyxl
@@ -10,8 +11,11 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
 
 import simbook
+from simbook.building import prepare
+from simbook.exercises import find_exercise
 from simbook.formula.rewrite import with_prefixes
 from simbook.formula.scalars import ExcelError
+from simbook.grading.key import Key
 from simbook.xlsx import libreoffice
 from simbook.xlsx.package import unzip
 
@@ -130,3 +134,22 @@ def same(found, wanted, tolerance=1e-9):
         return isinstance(found, float) and abs(found - wanted) <= tolerance * max(1, abs(wanted))
     is_error = isinstance(wanted, str) and wanted.startswith("#")
     return found == wanted and isinstance(found, ExcelError if is_error else type(wanted))
+
+
+def saved(source):
+    """An openpyxl workbook or one of our packages, as a file in memory."""
+    if hasattr(source, "zipped"):
+        return io.BytesIO(source.zipped())
+    source.save(buffer := io.BytesIO())
+    return buffer
+
+
+@cache
+def handout_and_key(exercise):
+    return prepare(find_exercise(exercise), Path(), 0, {}, student=True)
+
+
+@cache
+def key_for(exercise):
+    package = handout_and_key(exercise)[1]
+    return Key(simbook.Book(package)), package

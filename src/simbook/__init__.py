@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from simbook.calculation import Calculation
     from simbook.catalogue import Description, describe, list_exercises
     from simbook.formula.scalars import ExcelError
+    from simbook.grading import grade, handout
+    from simbook.grading.marks import Marks, TaskMark
     from simbook.simulation.results import Estimate, Output, Simulation, Sweep
     from simbook.verification import Check, Verdict, verify
 
@@ -29,6 +31,8 @@ _LAZY = {
     "calculation": ("Calculation",),
     "catalogue": ("Description", "describe", "list_exercises"),
     "formula.scalars": ("ExcelError",),
+    "grading": ("grade", "handout"),
+    "grading.marks": ("Marks", "TaskMark"),
     "simulation.results": ("Estimate", "Output", "Simulation", "Sweep"),
     "verification": ("Check", "Verdict", "verify"),
 }
@@ -47,13 +51,17 @@ __all__ = [
     "LayoutError",
     "LibreOfficeError",
     "LimitError",
+    "Marks",
     "Output",
     "SimbookError",
     "Simulation",
     "Sweep",
+    "TaskMark",
     "Verdict",
     "build",
     "describe",
+    "grade",
+    "handout",
     "list_exercises",
     "load",
     "verify",

@@ -25,20 +25,22 @@ def build(
     out: StrPath = "workbooks",
     *,
     seed: int = 0,
+    student: bool = False,
     force: bool = False,
     **parameters: Any,
 ) -> Path:
     """Write `out/<Exercise>.xlsx`. The exercise is a name, the path of a .py file, or an Exercise.
 
     The stored values come from `seed`. A file that was edited since it was built needs `force`.
+    With `student`, it writes `<Exercise>-student.xlsx`, whose path it gives, and `<Exercise>-key.xlsx`.
     """
-    package = prepare(find_exercise(exercise), Path(out), seed, parameters)
-    return write_all([package], force=force)[0]
+    packages = prepare(find_exercise(exercise), Path(out), seed, parameters, student=student)
+    return write_all(packages, force=force)[0]
 
 
-def full_layout(exercise: Exercise, settings: Settings, seed: int) -> Layout:
+def full_layout(exercise: Exercise, settings: Settings, seed: int, variant: str) -> Layout:
     layout = exercise.laid_out(settings)
-    if exercise.replicate:
+    if exercise.replicate and variant == "class":  # stored trials would give answers away
         program = Book(written(layout, Path(exercise.name)))._program
         cells = [layout.area(name).first for name in exercise.replicate]
         batch = Batch(program, Draws(seed), cells, replications.TRIALS)
@@ -54,20 +56,34 @@ def full_layout(exercise: Exercise, settings: Settings, seed: int) -> Layout:
 
 
 def prepare(
-    exercise: Exercise, out: Path, seed: int, parameters: Mapping[str, Any], *, as_key: bool = False
-) -> Package:
-    """The finished file, in memory. Its values are calculated from the file, as anyone's are."""
-    settings = exercise.settings(parameters)
-    path = out / f"{exercise.name}{'-key' * as_key}.xlsx"
-    layout = full_layout(exercise, settings, seed)
+    exercise: Exercise,
+    out: Path,
+    seed: int,
+    parameters: Mapping[str, Any],
+    *,
+    student: bool = False,
+) -> list[Package]:
+    """The finished files, in memory: the workbook, or else a handout and its key."""
+    settings, variant = exercise.settings(parameters), "key" if student else "class"
+    layout = full_layout(exercise, settings, Draws(seed).seed, variant)
+    if student and not layout.tasks:
+        raise LayoutError("has no task: give some columns or outputs a task=...", exercise.name)
     outputs = list(layout.named(Role.OUTPUT))
-    stamp = Stamp(exercise.name, exercise.version, Draws(seed).seed, vars(settings), outputs)
-    book = Book(written(layout, path, stamp.properties(), with_tasks=as_key))
+    stamp = Stamp(exercise.name, exercise.version, seed, vars(settings), outputs, variant)
+    path = out / f"{exercise.name}{'-key' * student}.xlsx"
+    # The stored values are calculated from the file, as anyone's are.
+    book = Book(written(layout, path, stamp.properties(), with_tasks=student))
     calculation = book.recalculate(seed=seed, engine="numpy")
     for cell, value in calculation.values.items():
         if isinstance(value, ExcelError):
             raise LayoutError(f"gives {value} with these parameters", exercise.name, cell)
-    return signed(calculation._copy(freeze=False))
+    package = calculation._copy(freeze=False)
+    if not student:
+        return [signed(package)]
+    from simbook.grading.blanking import handout_of
+
+    handout = handout_of(Book(package), out / f"{exercise.name}-student.xlsx", [])
+    return [signed(handout), signed(package)]
 
 
 def write_all(packages: list[Package], *, force: bool) -> list[Path]:

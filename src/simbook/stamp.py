@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -22,11 +23,13 @@ class Stamp:
     seed: int
     parameters: Mapping[str, Any]
     outputs: Sequence[str]
+    variant: str = "class"  # or "key", or "student"
 
     def properties(self) -> dict[str, str]:
         return {
             "simbook.exercise": self.exercise,
             "simbook.layout": str(self.layout),
+            "simbook.variant": self.variant,
             "simbook.seed": str(self.seed),
             **_in_pieces("parameters", self.parameters),
             **_in_pieces("outputs", self.outputs),
@@ -51,7 +54,8 @@ def read_stamp(model: Model) -> Stamp | None:
     try:
         layout, seed = int(found["simbook.layout"]), int(found["simbook.seed"])
         parameters, outputs = dict(_joined("parameters", found)), _joined("outputs", found)
-        return Stamp(found["simbook.exercise"], layout, seed, parameters, [*map(str, outputs)])
+        name, variant = found["simbook.exercise"], found["simbook.variant"]
+        return Stamp(name, layout, seed, parameters, [*map(str, outputs)], variant)
     except (KeyError, ValueError, TypeError, RecursionError):
         raise FileError("its simbook document properties are damaged", model.path) from None
 
@@ -67,6 +71,13 @@ def signed(package: Package) -> Package:
     """With a digest of its content, by which `build` knows that nobody has saved it since."""
     properties = package.parts[_PROPERTIES_PART].replace(_UNSIGNED.encode(), _digest(package))
     return package.with_parts({_PROPERTIES_PART: properties})
+
+
+def as_handout(package: Package) -> Package:
+    """If the package has a stamp, say in it that the task cells are empty on purpose."""
+    properties = package.parts.get(_PROPERTIES_PART, b"")
+    marked = re.sub(rb'(name="simbook.variant"[^>]*>\s*<[^>]*>)\w+', rb"\1student", properties)
+    return package.with_parts({_PROPERTIES_PART: marked}) if marked != properties else package
 
 
 def is_untouched(package: Package) -> bool:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from simbook.engine import adapter
 from simbook.engine.draws import Draws
-from simbook.engine.probing import sampled
+from simbook.engine.trials import sampled
 from simbook.formula.address import Cell
 from simbook.formula.scalars import ExcelError, agree
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from simbook import __version__
-from simbook.cli import build, listing, recalc, simulate, verify
+from simbook.cli import build, grade, handout, listing, recalc, simulate, verify
 from simbook.cli.output import complain
 from simbook.errors import SimbookError
 
@@ -46,5 +46,5 @@ def main() -> None:
     """
 
 
-for _module in (listing, build, recalc, simulate, verify):
+for _module in (listing, build, recalc, simulate, verify, handout, grade):
     main.add_command(_module.command)

@@ -18,9 +18,15 @@ from simbook.errors import InputError, suggestion
 )
 @options.seed
 @click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
+@click.option("--student", is_flag=True, help="Write a handout with blanks, and its key.")
 @click.option("--force", is_flag=True, help="Replace files that were edited since they were built.")
 def command(
-    exercises: tuple[str, ...], out: Path, seed: int, assignments: tuple[str, ...], force: bool
+    exercises: tuple[str, ...],
+    out: Path,
+    seed: int,
+    assignments: tuple[str, ...],
+    student: bool,
+    force: bool,
 ) -> None:
     """Write workbooks: those named, or all. An EXERCISE may be the path of a .py file."""
     from simbook.building import prepare, write_all
@@ -40,7 +46,7 @@ def command(
             k: x for k, x in given.items() if k.casefold() in map(str.casefold, exercise.settable)
         }
         try:
-            packages.append(prepare(exercise, out, seed, own))
+            packages += prepare(exercise, out, seed, own, student=student)
         except InputError as error:
             raise InputError(error.reason, error.file or exercise.name, error.cell) from None
     for path in write_all(packages, force=force):

@@ -20,7 +20,7 @@ def open_book(path: Path) -> "Book":
     from simbook.exercises import find_exercise
     from simbook.xlsx.package import Package
 
-    return Book(Package(path, prepare(find_exercise(path), path.parent, 0, {}).parts))
+    return Book(Package(path, prepare(find_exercise(path), path.parent, 0, {})[0].parts))
 
 
 def typed_inputs(book: "Book", assignments: Iterable[str]) -> dict[str, Any]:

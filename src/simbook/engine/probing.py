@@ -1,15 +1,12 @@
-"""Running cells through many trials in order to compare two workbooks."""
+"""Ways to bring out a difference between two workbooks."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from simbook.engine import draws
 from simbook.engine import values as v
-from simbook.engine.program import Program
-from simbook.engine.trials import Batch
-from simbook.engine.values import Array, Texts
+from simbook.engine.values import Array
 from simbook.formula.address import Cell
 from simbook.formula.scalars import AGREEMENT, Scalar
 
@@ -35,35 +32,8 @@ def nudged_inputs(inputs: Mapping[Cell, Scalar]) -> Iterator[dict[Cell, Scalar]]
             yield {**inputs, cell: changed}
 
 
-@dataclass(frozen=True)
-class Probe:
-    """Boxed values with the axes (cell, trial), and the texts that they point to."""
-
-    data: Array
-    texts: Texts
-
-    def at(self, place: int, trial: int) -> Scalar:
-        with self.texts.in_use():
-            return v.unbox(self.data[place, trial])
-
-    def in_terms_of(self, texts: Texts) -> Array:
-        data, is_text = self.data.copy(), v.kinds(self.data) == v.TEXT
-        with self.texts.in_use():
-            data[is_text] = v.each_distinct(data[is_text], texts.box)
-        return data
-
-    def differs_from(self, other: "Probe") -> Array:
-        return unlike(self.in_terms_of(other.texts), other.data)
-
-
 def unlike(first: Array, second: Array, tolerance: float = AGREEMENT) -> Array:
     """Where boxed values differ: numbers by more than the tolerance, and text by more than case."""
     with np.errstate(all="ignore"):
         close = np.abs(first - second) <= tolerance * np.maximum(1, np.abs(second))
     return ~close & (v.identities(first) != v.identities(second)) if not close.all() else ~close
-
-
-def sampled(program: Program, source: draws.Draws, cells: Sequence[Cell], trials: int) -> Probe:
-    batch, texts = Batch(program, source, cells, trials), Texts(program.model.date1904)
-    chunks = [Probe(data, batch.run.texts).in_terms_of(texts) for data in batch.chunks(0, trials)]
-    return Probe(np.concatenate(chunks, axis=1), texts)

@@ -151,9 +151,13 @@ class Program:
         return self.graph.upstream(ids)[: self.size]
 
     @cached_property
+    def dynamic(self) -> Array:
+        return self.cells_where(lambda shape: shape.dynamic)
+
+    @cached_property
     def late(self) -> Array:
         """The cells whose precedents are not all known before they are calculated."""
-        return self.downstream(self.cells_where(lambda shape: shape.dynamic))
+        return self.downstream(self.dynamic)
 
     @cached_property
     def random(self) -> Array:
@@ -161,9 +165,12 @@ class Program:
         drawing = self.cells_where(lambda shape: shape.random)
         return self.downstream(drawing) | (self.late & drawing.any())
 
-    def needed_for(self, targets: Array) -> Array:
-        needed = self.upstream(targets)
-        if (needed & self.late).any():
-            # A computed reference may point anywhere. Data tables are dear, so they wait to be asked.
+    def needed_for(self, targets: Array, given: Array) -> Array:
+        """The targets and their precedents, as far back as the cells whose values are given."""
+        is_given = np.zeros(self.graph.size, bool)
+        is_given[: self.size] = given
+        needed = self.graph.only(~is_given[self.graph.targets]).upstream(targets)[: self.size]
+        if (needed & ~given & self.dynamic).any():
+            # A computed reference may point anywhere. Data tables are dear, so they wait for it.
             needed |= ~self.downstream(self.cells_where(lambda s: s.kind is Kind.DATA_TABLE))
         return needed | needed[self.anchor_of]

@@ -1,6 +1,6 @@
 """Running a program's steps, for one trial or for a chunk of trials."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -72,20 +72,23 @@ class Run:
     ) -> None:
         self.program, self._calculate = program, calculate
         self.given = np.zeros(program.size, bool)
-        self.given[[] if given is None else given] = True
-        needed = np.ones(program.size, bool) if targets is None else program.needed_for(targets)
+        self._given_ids = np.zeros(0, int) if given is None else given
+        self.given[self._given_ids] = True
+        needed = np.ones(program.size, bool)
+        if targets is not None:
+            needed = program.needed_for(targets, self.given)
         varies = program.random | program.late | program.downstream(self.given)
         fixed_steps, varying_steps = self._steps(needed & ~self.given, varies)
         self.cost = int((needed & varies).sum())  # cells to calculate for each trial
         self.width = _width(self.cost, len(varying_steps), trials)
 
-        self._is_dynamic = bool((needed & program.late).any())
+        self._is_dynamic = bool((needed & ~self.given & program.dynamic).any())
         kept = varies if self._is_dynamic else varies & (needed | self.given)
         self.store = Store(program.index, program.constants, kept, self.width)
         self.store.pending[:-1] = program.calculated & ~self.given
         self._varying = np.flatnonzero(kept)
         self.world = _world(program, self.store, source)
-        self.texts = self._fixed_texts = program.texts.copy()
+        self.texts = self.fixed_texts = program.texts.copy()
         self.failures: dict[int, Failure] = {}
         self._finished: set[int] = set()
         for cell, reason in program.failures.items():
@@ -124,16 +127,19 @@ class Run:
             np.setbufsize(_BUFFER)  # leaving errstate undoes this
             yield
 
-    def chunk(self, trials: Array, given: Mapping[int, Array] | None = None) -> None:
-        """Calculate `width` trials. Read their values from the store, under `texts`."""
-        self.texts = self._fixed_texts
+    def chunk(self, trials: Array, given: Array | None = None) -> None:
+        """Calculate `width` trials. Read their values from the store, under `texts`.
+
+        `given` has the axes (cell, trial), and its texts are boxed by `fixed_texts`.
+        """
+        self.texts = self.fixed_texts
         with self.calculating():
             self._run_fixed()
-        self.texts = self._fixed_texts.copy()
+        self.texts = self.fixed_texts.copy()
         with self.calculating():
-            self._run_varying(trials, given or {})
+            self._run_varying(trials, given)
 
-    def chunk_in_table(self, trials: Array, given: Mapping[int, Array]) -> None:
+    def chunk_in_table(self, trials: Array, given: Array) -> None:
         """The same, with the texts of the run that holds the table."""
         self._run_fixed()
         self._run_varying(trials, given)
@@ -142,15 +148,14 @@ class Run:
         self._run(self._fixed_tiles)
         self._fixed_tiles = []
 
-    def _run_varying(self, trials: Array, given: Mapping[int, Array]) -> None:
+    def _run_varying(self, trials: Array, given: Array | None) -> None:
         world, store = self.world, self.store
         world.trials, world.trial_strides = trials, draws.strides(trials)
         store.mixed[self._varying] = False
         store.pending[self._varying] = ~self.given[self._varying]
         self._finished.clear()
-        for cell, data in given.items():
-            ids = np.array([cell])
-            store.write(ids, store.rows_of(ids), ALL, data[None], plain=False)
+        if given is not None and len(ids := self._given_ids):
+            store.write(ids, store.rows_of(ids), ALL, given, plain=not np.isnan(given).any())
         self._run(self._varying_tiles)
 
     def _run(self, tiles: list[_Tile]) -> None:

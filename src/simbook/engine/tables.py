@@ -59,7 +59,7 @@ def _run_cases(run: "Run", frame: Frame, trials: Array, area: Area, formula: For
         these = np.minimum(np.arange(start, start + inner.width), lanes - 1)
         case, trial = np.divmod(these, len(trials))
         inner.world.table_cells = area.sheet, codes[case]
-        inner.chunk_in_table(trials[trial], {cell: x[case, trial] for cell, x in inputs.items()})
+        inner.chunk_in_table(trials[trial], np.array([x[case, trial] for x in inputs.values()]))
         for target in targets.tolist():
             if error := inner.error_for(target):
                 raise Unsupported(f"its data table needs {error.cell}: {error.reason}")

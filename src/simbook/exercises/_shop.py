@@ -72,7 +72,7 @@ def add_queue(sheet: Sheet, rows: int, gap: Column) -> None:
         Column("arrival", "Arrival (h)", "={till.arrival.row}", format="0.0000"),
         service,
         *parts.server_columns(),
-        Column("admitted", "Arrived by closing", "=IF({arrival}<=closing_time,1,0)"),
+        Column("admitted", "Arrived by closing", "={till.admitted.row}"),
         Column("gone", "Left by closing", "=IF({departure}<=closing_time,1,0)"),
         Column(
             "wait",

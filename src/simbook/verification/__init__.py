@@ -48,6 +48,8 @@ def _against_exercise(book: Book, exercise: Exercise | None, calculates: bool) -
         if exercise:
             return [_EXERCISE.failed(None, f"it was not built from {exercise.name}")]
         return [_EXERCISE.skipped("not built by simbook, so there is no model to hold it to")]
+    if stamp.variant == "student":
+        return [_EXERCISE.skipped("this is a handout; mark it with simbook grade")]
     if exercise is None and stamp.exercise in NAMES:
         exercise = built_in(stamp.exercise)
     if exercise is None or exercise.name != stamp.exercise:

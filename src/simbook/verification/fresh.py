@@ -6,8 +6,9 @@ from dataclasses import fields
 import numpy as np
 
 from simbook.engine.draws import Draws
-from simbook.engine.probing import extreme, nudged_inputs, sampled
+from simbook.engine.probing import extreme, nudged_inputs, unlike
 from simbook.engine.program import Program
+from simbook.engine.trials import sampled
 from simbook.errors import CalculationError
 from simbook.formula.address import Cell
 from simbook.formula.rewrite import as_typed
@@ -135,7 +136,7 @@ def _behaving_otherwise(
         except CalculationError as error:
             blamed = [cell for cell in cells if str(cell) == error.cell] or cells
             return dict.fromkeys(blamed, f"; {error.reason}")
-        differs = found.differs_from(should)
+        differs = unlike(found.in_terms_of(should.texts), should.data)
         evidence = {}
         for place in np.flatnonzero(differs.any(axis=1)).tolist():
             trial = int(differs[place].argmax())

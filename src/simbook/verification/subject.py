@@ -44,7 +44,7 @@ class Subject:
         cell: Cell | None = None
         try:
             built = exercise.settings(given)
-            layout = full_layout(exercise, built, stamp.seed)
+            layout = full_layout(exercise, built, stamp.seed, stamp.variant)
             for name, area in layout.inputs.items():
                 if stamp.layout != exercise.version:
                     if not book._model.find_name(name, None):

@@ -1,7 +1,7 @@
 """Changing cells in a workbook's own XML, so that everything else in the file stays as it was."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from lxml import etree
@@ -27,6 +27,7 @@ class Constant(NamedTuple):
     """Type this into the cell, over any formula."""
 
     value: Scalar
+    restyle: Callable[[int], int] | None = None  # from the cell's style number to a new one
 
 
 Edit = Result | Constant
@@ -86,7 +87,7 @@ class _Sheet:
                 yield cell, element
 
     def apply(self, edits: Mapping[Cell, Edit]) -> None:
-        self._add_cells([c for c in edits if c not in self.cells and edits[c].value is not None])
+        self._add_cells([c for c in edits if c not in self.cells and edits[c] != Result(None)])
         self._unshare(edits)
         for cell, edit in edits.items():
             if (element := self.cells.get(cell)) is not None:
@@ -127,6 +128,8 @@ class _Sheet:
         element.attrib.pop("vm", "")
         if isinstance(edit, Constant):
             element.attrib.pop("cm", "")
+            if edit.restyle:
+                element.set("s", str(edit.restyle(int(element.get("s", "0")))))
         elif formula is not None:
             element.append(formula)
             if edit.formula is not None:

@@ -25,8 +25,8 @@ from simbook.xlsx.package import (
 )
 
 
-def open_package(path: Path) -> Package:
-    data = read_bytes(path)
+def open_package(path: Path, data: bytes | None = None) -> Package:
+    data = read_bytes(path) if data is None else data
     try:
         return unzip(data, path)
     except OtherFormatError as other:

@@ -25,7 +25,7 @@ def stale_values(survey: Survey) -> Findings:
         return
     run = Run(program, Draws(), given=program.ids(pinned))
     with run.texts.in_use():
-        given = {program.index.ids[cell]: box_all([model.stored[cell]]) for cell in pinned}
+        given = box_all(model.stored[cell] for cell in pinned)[:, None]
     try:
         run.chunk(np.zeros(1, np.uint64), given)
     except Outgrown as signal:

@@ -1,0 +1,52 @@
+"""What `grade` gives."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["pass", "fail", "review"]
+
+
+def title_of(name: str) -> str:
+    """A task's defined name as students read it."""
+    return name[len("task_") :].replace("_", " ")
+
+
+@dataclass(frozen=True)
+class TaskMark:
+    name: str
+    status: Status
+    cell: str | None  # in the submission
+    message: str
+    max_score: float
+    instruction: str = ""
+
+    @property
+    def title(self) -> str:
+        return title_of(self.name)
+
+    @property
+    def score(self) -> float:
+        return self.max_score if self.status == "pass" else 0.0
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Of one submission. A task under review adds nothing to the score until a person decides."""
+
+    file: str
+    student: str
+    student_id: str
+    late: bool
+    tasks: list[TaskMark]
+
+    @property
+    def score(self) -> float:
+        return sum(task.score for task in self.tasks)
+
+    @property
+    def max_score(self) -> float:
+        return sum(task.max_score for task in self.tasks)
+
+    @property
+    def to_review(self) -> int:
+        return sum(task.status == "review" for task in self.tasks)

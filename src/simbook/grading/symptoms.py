@@ -1,0 +1,133 @@
+"""Saying what is wrong in a student's words, without giving the formula."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simbook.engine import values as v
+from simbook.engine.trials import Probe
+from simbook.engine.values import Array
+from simbook.formula.address import Cell
+from simbook.formula.scalars import Scalar, shown
+from simbook.grading.key import AS_GIVEN, VARIED
+from simbook.grading.laws import Difference
+
+Symptom = tuple[Cell, str]
+
+
+def _short(value: Scalar) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else shown(value)[:60]
+
+
+def empty(cells: Sequence[Cell], blank: Sequence[Cell]) -> Symptom:
+    if len(blank) == len(cells):
+        return blank[0], "This task has not been filled in."
+    return blank[
+        0
+    ], f"{len(blank):,} of the {len(cells):,} cells are empty, starting here. Fill them all."
+
+
+def unchanging(cells: Sequence[Cell], has_formula: bool) -> Symptom:
+    if has_formula:
+        return cells[
+            0
+        ], "This never changes when you press F9, but it should. Does it use the random cells?"
+    if len(cells) == 1:
+        return cells[0], "This value never changes: was it typed or pasted? It should be a formula."
+    return cells[
+        0
+    ], f"These {len(cells):,} values never change: were they pasted? They should be formulas."
+
+
+def ignores_inputs(cell: Cell, unread: Sequence[str]) -> Symptom:
+    which = " or ".join(unread[:3]) or "an input"
+    return cell, (
+        f"This is right for the inputs as they are, but not when {which} changes. "
+        "Is a number typed in where a cell should be used?"
+    )
+
+
+def mismatch(
+    theirs: Probe, ours: Probe, wrong: Array, kinds: Array, unread: Sequence[str]
+) -> Symptom:
+    """Of values that differ on the same draws."""
+    usual = wrong & (kinds == AS_GIVEN)
+    shown_in = usual if usual.any() else wrong
+    place = int(np.argmax(shown_in.any(axis=1)))
+    trial, cell = int(shown_in[place].argmax()), theirs.cells[place]
+    found, wanted = theirs.at(place, trial), ours.at(place, trial)
+    if not usual.any():
+        if unread or (wrong[:, kinds == VARIED].any() and not wrong[:, kinds % 2 == 0].any()):
+            return ignores_inputs(cell, unread)
+        return cell, (
+            f"This is usually right, but in an unusual trial it gives {_short(found)} in place of "
+            f"{_short(wanted)}. Does it cover every row and every case?"
+        )
+    message = f"This gives {_short(found)} in a trial where it should give {_short(wanted)}."
+    if place:
+        message = (
+            f"The cells before this one are right. {message} Did a reference move when you "
+            "filled it?"
+        )
+    elif (rate := usual[place].sum() / (kinds == AS_GIVEN).sum()) < 0.5:
+        message += (
+            f" It is right in {1 - rate:.0%} of trials: does it cover every row and every case?"
+        )
+    elif (
+        isinstance(found, float)
+        and isinstance(wanted, float)
+        and abs(found / (wanted or 1) - 1) < 0.01
+    ):
+        message += " That is close: is something rounded, or a row left out?"
+    return cell, message
+
+
+def wrong_law(theirs: Probe, ours: Probe, reads: Sequence[Cell], found: Difference) -> Symptom:
+    cell = theirs.cells[found.place]
+    if found.kind == "pair":
+        return cell, (
+            f"This cell and {theirs.cells[found.other].a1} are not related as they should be. "
+            "Does each get a random number of its own?"
+        )
+    if found.kind == "reads":
+        return cell, f"This does not depend on {reads[found.other]} in the way that it should."
+    rows = slice(found.place, found.place + 1) if found.kind == "cell" else slice(None)
+    message = _described(theirs, ours, rows)
+    return (
+        cell,
+        f"The cells before this one are right. {message}" if found.kind == "cell" else message,
+    )
+
+
+def _described(theirs: Probe, ours: Probe, rows: slice) -> str:
+    all_theirs, all_ours = theirs.data[rows], ours.data[rows]
+    a, b = all_theirs[~np.isnan(all_theirs)], all_ours[~np.isnan(all_ours)]
+    odd = np.argwhere(v.is_kind(all_theirs, v.ERROR))
+    if len(odd) > 2 * v.is_kind(all_ours, v.ERROR).sum():
+        error = Probe((), all_theirs, theirs.texts).at(*odd[0])
+        return f"This gives {shown(error)} in {len(odd) / all_theirs.size:.1%} of trials."
+    shares = len(a) / all_theirs.size, len(b) / all_ours.size
+    if abs(shares[0] - shares[1]) > 0.02 or not (len(a) and len(b)):
+        return f"{shares[0]:.0%} of the values are numbers, but {shares[1]:.0%} should be."
+    noise = 6 * b.std() / np.sqrt(min(len(b), 50 * all_ours.shape[1]))
+    if abs(a.mean() - b.mean()) > max(noise, 0.03 * b.std()):
+        return f"The values average {a.mean():.3g}, but should average {b.mean():.3g}."
+    for beyond, limit, side in (
+        (a < b.min() - 1e-9, b.min(), "below"),
+        (a > b.max() + 1e-9, b.max(), "above"),
+    ):
+        if beyond.sum() > 20 and (b == limit).sum() > 20:
+            return (
+                f"{beyond.mean():.1%} of the values are {side} {limit:.4g}, which should "
+                "never happen."
+            )
+    values = np.unique(b)
+    if len(values) <= 30:
+        gaps = [(np.isclose(a, x).mean(), np.isclose(b, x).mean(), x) for x in values]
+        found, wanted, value = max(gaps, key=lambda gap: abs(gap[0] - gap[1]))
+        return f"The value {value:.4g} comes up {found:.1%} of the time, but should {wanted:.1%}."
+    if abs(a.std() - b.std()) > 0.02 * b.std():
+        return (
+            f"The values have a standard deviation of {a.std():.3g}, but should have {b.std():.3g}."
+        )
+    return "The average and the spread are about right, but the distribution has the wrong shape."

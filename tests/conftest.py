@@ -1,14 +1,16 @@
 import os
-from functools import cache
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 import simbook
+import simbook.book
 from simbook.cli import main
 from simbook.xlsx import libreoffice as office
 
+threadpool_limits(1)  # the tests already run on every core
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -25,13 +27,6 @@ def libreoffice():
         return office.find()
     except simbook.LibreOfficeError as error:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
-
-
-@pytest.fixture(scope="session")
-def built(tmp_path_factory):
-    """The path of an exercise's workbook, built once with its defaults."""
-    folder = tmp_path_factory.mktemp("built")
-    return cache(lambda name: simbook.build(name, folder))
 
 
 @pytest.fixture

@@ -23,6 +23,14 @@ ROOT = Path(__file__).parent.parent
 ENGINES = ("formulas", "numpy")
 
 
+HEADLINE = ("SpinWheel", "SimBinomial", "ArrivalProcess", "CoffeeShop")
+
+
+def built(name):
+    """The committed workbook, which test_built_files holds to a fresh build."""
+    return ROOT / "workbooks" / f"{name}.xlsx"
+
+
 class Spill(ArrayFormula):
     """A dynamic array. `ref` is what it covered when the file was saved."""
 

@@ -96,7 +96,7 @@ class Book:
         """Run trials 0, 1, 2, ... of some cells (by default, the workbook's outputs) on NumPy.
 
         With `precision`, such as 0.05 or "1%", it runs until every 95% interval is that close to
-        its mean, and `trials` is the most it may take. `progress(done, total)` is called as it goes.
+        its mean, and `trials` is the most it may take. It calls `progress(done, total)`.
         """
         program = self._program_with(changed_cells(self._model, inputs or {}))
         return simulate([program], cells, Plan(trials, seed, precision, jobs, progress))[0]

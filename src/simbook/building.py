@@ -32,7 +32,7 @@ def build(
     """Write `out/<Exercise>.xlsx`. The exercise is a name, the path of a .py file, or an Exercise.
 
     The stored values come from `seed`. A file that was edited since it was built needs `force`.
-    With `student`, it writes `<Exercise>-student.xlsx`, whose path it gives, and `<Exercise>-key.xlsx`.
+    With `student`, it writes a handout, whose path it gives, and beside it `<Exercise>-key.xlsx`.
     """
     packages = prepare(find_exercise(exercise), Path(out), seed, parameters, student=student)
     return write_all(packages, force=force)[0]

@@ -78,7 +78,7 @@ class Calculation:
 
     @property
     def failures(self) -> list[CalculationError]:
-        """One for each cell that cannot be calculated, leaving out those that only depend on one."""
+        """One for each cell that cannot be calculated, but not for those that depend on it."""
         cells = self._program.index.cells
         origins = {failure.origin for failure in self._run.failures.values()}
         ordered = sorted(origins, key=lambda cell: self._model.reading_order(cells[cell]))

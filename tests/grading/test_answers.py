@@ -3,6 +3,7 @@
 import openpyxl
 import pytest
 
+from simbook.formula.address import parse_area
 from simbook.formula.rewrite import with_prefixes
 from simbook.grading.marker import Marker
 
@@ -11,6 +12,7 @@ from helpers import Spill, array, book_from, edited, key_for, saved
 GAP, ARRIVAL, SPEND, ADMITTED = "till_gap", "till_arrival", "till_spend", "till_admitted"
 SERVICE, START, LEAVES, WAIT = "queue_service", "queue_start", "queue_departure", "queue_wait"
 FIRST, LAST = 6, 98  # CoffeeShop's rows
+NORMAL = "NORM.INV(RAND(),spend_mean,spend_sd)"
 BOX_MULLER = "SQRT(-2*LN(RAND()))*COS(2*PI()*RAND())"
 
 # A key is a task, or "Sheet!X" for a helper column beside CoffeeShop's rows. In a formula, {r} is
@@ -91,12 +93,10 @@ WRONG = [
     ("CoffeeShop", {SPEND: "=NORM.INV(RAND(),spend_mean,spend_sd)"}, "below 0"),
     ("CoffeeShop", {SPEND: f"=spend_mean+spend_sd*{BOX_MULLER}"}, "below 0"),
     ("CoffeeShop", {SPEND: "=ABS(NORM.INV(RAND(),spend_mean,spend_sd))"}, "shape"),
-    ("CoffeeShop", {SPEND: "=MAX(0,NORM.INV(RAND(),spend_mean,spend_sd^2))"}, "input"),
+    ("CoffeeShop", {SPEND: "=MAX(0,NORM.INV(RAND(),spend_mean,spend_sd^2))"}, "each input"),
     (
         "CoffeeShop",
-        {
-            SPEND: "=IF(NORM.INV(RAND(),spend_mean,spend_sd)<0,0,NORM.INV(RAND(),spend_mean,spend_sd))"
-        },
+        {SPEND: f"=IF({NORMAL}<0,0,{NORMAL})"},
         "below 0",
     ),
     ("CoffeeShop", {ADMITTED: "=IF(B{r}<=8,1,0)"}, "closing_time changes"),
@@ -119,12 +119,12 @@ WRONG = [
     ("CoffeeShop", {LEAVES: "=B{r}+C{r}"}, "should give"),
     ("CoffeeShop", {"max_wait": "=MAX(H6:H98)"}, "should give"),
     ("ChuckALuck", {"dice": "=ROUND(RAND()*5+1,0)"}, "of the time"),
-    ("ChuckALuck", {"dice": "=MIN(6,INT(6.2*RAND())+1)"}, ""),
+    ("ChuckALuck", {"dice": "=MIN(6,INT(6.2*RAND())+1)"}, "should average 3.5"),
     ("ChuckALuck", {"games_matches": "=COUNTIF(B{r}:D{r},6)"}, "face changes"),
     ("ChuckALuck", {"games_payoff": "=2*E{r}"}, "should give"),
     ("SimBinomial", {"phones": "=IF(RAND()<0.01,1,0)"}, "p_defective changes"),
     ("SimBinomial", {"boxes_with_defects": "=COUNTIF(box_counts,1)"}, "should give"),
-    ("SpinWheel", {"spins_x": "=VLOOKUP(D{r},B{r}:C{t},2)"}, ""),
+    ("DiscreteTables", {"table_x": "=VLOOKUP(F{r},B{u}:C{w},2)"}, "#N/A"),
     ("SpinWheel", {"sample_sd": "=STDEV.P(E6:E47)"}, "should give"),
     ("SpinWheel", {"sample_mean": "=AVERAGE(E6:E46)"}, "should give"),
     ("SpinWheel", {"true_mean": 22.5}, "typed in"),
@@ -134,7 +134,7 @@ WRONG = [
         "standard deviation",
     ),
     ("OfficeHour", {"students_gap": "=-LN(K{r})/arrival_rate"}, "share a random number"),
-    ("GibbsSampler", {"sweeps_y": "=NORM.INV(J{r},0,1)"}, ""),
+    ("GibbsSampler", {"sweeps_y": "=NORM.INV(J{r},0,1)"}, "shape"),
 ]
 
 
@@ -143,19 +143,18 @@ def submission(key, package, answers):
     areas = {task.name.removeprefix("task_"): task.area for task in key.tasks}
     for name, answer in answers.items():
         sheet, _, letter = name.partition("!")
-        cells = (
-            book[areas[name].sheet][
-                areas[name].a1 + ":" + areas[name].last.a1
-                if areas[name].size == 1
-                else areas[name].a1
-            ]
-            if name in areas
-            else book[sheet][f"{letter}{FIRST}:{letter}{LAST}"]
-        )
-        for place, cell in enumerate(cell for row in cells for cell in row):
+        area = areas.get(name) or parse_area(f"{letter}{FIRST}:{letter}{LAST}", sheet)
+        for place, cell in enumerate(book[area.sheet][each.a1] for each in area.cells()):
             content = answer[place > 0] if isinstance(answer, tuple) else answer
             if isinstance(content, str):
-                near = {"r": cell.row, "q": cell.row - 1, "s": cell.row + 5, "t": cell.row + 3}
+                near = {
+                    "r": cell.row,
+                    "q": cell.row - 1,
+                    "s": cell.row + 5,
+                    "t": cell.row + 3,
+                    "u": cell.row + 7,
+                    "w": cell.row + 10,
+                }
                 left = cell.offset(0, -1).coordinate if cell.column > 1 else ""
                 content = with_prefixes(content.format(left=left, **near))
             cell.value = content
@@ -177,7 +176,6 @@ def test_right(exercise, answers):
 @pytest.mark.parametrize(("exercise", "answers", "words"), WRONG)
 def test_wrong(exercise, answers, words):
     lost = [mark for mark in marks(exercise, answers) if mark.status != "pass"]
-    print(lost[0].cell, lost[0].message)
     assert [(m.name, m.status) for m in lost] == [(f"task_{next(iter(answers))}", "fail")]
     assert words in lost[0].message
     assert "(" not in lost[0].message  # no formula is given away
@@ -207,3 +205,9 @@ def test_a_spilled_answer():
     book["Revenue"]["A6"] = Spill("A6:A98", "=-LN(_xlfn.RANDARRAY(93))/arrival_rate")
     data = edited(saved(book).getvalue(), '<c r="A6"', '<c cm="1" r="A6"')
     assert {mark.status for mark in Marker(key, book_from(data)._model).marks()} == {"pass"}
+
+
+def test_only_the_task_that_closes_a_loop_is_reviewed():
+    # Without its $ signs, the table slides down onto the sample mean.
+    found = marks("SpinWheel", {"spins_x": "=VLOOKUP(D{r},B{r}:C{t},2)"})
+    assert [(m.name, m.status) for m in found if m.status != "pass"] == [("task_spins_x", "review")]

@@ -13,6 +13,7 @@ from simbook.errors import InputError, LayoutError, suggestion
 from simbook.formula.address import Area, Cell, parse_area
 
 MOST_ROWS = 20_000
+_MOST_CELLS = 300_000
 
 
 class Task(NamedTuple):
@@ -21,7 +22,7 @@ class Task(NamedTuple):
 
 
 class Sheet:
-    """Blocks go from left to right in the order that they are added, unless `at` or `below` says."""
+    """Blocks go from left to right as they are added, unless `at` or `below` says otherwise."""
 
     def __init__(self, book: "Layout", name: str, texts: Sequence[str], header_row: int) -> None:
         self.book, self.name, self.texts, self.header_row = book, name, texts, header_row
@@ -48,6 +49,11 @@ class Sheet:
             raise InputError(
                 f"the table {name} would have {rows:,} rows; the limit is {MOST_ROWS:,}"
             )
+        cells = rows * len(columns) + sum(
+            t.rows * len(t.columns) for t in self.book.tables.values()
+        )
+        if cells > _MOST_CELLS:
+            raise InputError(f"the tables would have {cells:,} cells; the limit is {_MOST_CELLS:,}")
         if name in self.book.tables:
             raise LayoutError(f"two tables are named {name}")
         counter = [Column("i", numbered, values=range(1, rows + 1), width=6)] if numbered else []
@@ -144,7 +150,7 @@ class Layout:
 
     def area(self, key: str) -> Area:
         """Of a defined name, a table or a column."""
-        return self.names.get(key) or Placeholders(self.tables).area(key)
+        return Placeholders(self.tables, self.names).area(key)
 
     def named(self, role: Role) -> dict[str, Cell]:
         return {e.name: cell for cell, e in self.entries.items() if e.name and e.role is role}
@@ -181,7 +187,7 @@ class Layout:
             self.tasks[name] = Task(self.area(cells), instruction)
         for task in self.tasks.values():
             rules.check_prompt(task.instruction)
-        self._formulas = Placeholders(self.tables).formulas(self.entries, self.names)
+        self._formulas = Placeholders(self.tables, self.names).formulas(self.entries)
 
     def _place(self, sheet: Sheet) -> None:
         right, bottoms = -1, dict[Block, int]()

@@ -72,7 +72,7 @@ def arrival_columns(
 
 
 def server_columns() -> list[Column]:
-    """`start` and `departure` at one first-come server, from the columns `arrival` and `service`."""
+    """`start` and `departure` at one server, from the columns `arrival` and `service`."""
     return [
         Column(
             "start",

@@ -16,15 +16,15 @@ _ENDINGS = ("row", "above", "next", "so_far", "all", "lagged", "first", "last", 
 
 
 class Placeholders:
-    def __init__(self, tables: Mapping[str, Table]) -> None:
-        self._tables = tables
+    def __init__(self, tables: Mapping[str, Table], names: Mapping[str, Area]) -> None:
+        self._tables, self._names = tables, names
 
     def area(self, key: str) -> Area:
         first, _, last = key.partition(":")
         start, end = (self._find(part, None, 0)[0] for part in (first, last or first))
         return start._replace(bottom=end.bottom, right=end.right)
 
-    def formulas(self, entries: Mapping[Cell, Entry], names: Mapping[str, Area]) -> dict[Cell, str]:
+    def formulas(self, entries: Mapping[Cell, Entry]) -> dict[Cell, str]:
         templates: dict[str, str] = {}
         result = {}
         for cell, entry in entries.items():
@@ -37,7 +37,7 @@ class Placeholders:
                     templates[entry.formula] = with_prefixes(entry.formula[1:])
                 result[cell] = self._filled(templates[entry.formula], cell, entry)
                 if is_new:
-                    _check(result[cell], names)
+                    _check(result[cell], self._names)
             except LayoutError as error:
                 raise LayoutError(error.reason, cell=cell) from None
         return result
@@ -61,6 +61,8 @@ class Placeholders:
         own_columns = [column.name for column in own.columns] if own else []
         if own and parts[0] in own_columns and (len(parts) == 1 or parts[1] in _ENDINGS):
             table, column, ending = own, parts[0], ".".join(parts[1:]) or "row"
+        elif key in self._names:
+            return self._names[key], "all"
         elif parts[0] in self._tables:
             table, column = self._tables[parts[0]], parts[1] if len(parts) > 1 else ""
             ending = ".".join(parts[2:]) or "all"

@@ -24,6 +24,7 @@ from simbook.authoring.parameters import Parameter
 from simbook.formula.address import Area, Cell, column_letters, quoted
 from simbook.formula.scalars import Scalar
 from simbook.xlsx.package import Package, escaped, serialized, unzip
+from simbook.xlsx.strings import with_shared_strings
 
 _TEXT_WIDTH = 150  # characters: the heading texts wrap within the first screen
 _FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family"
@@ -60,7 +61,8 @@ def written(
 
     buffer = io.BytesIO()
     ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
-    return _with_digits_allowed(_with_fonts_in_order(unzip(buffer.getvalue(), path)), book)
+    package = with_shared_strings(unzip(buffer.getvalue(), path))
+    return _with_digits_allowed(_with_fonts_in_order(package), book)
 
 
 def _defined_name(name: str, area: Area, comment: str | None = None) -> DefinedName:

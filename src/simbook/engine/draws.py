@@ -88,7 +88,10 @@ def uniforms(key: Array, trial_strides: Array) -> Array:
     return numbers
 
 
-def uniform_at(seed: int, cell: Cell, position: int = 0, trial: int = 0) -> float:
-    """The draw of one plain call."""
-    key = fold(cell_keys(seed, sheet_number(cell.sheet), cell.row, cell.column), [position])
-    return float(uniforms(key, strides(trial))[0])
+def plain_uniforms(seed: int, calls: Sequence[tuple[Cell, int]], trial: int = 0) -> list[float]:
+    """The draws of calls with no context, each given by its cell and position."""
+    paths = [
+        (sheet_number(cell.sheet), cell.row, cell.column, position) for cell, position in calls
+    ]
+    *address, positions = np.array(paths, np.uint64).T
+    return uniforms(fold(cell_keys(seed, *address), [positions]), strides(trial)).tolist()

@@ -44,7 +44,7 @@ def revenue(customers: float, mean: float, sd: float) -> Moments:
 
 
 def head_count(periods: Sequence[tuple[float, float]], service_rate: float) -> Moments | str:
-    """After periods of (hours, arrival rate), from empty: the birth-death chain's forward equation."""
+    """After periods of (hours, arrival rate), from empty, by Kolmogorov's forward equation."""
     expected = sum(hours * rate for hours, rate in periods)
     if service_rate * sum(hours for hours, _ in periods) + expected > 1e5:
         return "the rates are too high for the forward equation to be solved quickly"

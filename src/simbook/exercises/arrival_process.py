@@ -12,7 +12,7 @@ _MOST_ROWS = 3000  # past this the exact law takes too long
 
 
 def _arrives_in_time(p: Settings, arrival: int) -> float:
-    """The chance that an arrival is inside the horizon: a sum of uniforms has Irwin and Hall's law."""
+    """The chance that an arrival is inside the horizon, by the Irwin-Hall law."""
     from scipy.stats import irwinhall  # slow to import
 
     return float(

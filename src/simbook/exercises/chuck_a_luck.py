@@ -1,5 +1,6 @@
 """ChuckALuck: the worth of a dice game, by playing it."""
 
+from dataclasses import replace
 from statistics import fmean
 
 from simbook.authoring import (
@@ -56,6 +57,7 @@ def layout(book: Layout, p: Settings) -> None:
     payoff = column(
         "payoff", "Payoff ($)", "=IF({matches}=0,0,{matches}+1)", "Find what the player gets back."
     )
+    payoff = replace(payoff, summary="=mean_payoff")
     sheet.table("games", p.rows, [*dice, matches, payoff], numbered="Game", summary_label="Average")
     book.task("dice", "games.die1:games.die3", "Roll three fair dice for each game.")
     panel = sheet.panel()

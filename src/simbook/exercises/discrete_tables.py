@@ -42,7 +42,7 @@ def _law(p: Settings, key: str) -> tuple[Sequence[float], Sequence[float]]:
 
 
 def _lookup_sheet(book: Layout, p: Settings, lookup: Lookup) -> Sheet:
-    key, scale, (values, chances) = lookup.key, 10**lookup.digits, _law(p, lookup.key)
+    key, scale, chances = lookup.key, 10**lookup.digits, _law(p, lookup.key)[1]
     number = (
         f"random number from 0 to {scale - 1}, divided by {scale},"
         if lookup.digits

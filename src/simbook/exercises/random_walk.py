@@ -33,7 +33,7 @@ def layout(book: Layout, p: Settings) -> None:
         "last price to be below the level?",
         "lower the level until no path ends below it. What can the interval still say?",
     )
-    last, days = f"t{p.days}", f"(COLUMNS({{paths.t0}}:{{paths.t{p.days}}})-1)"
+    last, days = f"t{p.days}", "(COLUMNS({paths})-3)"
     mean = f"start_price+{days}*step_mean"
     panel = sheet.panel()
     panel.heading("Results", "Simulated", "Exact")

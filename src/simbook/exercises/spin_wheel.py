@@ -48,9 +48,10 @@ def layout(book: Layout, p: Settings) -> None:
     panel.heading("The wheel ($)")
     task = "Find the wheel's expected payout from its table."
     panel.output("true_mean", "True mean", "=SUMPRODUCT(probabilities,payouts)", task=task)
-    variance = "=SUMPRODUCT(probabilities,(payouts-true_mean)^2)"
+    # By address, since stock `formulas` cannot parse a name that starts with "true".
+    variance = "=SUMPRODUCT(probabilities,(payouts-{true_mean})^2)"
     panel.output("true_variance", "True variance", variance, task="Find the payout's variance.")
-    panel.output("true_sd", "True standard deviation", "=SQRT(true_variance)")
+    panel.output("true_sd", "True standard deviation", "=SQRT({true_variance})")
     parts.total_warning(panel, "probabilities")
 
     chance = "=SUMIF(payouts,{x},probabilities)"

@@ -14,6 +14,7 @@ from simbook.stamp import as_handout
 from simbook.xlsx.package import Package, serialized
 from simbook.xlsx.patch import Constant, Edit, Result, patched, without_parts
 from simbook.xlsx.refs import named_area
+from simbook.xlsx.strings import with_shared_strings, without_unused_strings
 
 
 def handout_of(book: Book, path: Path, notes: list[str]) -> Package:
@@ -33,7 +34,9 @@ def handout_of(book: Book, path: Path, notes: list[str]) -> Package:
     stale = {
         cell: Result(found.get(cell)) for cell in blank._program.cells(blank._program.calculated)
     }
-    package = _without_unused_text(patched(blank._package, blank._model, stale))
+    package = without_unused_strings(
+        with_shared_strings(patched(blank._package, blank._model, stale))
+    )
     notes += _left_to_check(package, key)
     return Package(path, as_handout(package).parts)
 
@@ -97,24 +100,6 @@ def _without_copies(package: Package, key: Key) -> Package:
                 column[:] = [] if place in columns else list(column)
             parts[name] = serialized(root)
     return without_parts(package.with_parts(parts), "", "thumbnail")
-
-
-def _without_unused_text(package: Package) -> Package:
-    """An emptied cell's text would stay in the shared strings."""
-    for part in package.related(package.workbook_part, "sharedStrings"):
-        used = {
-            cell.findtext("{*}v")
-            for _, relation in package.sheet_parts()
-            if relation.kind == "worksheet"
-            for cell in package.xml(relation.part, holds_cells=True).iter("{*}c")
-            if cell.get("t") == "s"
-        }
-        root = package.xml(part, holds_cells=True)
-        for number, item in enumerate(root.iterfind("{*}si")):
-            if str(number) not in used:
-                item[:] = [item.makeelement(item.tag.removesuffix("si") + "t")]
-        package = package.with_parts({part: serialized(root)})
-    return package
 
 
 def _left_to_check(package: Package, key: Key) -> list[str]:

@@ -8,10 +8,15 @@ from lxml import etree
 from simbook.errors import FileError
 from simbook.formula.address import Area, parse_area
 from simbook.grading.tasks import Task
-from simbook.xlsx.package import Element, Package, escaped, relations_part, serialized
+from simbook.xlsx.package import (
+    Element,
+    Package,
+    add_child,
+    escaped,
+    serialized,
+    with_new_part,
+)
 
-_SHEET_PART = "xl/worksheets/simbook_tasks.xml"
-_SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _BEFORE_VALIDATIONS = """
     sheetData sheetCalcPr sheetProtection protectedRanges scenarios autoFilter sortState
     dataConsolidate customSheetViews mergeCells phoneticPr conditionalFormatting
@@ -20,12 +25,6 @@ _ABOUT = (
     "Fill the green cells with dashed borders with formulas. Refer to the inputs, not to their "
     "present values. You may add helper cells. Until you finish, other cells may show errors."
 )
-
-
-def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
-    child = etree.SubElement(parent, parent.tag[: parent.tag.find("}") + 1] + tag, attributes)
-    child.text = text
-    return child
 
 
 class Styles:
@@ -40,15 +39,15 @@ class Styles:
             raise FileError("has no cell styles; save it from Excel or LibreOffice", package.path)
         self._part, self._copies = parts[0], dict[int, int]()
         fill, self._fill = self._new("fills", "fill")
-        _add(_add(fill, "patternFill", patternType="solid"), "fgColor", rgb="FFE2F5DC")
+        add_child(add_child(fill, "patternFill", patternType="solid"), "fgColor", rgb="FFE2F5DC")
         border, self._border = self._new("borders", "border")
         for side in ("left", "right", "top", "bottom"):
-            _add(_add(border, side, style="dashed"), "color", rgb="FF3A7D2C")
+            add_child(add_child(border, side, style="dashed"), "color", rgb="FF3A7D2C")
 
     def _new(self, group: str, tag: str) -> tuple[Element, str]:
         parent = next(self._root.iterfind("{*}" + group))
         parent.set("count", str(len(parent) + 1))
-        return _add(parent, tag), str(len(parent) - 1)
+        return add_child(parent, tag), str(len(parent) - 1)
 
     def highlighted(self, number: int) -> int:
         if number not in self._copies:
@@ -58,20 +57,22 @@ class Styles:
             new.extend(deepcopy(child) for child in old.iterfind("{*}alignment"))
             new.attrib.update({"fillId": self._fill, "borderId": self._border})
             new.attrib.update(dict.fromkeys(("applyFill", "applyBorder", "applyProtection"), "1"))
-            _add(new, "protection", locked="0")  # so that it can be filled on a protected sheet
+            add_child(
+                new, "protection", locked="0"
+            )  # so that it can be filled on a protected sheet
             self._copies[number] = int(place)
         return self._copies[number]
 
     def text(self, *, bold: bool) -> str:
         font, font_number = self._new("fonts", "font")
         for tag, value in [("b", "1")] * bold + [("sz", "11"), ("name", "Calibri")]:
-            _add(font, tag, val=value)
+            add_child(font, tag, val=value)
         style, number = self._new("cellXfs", "xf")
         style.attrib.update(
             {"numFmtId": "0", "fontId": font_number, "fillId": "0", "borderId": "0"}
         )
         style.attrib.update({"applyFont": "1", "applyAlignment": "1"})
-        _add(style, "alignment", vertical="top", wrapText="1")
+        add_child(style, "alignment", vertical="top", wrapText="1")
         return number
 
     def part(self) -> dict[str, bytes]:
@@ -85,8 +86,7 @@ def with_instructions(package: Package, styles: Styles, tasks: Sequence[Task]) -
             root = package.xml(relation.part, holds_cells=True)
             _add_prompts(root, here)
             parts[relation.part] = serialized(root)
-    parts |= _task_sheet(package, styles, tasks)
-    return package.with_parts(parts | styles.part())
+    return _with_task_sheet(package.with_parts(parts), styles, tasks).with_parts(styles.part())
 
 
 def _overlap(a: Area, b: Area) -> bool:
@@ -102,58 +102,55 @@ def _add_prompts(root: Element, tasks: Sequence[Task]) -> None:
     # A cell can have only one validation.
     tasks = [task for task in tasks if not any(_overlap(task.area, area) for area in taken)]
     rules = root.find("{*}dataValidations")
-    if rules is None and tasks:
+    if not tasks:
+        return
+    if rules is None:
         earlier = [x for x in root if str(x.tag).rpartition("}")[2] in _BEFORE_VALIDATIONS.split()]
-        earlier[-1].addnext(rules := _add(root, "dataValidations"))
-    for task in tasks if rules is not None else ():
-        assert rules is not None
+        earlier[-1].addnext(rules := add_child(root, "dataValidations"))
+    for task in tasks:
         prompt = escaped(task.instruction[:255])
-        _add(rules, "dataValidation", showInputMessage="1", prompt=prompt, sqref=task.area.a1)
-        rules.set("count", str(len(rules)))
+        add_child(rules, "dataValidation", showInputMessage="1", prompt=prompt, sqref=task.area.a1)
+    rules.set("count", str(len(rules)))
 
 
-def _task_sheet(package: Package, styles: Styles, tasks: Sequence[Task]) -> dict[str, bytes]:
-    main = package.workbook_part
-    workbook, links = package.xml(main), package.xml(relations_part(main))
-    types, tabs = package.xml("[Content_Types].xml"), next(workbook.iterfind("{*}sheets"))
+def _with_task_sheet(package: Package, styles: Styles, tasks: Sequence[Task]) -> Package:
+    workbook = package.xml(package.workbook_part)
+    tabs = next(workbook.iterfind("{*}sheets"))
     taken = {tab.get("name", "").casefold() for tab in tabs}
-    name = next(
-        n for k in range(1, 999) if (n := f"Tasks {k}".removesuffix(" 1")).casefold() not in taken
-    )
-    link_key = next(str(key) for key in tabs[0].attrib if str(key).endswith("}id"))
+    names = ("Tasks", *(f"Tasks {k + 2}" for k in range(len(taken))))
+    name = next(name for name in names if name.casefold() not in taken)
     number = max(int(tab.get("sheetId", "0")) for tab in tabs) + 1
-    _add(tabs, "sheet", name=name, sheetId=str(number)).set(link_key, f"simbook{number}")
-    kind = link_key[1:].replace("}id", "/worksheet")
-    part = _SHEET_PART.replace(".xml", f"{number}.xml")
-    _add(links, "Relationship", Id=f"simbook{number}", Type=kind, Target=f"/{part}")
-    _add(types, "Override", PartName=f"/{part}", ContentType=_SHEET_TYPE)
-    namespace = workbook.tag[1:].partition("}")[0]
-    return {
-        main: serialized(workbook),
-        relations_part(main): serialized(links),
-        "[Content_Types].xml": serialized(types),
-        part: serialized(_task_list(namespace, styles, tasks)),
-    }
+    data = serialized(_task_list(workbook.tag[1:].partition("}")[0], styles, tasks))
+    package, link = with_new_part(package, f"xl/worksheets/tasks{number}.xml", "worksheet", data)
+    link_key = next(str(key) for key in tabs[0].attrib if str(key).endswith("}id"))
+    add_child(tabs, "sheet", name=name, sheetId=str(number)).set(link_key, link)
+    return package.with_parts({package.workbook_part: serialized(workbook)})
 
 
 def _task_list(namespace: str, styles: Styles, tasks: Sequence[Task]) -> Element:
     root = etree.Element(f"{{{namespace}}}worksheet", nsmap={None: namespace})  # type: ignore[dict-item]
-    _add(_add(root, "sheetPr"), "pageSetUpPr", fitToPage="1")
-    columns = _add(root, "cols")
+    add_child(add_child(root, "sheetPr"), "pageSetUpPr", fitToPage="1")
+    columns = add_child(root, "cols")
     for place, width in enumerate((30, 30, 8, 80), 1):
-        _add(columns, "col", min=str(place), max=str(place), width=str(width), customWidth="1")
-    plain, bold, data = styles.text(bold=False), styles.text(bold=True), _add(root, "sheetData")
+        add_child(columns, "col", min=str(place), max=str(place), width=str(width), customWidth="1")
+    plain, bold, data = (
+        styles.text(bold=False),
+        styles.text(bold=True),
+        add_child(root, "sheetData"),
+    )
     rows = [("Your tasks",), (_ABOUT,), (), ("Task", "Cells", "Points", "What to do")]
     rows += [(task.title, str(task.area), f"{task.points:g}", task.instruction) for task in tasks]
     for number, texts in enumerate(rows, 1):
         lines = 1 + max((len(text) // (140 if number == 2 else 80) for text in texts), default=0)
-        row = _add(data, "row", r=str(number), ht=str(15 * lines + 2), customHeight="1")
+        row = add_child(data, "row", r=str(number), ht=str(15 * lines + 2), customHeight="1")
         for letter, text in zip("ABCD", texts, strict=False):
             style = bold if number in (1, 4) else plain
-            cell = _add(row, "c", r=f"{letter}{number}", s=style, t="inlineStr")
-            _add(_add(cell, "is"), "t", escaped(text))
-    _add(_add(root, "mergeCells", count="1"), "mergeCell", ref="A2:D2")
+            cell = add_child(row, "c", r=f"{letter}{number}", s=style, t="inlineStr")
+            add_child(add_child(cell, "is"), "t", escaped(text))
+    add_child(add_child(root, "mergeCells", count="1"), "mergeCell", ref="A2:D2")
     points = f"C5:C{len(rows)}"
-    _add(root, "pageSetup", orientation="landscape", fitToHeight="0")
-    _add(_add(root, "ignoredErrors"), "ignoredError", sqref=points, numberStoredAsText="1")
+    add_child(root, "pageSetup", orientation="landscape", fitToHeight="0")
+    add_child(
+        add_child(root, "ignoredErrors"), "ignoredError", sqref=points, numberStoredAsText="1"
+    )
     return root

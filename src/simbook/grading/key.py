@@ -20,12 +20,13 @@ from simbook.formula.address import Cell
 from simbook.grading.scenarios import Inputs, varied
 from simbook.grading.tasks import Task, read_tasks
 from simbook.notes import warning_cells
+from simbook.xlsx.refs import named_area
 
 MIXED = -1
 """In place of a scenario: a quarter of the trials each of the four kinds below."""
 AS_GIVEN, VARIED, EXTREME, BOTH = range(4)
 
-_CHECKED_TRIALS = 200
+_CHECKED_TRIALS = 100
 _RAND = FUNCTIONS["RAND"]
 
 
@@ -127,6 +128,13 @@ class Key:
             return tree is not None and getattr(tree.inner, "function", None) is _RAND
 
         return self.program.cells_where(lambda shape: is_bare(shape.tree))
+
+    def name_of(self, cell: Cell) -> str | None:
+        """Of the smallest named range that holds it."""
+        names = (name for name in self.model.names.values() if not name.name.startswith("_"))
+        areas = {name.name: area for name in names if (area := named_area(self.model, name))}
+        holding = [name for name, area in areas.items() if area.holds(cell)]
+        return min(holding, key=lambda name: areas[name].size, default=None)
 
     def reads(self, task: Task, *, own_uniforms: bool) -> tuple[list[Cell], Array]:
         others = self.relevant & ~self.raw_uniforms if own_uniforms else self.relevant

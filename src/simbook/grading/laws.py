@@ -1,6 +1,6 @@
 """Do two samples of a task's cells follow one law? With a false-alarm rate that is a proven bound.
 
-If they do, then swapping the two within a trial changes nothing, so for any feature h the difference
+If they do, swapping the two within a trial changes nothing, so for any feature h the difference
 d = h(theirs) - h(ours) is symmetric about 0, and independent from trial to trial. Hoeffding's
 inequality then gives P(|sum d| > z sqrt(sum d²)) <= 2 exp(-z²/2), whatever the law. The features
 are chosen from a third sample, and the rate is shared among them all.
@@ -21,7 +21,7 @@ _FAMILIES = 12  # more than `difference` makes
 
 
 class Difference(NamedTuple):
-    kind: str  # "law", "cell", "pair" or "reads"
+    kind: str  # "law", "cell", "pair", "reads" or "given"
     place: int = 0
     other: int = 0
 
@@ -97,7 +97,7 @@ def difference(
     either = np.where(
         np.arange(ours.shape[1]) % 2, np.minimum(theirs, ours), np.maximum(theirs, ours)
     )
-    return _compare(theirs, ours, _Scale(either), reads[:0], share)
+    return _compare(theirs, ours, _Scale(either), reads[:0], share) and Difference("given")
 
 
 def _compare(
@@ -147,8 +147,8 @@ def _with_reads(gaps: Array, reads: Array, share: float) -> Difference | None:
 
 def dependence(first: Array, second: Array, false_alarm: float) -> tuple[int, int] | None:
     """A cell of each that move together. If none do, two trials of the first can be swapped."""
-    half, a, b = first.shape[1] // 2, ranked(first), ranked(second)
-    a, b = a[: max(1, _MOST_PAIRS // len(b))], b
+    half, b = first.shape[1] // 2, ranked(second)
+    a = ranked(first[: max(1, _MOST_PAIRS // len(b))])
     for x, y in ((a, b), (np.abs(a), np.abs(b))):
         x, y = (side[:, :half] - side[:, half : 2 * half] for side in (x, y))
         excess = _excess(x @ y.T, x**2 @ (y**2).T, false_alarm / 2)

@@ -21,7 +21,6 @@ from simbook.grading.symptoms import Symptom
 from simbook.grading.tasks import Task
 from simbook.significance import FALSE_ALARM
 from simbook.xlsx.model import Model
-from simbook.xlsx.refs import cell_names
 
 _TOLERANCE = 1e-8
 _VALUES_FOR_A_LAW = 400_000
@@ -56,21 +55,30 @@ def _wrong(theirs: Probe, ours: Probe, setting: Setting) -> Array:
 class Marker:
     def __init__(self, key: Key, model: Model) -> None:
         self.key, self.model = key, model
-        self.places, self.lost = match(key, model)
+        self.places, lost = match(key, model)
+        self.unmarked: dict[Task, tuple[Cell | None, str]] = {
+            task: (None, lost[task.name]) for task in key.tasks if task.name in lost
+        }
         self.origins = {place: cell for cell, place in self.places.items()}
         # Their inputs are put back to the key's, and each matched cell is given a place to be filled.
         reset = {self.places[cell]: x for cell, x in key.inputs.items() if cell in self.places}
         arrays = {c for f in model.formulas.values() if f.extent for c in f.extent.cells()}
         self.filled = {*model.constants, *model.formulas, *arrays}
         missing = dict.fromkeys(self.origins.keys() - self.filled)
-        self.program = Program(
-            model.with_values({**missing, **{c: x for c, x in reset.items() if c not in arrays}})
-        )
-        self.matched = self._mask(self.program, list(self.origins))
-        raw = [self.places[c] for c in key.program.cells(key.raw_uniforms) if c in self.places]
-        self.their_uniforms = self._mask(self.program, raw) & self.program.random
+        self._use(model.with_values(missing | {c: x for c, x in reset.items() if c not in arrays}))
+        self._set_aside_loops()
         self.false_alarm = FALSE_ALARM / len(key.tasks) / (len(key.scenarios) + 1)
         self.by_law: list[Task] = []
+
+    def _use(self, model: Model) -> None:
+        self.program = Program(model)
+        self.matched = self._mask(self.program, list(self.origins))
+        raw = [
+            self.places[c]
+            for c in self.key.program.cells(self.key.raw_uniforms)
+            if c in self.places
+        ]
+        self.their_uniforms = self._mask(self.program, raw) & self.program.random
 
     @staticmethod
     def _mask(program: Program, cells: Sequence[Cell]) -> Array:
@@ -92,8 +100,9 @@ class Marker:
         return list(marks.values())
 
     def _mark(self, task: Task) -> TaskMark:
-        if task.name in self.lost:
-            return task.mark("review", None, f"Not marked: {self.lost[task.name]}.")
+        if task in self.unmarked:
+            cell, reason = self.unmarked[task]
+            return task.mark("review", cell, f"Not marked: {reason}.")
         try:
             symptom = self._symptom(task)
         except (CalculationError, LimitError) as error:
@@ -102,7 +111,6 @@ class Marker:
 
     def _symptom(self, task: Task) -> Symptom | None:
         key, cells = self.key, self._theirs(task.cells)
-        self._refuse_loops(cells)
         reads, between = frontier(self.program, cells, self.matched)
         size = len(cells) + max(len(reads), len(key.reads(task, own_uniforms=False)[0]))
         setting = Setting(MIXED, int(np.clip(_MOST_VALUES // 8 // size, 64, 2048)))
@@ -130,13 +138,27 @@ class Marker:
             return self._by_law(task, cells, unread)
         return symptoms.mismatch(theirs, ours, wrong, setting.kinds, unread)
 
-    def _refuse_loops(self, cells: Sequence[Cell]) -> None:
-        """The key's values in other cells would cut a loop, and hide it."""
-        graph = self.program.graph
-        loops = np.unique(graph.components[self.program.ids(cells)])
-        for number, reason in self.program.failures.items():
-            if graph.components[number] in loops:
-                raise CalculationError(reason, cell=self.program.index.cells[number])
+    def _set_aside_loops(self) -> None:
+        """Leave the task that closes a circular reference for review, and mark the rest without it."""
+        program, key = self.program, self.key.program
+        components, tasks = program.graph.components, self.key.tasks
+        cells = {task: self._theirs(task.cells) for task in tasks if task not in self.unmarked}
+        blanks: list[Cell] = []
+        for number in sorted(program.failures.keys() & set(program.graph.on_loops().tolist())):
+            on_loop = components[: program.size] == components[number]
+            involved = [task for task in cells if on_loop[program.ids(cells[task])].any()]
+
+            def reads_backwards(task: Task, on_loop: Array = on_loop) -> bool:
+                reads = frontier(program, cells[task], self.matched)[0]
+                looped = [self.origins[cell] for cell in reads if on_loop[program.index.ids[cell]]]
+                return not key.upstream(key.ids(task.cells))[key.ids(looped)].all()
+
+            for task in list(filter(reads_backwards, involved)) or involved:
+                first = cells[task][int(on_loop[program.ids(cells[task])].argmax())]
+                self.unmarked.setdefault(task, (first, program.failures[number]))
+                blanks += cells[task]
+        if blanks:
+            self._use(program.model.with_values(dict.fromkeys(blanks)))
 
     def _can_vary(self, cells: Sequence[Cell], reads: Sequence[Cell], between: Array) -> Array:
         program, key = self.program, self.key.program
@@ -185,13 +207,14 @@ class Marker:
 
     def _unread_inputs(self, task: Task, cells: Sequence[Cell]) -> list[str]:
         """Those that the key's task reads itself, and that the student's does not depend on."""
-        used, names = self.program.upstream(self.program.ids(cells)), cell_names(self.key.model)
+        used = self.program.upstream(self.program.ids(cells))
         changing = set(self.key.inputs_in(Setting(0, 1)).cells) & self.places.keys()
-        return [
-            names.get(cell, str(self.places[cell]))
+        unread = (
+            self.key.name_of(cell) or str(self.places[cell])
             for cell in self.key.reads(task, own_uniforms=False)[0]
             if cell in changing and not used[self.program.index.ids[self.places[cell]]]
-        ]
+        )
+        return list(dict.fromkeys(unread))
 
     def _draws(self, task: Task, cells: Sequence[Cell]) -> bool:
         """Whether both answers draw, in which case they may rightly differ trial by trial."""

@@ -1,5 +1,6 @@
 """Saying what is wrong in a student's words, without giving the formula."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,12 @@ Symptom = tuple[Cell, str]
 
 def _short(value: Scalar) -> str:
     return f"{value:.6g}" if isinstance(value, float) else shown(value)[:60]
+
+
+def _roughly(estimate: float, sample: Array) -> str:
+    """With no more digits than the sample supports."""
+    noise = 4 * sample.std() / math.sqrt(len(sample))
+    return f"{round(estimate, math.floor(-math.log10(noise)) if noise else 12) + 0:.6g}"
 
 
 def empty(cells: Sequence[Cell], blank: Sequence[Cell]) -> Symptom:
@@ -40,11 +47,11 @@ def unchanging(cells: Sequence[Cell], has_formula: bool) -> Symptom:
 
 
 def ignores_inputs(cell: Cell, unread: Sequence[str]) -> Symptom:
-    which = " or ".join(unread[:3]) or "an input"
-    return cell, (
-        f"This is right for the inputs as they are, but not when {which} changes. "
-        "Is a number typed in where a cell should be used?"
-    )
+    start = "This is right for the inputs as they are, but not when"
+    if not unread:
+        return cell, f"{start} they change. Is each input used in the right way?"
+    which = " or ".join(unread[:3])
+    return cell, f"{start} {which} changes. Is a number typed in where a cell should be used?"
 
 
 def mismatch(
@@ -66,8 +73,8 @@ def mismatch(
     message = f"This gives {_short(found)} in a trial where it should give {_short(wanted)}."
     if place:
         message = (
-            f"The cells before this one are right. {message} Did a reference move when you "
-            "filled it?"
+            f"The cells before this one are right. {message} Check its references and their "
+            "$ signs."
         )
     elif (rate := usual[place].sum() / (kinds == AS_GIVEN).sum()) < 0.5:
         message += (
@@ -89,6 +96,8 @@ def wrong_law(theirs: Probe, ours: Probe, reads: Sequence[Cell], found: Differen
             f"This cell and {theirs.cells[found.other].a1} are not related as they should be. "
             "Does each get a random number of its own?"
         )
+    if found.kind == "given":
+        return cell, "The values look right by themselves, but not beside the cells they come from."
     if found.kind == "reads":
         return cell, f"This does not depend on {reads[found.other]} in the way that it should."
     rows = slice(found.place, found.place + 1) if found.kind == "cell" else slice(None)
@@ -111,7 +120,10 @@ def _described(theirs: Probe, ours: Probe, rows: slice) -> str:
         return f"{shares[0]:.0%} of the values are numbers, but {shares[1]:.0%} should be."
     noise = 6 * b.std() / np.sqrt(min(len(b), 50 * all_ours.shape[1]))
     if abs(a.mean() - b.mean()) > max(noise, 0.03 * b.std()):
-        return f"The values average {a.mean():.3g}, but should average {b.mean():.3g}."
+        return (
+            f"The values average {_roughly(a.mean(), a)}, but should average "
+            f"{_roughly(b.mean(), b)}."
+        )
     for beyond, limit, side in (
         (a < b.min() - 1e-9, b.min(), "below"),
         (a > b.max() + 1e-9, b.max(), "above"),
@@ -128,6 +140,7 @@ def _described(theirs: Probe, ours: Probe, rows: slice) -> str:
         return f"The value {value:.4g} comes up {found:.1%} of the time, but should {wanted:.1%}."
     if abs(a.std() - b.std()) > 0.02 * b.std():
         return (
-            f"The values have a standard deviation of {a.std():.3g}, but should have {b.std():.3g}."
+            f"The values have a standard deviation of {_roughly(a.std(), a)}, but should have "
+            f"{_roughly(b.std(), b)}."
         )
     return "The average and the spread are about right, but the distribution has the wrong shape."

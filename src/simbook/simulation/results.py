@@ -57,7 +57,7 @@ def _estimate(numbers: Array) -> Estimate | None:
 class Output:
     """One cell over all trials. TRUE and FALSE count as 1 and 0.
 
-    `values` has NaN for a trial with no number. The statistics are of the other trials, and are None
+    `values` has NaN for a trial with no number. The statistics are of the others, and are None
     if there are too few; `errors` counts those left out, and `problems` says why.
     """
 

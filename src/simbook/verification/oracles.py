@@ -10,7 +10,7 @@ import numpy as np
 from simbook import significance
 from simbook.authoring import Case, Uniforms
 from simbook.calculation import Calculation
-from simbook.engine.draws import uniform_at
+from simbook.engine.draws import plain_uniforms
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import Scalar, agree, shown
 from simbook.inputs import random_calls
@@ -62,7 +62,7 @@ def _uniforms(subject: Subject, seed: int) -> Uniforms:
 
     def of(key: str) -> list[float]:
         calls = random_calls(subject.fresh, key, subject.area(key))
-        return [uniform_at(seed, cell, position) for cell, position in calls]
+        return plain_uniforms(seed, calls)
 
     return of
 

@@ -108,6 +108,26 @@ def link_id(element: Element) -> str:
     return next((str(value) for key, value in element.items() if str(key).endswith("}id")), "")
 
 
+def add_child(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
+    """In the parent's namespace."""
+    child = etree.SubElement(parent, parent.tag[: parent.tag.find("}") + 1] + tag, attributes)
+    child.text = text
+    return child
+
+
+def with_new_part(package: Package, part: str, kind: str, data: bytes) -> tuple[Package, str]:
+    """Add a part that belongs to the workbook. Also gives the id of the link to it."""
+    main = package.workbook_part
+    links, types = package.xml(relations_part(main)), package.xml("[Content_Types].xml")
+    sheet_type = next(t for x in links if (t := x.get("Type", "")).endswith("/worksheet"))
+    family, link = sheet_type.rpartition("/")[0], f"simbook{len(links)}"
+    add_child(links, "Relationship", Id=link, Type=f"{family}/{kind}", Target=f"/{part}")
+    content = f"application/vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml"
+    add_child(types, "Override", PartName=f"/{part}", ContentType=content)
+    changed = {relations_part(main): serialized(links), "[Content_Types].xml": serialized(types)}
+    return package.with_parts({**changed, part: data}), link
+
+
 def serialized(root: Element) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
 

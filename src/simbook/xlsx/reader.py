@@ -143,7 +143,7 @@ def _separate_array_results(model: Model) -> None:
 
 
 def _stand_in_for_links(model: Model) -> None:
-    """Where the file has no copy of a linked cell, a formula that reads only links keeps its value."""
+    """With no copy of the linked cells, a formula that reads only links keeps its value."""
     for cell, formula in list(model.formulas.items()):
         if "[" in formula.text and cell in model.stored and not formula.extent:
             tokens = tokenize(formula.text)

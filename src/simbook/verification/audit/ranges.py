@@ -42,7 +42,7 @@ _MOST_COPIES = 200
 
 
 def _summarised(survey: Survey, names: tuple[str, ...]) -> Iterator[tuple[Cell, str, Area, bool]]:
-    """The cell, function and range of each summary, and whether the range slides as it is copied."""
+    """The cell, function and range of each summary, and whether the range slides."""
     for cells, call in survey.calls(*names):
         some = cells if len(cells) <= _MOST_COPIES else [cells[0], cells[-1]]
         for arg in call.args:

@@ -1,0 +1,171 @@
+import csv
+import json
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pytest
+from openxml_audit import OpenXmlValidator
+from scipy import special, stats
+
+import simbook
+from simbook import significance
+from simbook.engine import run
+from simbook.engine.functions.normal import quantile
+
+from helpers import ENGINES, book, built, column, data_table, write
+
+
+@pytest.fixture(scope="module")
+def shop():
+    return simbook.load(built("CoffeeShop"))
+
+
+def test_statistics_are_those_of_the_values(shop):
+    output = shop.simulate("revenue", trials=500, seed=2)["revenue"]
+    x = output.values
+    assert (output.mean, output.sd, output.se) == pytest.approx(
+        (x.mean(), x.std(ddof=1), stats.sem(x))
+    )
+    assert output.ci95 == pytest.approx(stats.t.interval(0.95, 499, x.mean(), stats.sem(x)))
+    assert (output.percentiles[50], x[output.min_trial], x[output.max_trial]) == (
+        np.median(x),
+        x.min(),
+        x.max(),
+    )
+    wilson = stats.binomtest(int((x > 120).sum()), 500).proportion_ci(method="wilson")
+    assert output.probability(above=120).ci95 == pytest.approx(tuple(wilson))
+    assert output.histogram()[0].sum() == 500
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_trial_can_be_replayed(shop, engine):
+    runs = shop.simulate(trials=30_000, seed=7, inputs={"service_rate": 9})
+    trial = runs["max_wait"].max_trial
+    day = shop.recalculate(seed=7, trial=trial, inputs={"service_rate": 9}, engine=engine)
+    assert [day[name] for name in runs] == pytest.approx(
+        [x.values[trial] for x in runs.values()], rel=1e-12
+    )
+
+
+def test_jobs_and_chunks_change_no_bit(shop, monkeypatch):
+    def values(**options):
+        return [x.values for x in shop.simulate(trials=700, **options).values()]
+
+    whole = values()
+    monkeypatch.setattr(run, "_WIDEST", 33)
+    np.testing.assert_array_equal(whole, values())
+    np.testing.assert_array_equal(whole, values(jobs=2))
+
+
+def test_a_sweep_uses_common_random_numbers(shop):
+    sweep = shop.sweep("spend_mean", [10, 11], ["revenue", "customers"], trials=2000)
+    change, customers = sweep.difference("revenue", 1), sweep.runs[0]["customers"]
+    assert (change.mean, change.se) == pytest.approx((customers.mean, customers.se))
+    assert sweep.difference("customers", 1) == (0, 0, (0, 0))
+
+
+def test_running_to_a_precision(shop):
+    runs = shop.simulate("revenue", precision="0.2%")
+    assert runs["revenue"].ci95[1] - runs["revenue"].mean <= 0.002 * runs["revenue"].mean
+    assert runs.trials < 2 * (1.96 * 17.03 / 0.2) ** 2
+    assert shop.simulate("revenue", precision="0.2%", jobs=2).trials == runs.trials
+    assert "not reached" in shop.simulate("revenue", precision=0.01, trials=2000).notes[-1]
+
+
+def test_errors_text_and_constants(cli, tmp_path):
+    cells = {
+        "A1": "=LN(RAND()-0.25)",
+        "B1": "=A1+1",
+        "C1": '=IF(RAND()<0.5,"H","T")',
+        "D1": "=2+2",
+        "E1": "=RAND()<2",
+    }
+    words = ["simulate", write(tmp_path / "x.xlsx", cells), "-n", 4000]
+    words += [word for cell in ("B1", "C1", "D1", "E1", "Z9") for word in ("--cell", cell)]
+    result = cli(*words, "--json", "--csv", "trials.csv")
+    found = json.loads(result.stdout)["outputs"]
+    assert significance.share_differs(found["B1"]["errors"], 4000, 0.25, 1e-6) is None
+    assert found["B1"]["max"] < 1
+    assert "#NUM! from S!A1" in result.stderr
+    assert (found["C1"]["errors"], found["C1"]["mean"], found["C1"]["percentiles"]) == (
+        4000,
+        None,
+        None,
+    )
+    assert (found["D1"]["mean"], found["D1"]["sd"], found["E1"]["mean"], found["Z9"]["mean"]) == (
+        4,
+        0,
+        1,
+        None,
+    )
+    with (tmp_path / "trials.csv").open() as stream:
+        header, *rows = csv.reader(stream)
+    assert (header[:2], len(rows)) == (["trial", "B1"], 4000)
+    assert sum(row[1] == "#N/A" for row in rows) == found["B1"]["errors"]
+    assert "constant" in cli(*words).stdout
+
+
+def test_running_out_of_rows_is_said(shop):
+    notes = shop.simulate("revenue", trials=200, inputs={"arrival_rate": 12}).notes
+    assert "Out of rows" in notes[0]
+
+
+def test_default_outputs_are_the_random_results_that_nothing_uses():
+    cells = {**column("A", ["=RAND()"] * 20), **column("B", [f"=A{r}*2" for r in range(1, 21)])}
+    cells |= {"C1": "=SUM(A1:A20)", "C2": "=C1/20", "C3": "=1+1", "E1": "=MAX(A1:A20)"}
+    cells |= {"E2": data_table("E2:E9", column="Z1"), "F1": "=AVERAGE(E2:E9)"}
+    runs = book(cells, {"mean": "S!$C$2"}).simulate(trials=10)
+    assert list(runs) == ["S!E1", "mean"]
+    assert "S!E1, mean" in runs.notes[0]
+
+
+def test_report(cli, tmp_path):
+    words = ["--cell", "revenue", "--sweep", "arrival_rate=4,5", "--report", "r.xlsx", "--json"]
+    found = json.loads(cli("simulate", built("CoffeeShop"), "-n", 500, *words).stdout)
+    report = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    assert report["Summary"]["B6"].value == pytest.approx(found["outputs"]["revenue"]["mean"])
+    assert len(report["1 revenue"]._charts) == 4
+    assert found["sweep"]["points"][1]["differences"]["revenue"]["ci95"][0] > 0
+    assert OpenXmlValidator().validate(tmp_path / "r.xlsx").errors == []
+
+
+def test_a_sheets_name_stays_text(tmp_path):
+    runs = simbook.load(write(tmp_path / "x.xlsx", {"=1+1!A1": "=RAND()"})).simulate(trials=5)
+    assert runs.to_csv(tmp_path / "x.csv").read_text().startswith("trial,'=1+1!A1")
+    cell = openpyxl.load_workbook(runs.to_report(tmp_path / "r.xlsx"))["Summary"]["A6"]
+    assert (cell.value, cell.data_type) == ("=1+1!A1", "s")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_ctrl_c(tmp_path, jobs):
+    interrupt = "lambda *_: os.kill(os.getpid(), signal.SIGINT)"
+    script = "import os, signal, simbook.cli, simbook.simulation.runner as r;"
+    script += (
+        f"signal.signal(signal.SIGINT, signal.default_int_handler); r._Tally.add = {interrupt}; "
+        "simbook.cli.main()"
+    )
+    words = ["simulate", built("CoffeeShop"), "-n", "1e6", "--jobs", jobs, "--csv", "x.csv"]
+    result = subprocess.run(
+        [sys.executable, "-c", script, *words], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (result.returncode, "Traceback" in result.stderr) == (128 + signal.SIGINT, False)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_normal_quantile_matches_scipy():
+    p = np.concatenate([np.linspace(0, 1, 9999)[1:-1], 10.0 ** -np.arange(1, 300), [1 - 2**-53]])
+    np.testing.assert_allclose(quantile(p), special.ndtri(p), rtol=1e-14, atol=1e-16)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.expon(), stats.bernoulli(0.002), stats.lognorm(1), stats.bernoulli(0.5)]
+)
+def test_false_alarms_keep_to_their_rate(law):
+    samples = law.rvs((1500, 3000), random_state=0).astype(float)
+    for test in (significance.mean_differs, significance.sd_differs):
+        alarms = sum(test(x, law.mean(), law.std(), 0.01) is not None for x in samples)
+        assert alarms <= stats.binom.isf(1e-6, len(samples), 0.01)

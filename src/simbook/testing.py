@@ -83,7 +83,7 @@ class BookUnderTest:
         inputs: Inputs = None,
         false_alarm: float = FALSE_ALARM,
     ) -> None:
-        """Of the cell being `equal` to a value or between limits; with neither, of its being TRUE."""
+        """Of the cell being `equal` to a value or between limits; with neither, of TRUE."""
         __tracebackhide__ = True
         if not 0 <= probability <= 1:
             raise InputError(f"a probability must be from 0 to 1, not {probability!r}")

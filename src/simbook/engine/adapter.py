@@ -51,8 +51,8 @@ def _table() -> dict[str, Any]:
     return {**functions, **{ours: OPERATORS[theirs] for ours, theirs in _OPERATORS.items()}}
 
 
-def has_function(name: str) -> bool:
-    return name in _table()
+def function_names() -> set[str]:
+    return _table().keys() - _OPERATORS.keys()
 
 
 def call(name: str, args: Sequence[Any]) -> Any:

@@ -32,9 +32,12 @@ _ALSO_WITH_DATES = ("TEXT", "DURATION", "MDURATION", "DISC", "INTRATE", "RECEIVE
 _LARGEST = dict.fromkeys(("FACTDOUBLE", "MULTINOMIAL", "PERMUTATIONA", "BINOM.DIST.RANGE"), 1e4)
 
 
+def is_allowed(name: str) -> bool:
+    return name not in _REFUSED and not name.startswith(_REFUSED_FAMILIES)
+
+
 def find(name: str, date1904: bool) -> Function:
-    is_refused = name in _REFUSED or name.startswith(_REFUSED_FAMILIES)
-    if is_refused or not adapter.has_function(name):
+    if not is_allowed(name) or name not in adapter.function_names():
         known = (known for known in FUNCTIONS if known[0].isupper())
         raise Unsupported(
             f"simbook has no function {name}: it may belong to an add-in or a macro, "

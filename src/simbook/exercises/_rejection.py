@@ -108,7 +108,7 @@ def check(p: Settings, method: Method) -> None:
 
 
 def twin(p: Settings, u: Uniforms) -> dict[str, float]:
-    results = {}
+    results: dict[str, float] = {}
     for method in METHODS:
         table = "proposals" if method in PROPOSALS else method.key
         first, second = ("x", "y") if method in BOXES else ("u1", "u2")

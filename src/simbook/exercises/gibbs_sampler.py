@@ -76,7 +76,7 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact(p: Settings) -> Exact:
-    """x₁, y₁, x₂, ... is a Gaussian autoregression, so Isserlis's theorem gives the products' spread."""
+    """x₁, y₁, x₂, ... is a Gaussian autoregression, so Isserlis's theorem gives the spreads."""
     if p.rows > 2000:
         return dict.fromkeys(
             ("mean_x", "mean_xy"), "the covariances of over 2,000 rows are too many"

@@ -186,7 +186,11 @@ def exact(p: Settings) -> Exact:
 
 
 _Q = [0.231, 0.573, 0.168, 0.962]
-_PRESETS = {"uniform-4-7": {"low": 4, "high": 7}, "rate-1": {"rate": 1}, "mean-2": {"rate": 0.5}}
+_PRESETS: dict[str, dict[str, float]] = {
+    "uniform-4-7": {"low": 4, "high": 7},
+    "rate-1": {"rate": 1},
+    "mean-2": {"rate": 0.5},
+}
 
 
 def _case(key: str, us: list[float], xs: list[float], preset: str = "") -> Case:

@@ -78,7 +78,7 @@ def _hidden_workings(book: Book, key: Key, notes: list[str]) -> list[Cell]:
 
 
 def _without_copies(package: Package, key: Key) -> Package:
-    """Charts keep a copy of their data, tables of their columns' formulas, and files a thumbnail."""
+    """Charts keep a copy of their data, tables of their formulas, and files a thumbnail."""
     parts = {}
     for name, data in package.parts.items():
         if "/charts/" in name and name.endswith(".xml") and (b"Cache" in data or b":lvl" in data):

@@ -53,7 +53,7 @@ class Styles:
         if number not in self._copies:
             formats = next(self._root.iterfind("{*}cellXfs"))
             old, (new, place) = formats[min(number, len(formats) - 1)], self._new("cellXfs", "xf")
-            new.attrib.update(dict(old.attrib))  # type: ignore[arg-type]
+            new.attrib.update(dict(old.attrib))
             new.extend(deepcopy(child) for child in old.iterfind("{*}alignment"))
             new.attrib.update({"fillId": self._fill, "borderId": self._border})
             new.attrib.update(dict.fromkeys(("applyFill", "applyBorder", "applyProtection"), "1"))

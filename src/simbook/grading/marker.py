@@ -60,7 +60,7 @@ class Marker:
             task: (None, lost[task.name]) for task in key.tasks if task.name in lost
         }
         self.origins = {place: cell for cell, place in self.places.items()}
-        # Their inputs are put back to the key's, and each matched cell is given a place to be filled.
+        # Their inputs are put back to the key's, and each matched cell gets a place.
         reset = {self.places[cell]: x for cell, x in key.inputs.items() if cell in self.places}
         arrays = {c for f in model.formulas.values() if f.extent for c in f.extent.cells()}
         self.filled = {*model.constants, *model.formulas, *arrays}
@@ -115,7 +115,7 @@ class Marker:
         size = len(cells) + max(len(reads), len(key.reads(task, own_uniforms=False)[0]))
         setting = Setting(MIXED, int(np.clip(_MOST_VALUES // 8 // size, 64, 2048)))
         ours = key.answers(task, setting, _SAME_SEED, False)
-        has_answer = ~v.holds(_comparable(ours, ours), ours.texts.box("")).all(axis=1)
+        has_answer = np.any(~v.holds(_comparable(ours, ours), ours.texts.box("")), axis=1).tolist()
         if blank := [
             c
             for c, needed in zip(cells, has_answer, strict=True)
@@ -139,7 +139,7 @@ class Marker:
         return symptoms.mismatch(theirs, ours, wrong, setting.kinds, unread)
 
     def _set_aside_loops(self) -> None:
-        """Leave the task that closes a circular reference for review, and mark the rest without it."""
+        """Leave the task that closes a circular reference for review, and mark the rest."""
         program, key = self.program, self.key.program
         components, tasks = program.graph.components, self.key.tasks
         cells = {task: self._theirs(task.cells) for task in tasks if task not in self.unmarked}
@@ -238,8 +238,8 @@ class Marker:
                 key.answers(task, setting, seed, True) for seed in (_SAME_SEED, _PILOT_SEED)
             )
             read = key.values(all_read, setting).data
-            samples = (_comparable(probe, ours) for probe in (theirs, ours, pilot))
-            if found := laws.difference(*samples, read[_varies(read)], self.false_alarm):
+            a, b, c = (_comparable(probe, ours) for probe in (theirs, ours, pilot))
+            if found := laws.difference(a, b, c, read[_varies(read)], self.false_alarm):
                 if scenario:
                     return symptoms.ignores_inputs(cells[0], unread)
                 varying = [

@@ -41,7 +41,10 @@ def write_results(folder: Path, assignment: str, marks: Sequence["Marks"]) -> No
     context = {"assignment": assignment, "students": students, "mean": mean}
     _write_page(folder / "summary.html", "summary.html", tasks=most_missed(marks), **context)
     header = ["student", "id", "late", "file", "score", "max_score", "to_review"]
-    rows = [[*header, *(task.name for task in marks[0].tasks)], *map(_row, marks)]
+    rows: list[Sequence[object]] = [
+        [*header, *(task.name for task in marks[0].tasks)],
+        *map(_row, marks),
+    ]
     write_csv(folder / "gradebook.csv", rows, mark=True)
     if len(marks) == 1:
         write_whole(folder / "results.json", json.dumps(_gradescope(marks[0]), indent=2).encode())

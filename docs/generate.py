@@ -1,0 +1,119 @@
+"""Write the pages that come from the code: functions.md and gallery.md.
+
+python docs/generate.py              the two pages
+python docs/generate.py --pictures   also the gallery's pictures (needs LibreOffice and pdftoppm)
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import simbook
+from simbook.engine import adapter, borrowed
+from simbook.engine.functions import FAMILIES, FUNCTIONS
+from simbook.engine.functions.declare import REQUIRED
+from simbook.exercises import TOPICS
+from simbook.xlsx import libreoffice
+
+DOCS = Path(__file__).parent
+WORKBOOKS = DOCS.parent / "workbooks"
+NOTICE = "<!-- Written by docs/generate.py -->"
+
+
+def signature(function):
+    slots = [slot for slot in function.slots if slot.param.label]
+    words = [f"{slot.name}: {slot.param.label}" for slot in slots]
+    words = [
+        w if slot.default is REQUIRED else f"[{w}]" for w, slot in zip(words, slots, strict=True)
+    ]
+    return ", ".join(words + ["…"] * bool(function.repeated))
+
+
+def functions_page():
+    lines = [
+        NOTICE,
+        "# Functions",
+        "",
+        "These run on whole arrays of trials. An argument outside its stated bounds gives `#NUM!`.",
+        "A † marks those whose arithmetic the `formulas` engine does with its own code.",
+        "`LET`, `LAMBDA`, `ISOMITTED` and `MAP` are supported too, and so are all operators.",
+    ]
+    public = dict.fromkeys(f for name, f in sorted(FUNCTIONS.items()) if f.name[0].isupper())
+    for title, module in FAMILIES.items():
+        lines += ["", f"## {title}", "", "| Function | Arguments |", "|---|---|"]
+        for function in (f for f in public if f.body.__module__ == module.__name__):
+            names = ", ".join(f"`{name}`" for name in function.names if name[0].isupper())
+            lines.append(
+                f"| {names}{' †' * (function.name in adapter.STOCK)} | {signature(function)} |"
+            )
+    others = [name for name in adapter.function_names() if borrowed.is_allowed(name)]
+    others = sorted(set(others) - {*FUNCTIONS, "LET", "LAMBDA", "MAP"})
+    lines += ["", "## Borrowed from `formulas`", ""]
+    lines += ["These are calculated one trial at a time, so they are slow in a simulation.", ""]
+    return "\n".join([*lines, ", ".join(f"`{name}`" for name in others), ""])
+
+
+def figure(number):
+    return "" if number is None else f"{round(number, 14) + 0:.8g}"
+
+
+def typed(value):
+    return (
+        ",".join(map(typed, value))
+        if isinstance(value, tuple)
+        else value
+        if isinstance(value, str)
+        else f"{value:.10g}"
+    )
+
+
+def gallery_page():
+    lines = [
+        NOTICE,
+        "# Gallery",
+        "",
+        "The exact mean and SD of each output are for the default parameters.",
+    ]
+    for topic, names in TOPICS.items():
+        lines += ["", f"## {topic}"]
+        for found in map(simbook.describe, names):
+            name = found.name
+            defaults = ", ".join(f"`{p['name']}={typed(p['default'])}`" for p in found.parameters)
+            lines += ["", f"### [{name}](../workbooks/{name}.xlsx)", "", found.summary, ""]
+            lines += [f"![The first sheet of {name}](pictures/{name}.png)", ""]
+            lines += [f"Sheets: {', '.join(found.sheets)}. Parameters: {defaults}."]
+            if found.presets:
+                lines[-1] += f" Presets: {', '.join(found.presets)}."
+            lines += ["", "| Output | Meaning | Mean | SD |", "|---|---|---|---|"]
+            lines += [
+                f"| `{o['name']}` | {o['label']} | {figure(o['mean'])} | {figure(o['sd'])} |"
+                for o in found.outputs
+            ]
+            if found.corrections:
+                lines += ["", "Where it departs from the course notes:", ""]
+                lines += [f"- {correction}" for correction in found.corrections]
+    return "\n".join([*lines, ""])
+
+
+PAGES = {"functions.md": functions_page, "gallery.md": gallery_page}
+
+
+def draw_pictures():
+    names = simbook.list_exercises()
+    (DOCS / "pictures").mkdir(exist_ok=True)
+    # Frozen, so that a picture changes only when its workbook does.
+    trials = (
+        simbook.load(WORKBOOKS / f"{name}.xlsx").recalculate(engine="numpy") for name in names
+    )
+    frozen = [trial._copy(freeze=True).zipped() for trial in trials]
+    for name, pdf in zip(names, libreoffice.convert(frozen, "pdf"), strict=True):
+        crop = ["-r", "90", "-x", "28", "-y", "36", "-W", "936", "-H", "440"]
+        command = ["pdftoppm", "-png", "-singlefile", *crop, "-", DOCS / "pictures" / name]
+        subprocess.run(command, input=pdf, check=True)
+
+
+if __name__ == "__main__":
+    for page, write in PAGES.items():
+        (DOCS / page).write_text(write(), encoding="utf-8")
+    if "--pictures" in sys.argv:
+        draw_pictures()

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -10,6 +11,7 @@ import simbook.book
 from simbook.cli import main
 from simbook.xlsx import libreoffice as office
 
+gc.set_threshold(100_000)  # as the command does
 threadpool_limits(1)  # the tests already run on every core
 settings.register_profile(
     "seeded",

@@ -78,7 +78,7 @@ class Book:
         if engine is None and (reason := _beyond_formulas(program)):
             notes.append(f"calculated by the NumPy engine, since {reason}")
             engine = "numpy"
-        calculate = None if engine == "numpy" else self._calculator
+        calculate = None if engine == "numpy" else Calculator() if changes else self._calculator
         run = one_trial(program, draws, checked_trial(trial), calculate)
         return Calculation(self._package, run, changes, engine or "formulas", notes)
 

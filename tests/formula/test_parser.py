@@ -19,6 +19,14 @@ def test_tokens_give_the_text_back_and_parsing_raises_only_our_errors(text):
 
 def test_copies_share_a_shape():
     assert shape_key("A1+$B$1+SUM(C:C)", 1, 4) == shape_key("B5+$B$1+SUM(D:D)", 5, 5)
+    assert shape_key('SUM($A$1:A1)&"B1"', 1, 4) == shape_key('SUM($A$1:A2)&"B1"', 2, 4)
+    for first, second in [
+        ('"A1"', '"A2"'),
+        ("'A1'!$A$1", "'A2'!$A$1"),
+        ("1:1", "1:1"),
+        ("x.A1", "x.A2"),
+    ]:
+        assert shape_key(first, 1, 4) != shape_key(second, 2, 4)
     assert shape_key("A1", 1, 4) != shape_key("A1", 2, 4)
 
 

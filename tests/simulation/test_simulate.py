@@ -31,7 +31,7 @@ def test_statistics_are_those_of_the_values(shop):
     )
     assert output.ci95 == pytest.approx(stats.t.interval(0.95, 499, x.mean(), stats.sem(x)))
     assert (output.percentiles[50], x[output.min_trial], x[output.max_trial]) == (
-        np.median(x),
+        pytest.approx(np.median(x)),
         x.min(),
         x.max(),
     )

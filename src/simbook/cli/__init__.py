@@ -3,6 +3,7 @@
 Each command imports the library only when it runs, so that --help answers at once.
 """
 
+import gc
 import io
 import sys
 from typing import Any
@@ -20,6 +21,7 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        gc.set_threshold(100_000)  # a model is many small objects, and none of them is garbage
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")  # a Windows console may lack a sign

@@ -134,13 +134,25 @@ def _by_stock(function: Function, args: Sequence[Any], frame: Frame) -> Values |
 
 
 class Calculator:
-    """Calculates one cell in one trial, by the compiled form of its formula."""
+    """Calculates one cell in one trial, by the compiled form of its formula. For one program."""
 
     def __init__(self) -> None:
         self._compiled: dict[Node, tuple[Callable[..., Any], list[Node]]] = {}
+        self._constant: dict[tuple[Node, int], Values] = {}  # cells that no draw can change
         self._frame: Frame
 
     def __call__(self, tree: Node, frame: Frame) -> Values:
+        if isinstance(tree, b.Read) and not tree.inner.children:
+            return frame.values(evaluate(tree.inner, frame))  # =A1 has nothing to calculate
+        key = tree, int(frame.ids[0])
+        if key in self._constant:
+            return self._constant[key]
+        values = self._calculate(tree, frame)
+        if values.plain and frame.store.rows_of(frame.ids) is None:
+            self._constant[key] = Values(values.data.copy(), True)
+        return values
+
+    def _calculate(self, tree: Node, frame: Frame) -> Values:
         if tree not in self._compiled:
             self._compiled[tree] = self._compile(tree)
         compiled, leaves = self._compiled[tree]
@@ -159,7 +171,7 @@ class Calculator:
         def spell(node: Node) -> str:
             if isinstance(node, b.Later) or (isinstance(node, b.Read) and node is tree):
                 return spell(node.inner)
-            if not node.children:
+            if not node.children or (isinstance(node, b.Read) and not node.inner.children):
                 leaves[name := f"LEAF_{len(leaves)}_"] = node
                 return name
             function = node.function if isinstance(node, b.Apply) else None

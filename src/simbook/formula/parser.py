@@ -1,11 +1,13 @@
 """Formula text to tree, with Excel's precedence."""
 
 import math
+import re
 from collections.abc import Hashable
+from typing import Any
 
 from simbook import limits
 from simbook.errors import CalculationError
-from simbook.formula.address import read_edges, unquoted
+from simbook.formula.address import COLUMN, ROW, column_number, read_edges, unquoted
 from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare
 from simbook.formula.scalars import ERRORS, ExcelError, Scalar
 from simbook.formula.tokens import Token, tokenize
@@ -30,6 +32,11 @@ _UNARY = 7
 _LOGICALS = {"TRUE": True, "FALSE": False}
 _REFERENCE_KINDS = ("area", "name", "table")
 _END = Token("end", "")
+# Tables, whole rows and whole columns. Without them, one pattern finds every relative reference.
+_NEEDS_TOKENS = re.compile(r"[\[\\?]|[A-Za-z]:|:\$?\d")
+_TEXT_OR_CELL = re.compile(
+    rf"""("[^"]*"|'[^']*')|(?<![\w.$])(\$?)((?a:{COLUMN}))(\$?)((?a:{ROW}))(?![\w.(!])""", re.I
+)
 
 
 def parse(text: str, row: int = 1, column: int = 1) -> Node:
@@ -42,10 +49,17 @@ def parse(text: str, row: int = 1, column: int = 1) -> Node:
 def shape_key(text: str, row: int, column: int) -> Hashable:
     """Equal for formulas that are copies of one another, and cheaper than parsing them."""
     limits.FORMULA_LENGTH.check(len(text))
-    return tuple(
-        (token.sheet, read_edges(token.text, row, column)) if token.kind == "area" else token
-        for token in tokenize(text)
-    )
+    if _NEEDS_TOKENS.search(text):
+        return tuple(
+            (token.sheet, read_edges(token.text, row, column)) if token.kind == "area" else token
+            for token in tokenize(text)
+        )
+    parts: list[Any] = _TEXT_OR_CELL.split(text)
+    for at in range(2, len(parts), 6):  # each match gives any quoted text, then $, A, $ and 1
+        if parts[at + 1]:
+            parts[at + 1] = column_number(parts[at + 1]) - (0 if parts[at] else column)
+            parts[at + 3] = int(parts[at + 3]) - (0 if parts[at + 2] else row)
+    return tuple(parts)
 
 
 def _without_spaces(tokens: list[Token]) -> list[Token]:

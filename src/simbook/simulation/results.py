@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from simbook.engine.functions.sample import Sample
 from simbook.engine.values import Array
 from simbook.errors import InputError, suggestion
 from simbook.files import StrPath
@@ -38,19 +39,23 @@ class Problem:
 
 
 def _mean_and_sd(numbers: Array) -> tuple[float, float]:
-    if numbers.min() == numbers.max():
-        return float(numbers[0]), 0.0
+    low, high = float(numbers.min()), float(numbers.max())
+    if low == high:
+        return low, 0.0
     # Scaling by a power of two is exact, and keeps the squares of huge values finite.
-    scale = 2.0 ** (math.frexp(np.abs(numbers).max())[1] - 1)
-    return float((numbers / scale).mean()) * scale, float((numbers / scale).std(ddof=1)) * scale
+    scale = 2.0 ** (math.frexp(max(-low, high))[1] - 1)
+    scaled = numbers / scale
+    mean = float(scaled.mean())
+    scaled -= mean
+    scaled *= scaled
+    return mean * scale, math.sqrt(scaled.sum() / (len(numbers) - 1)) * scale
 
 
-def _estimate(numbers: Array) -> Estimate | None:
-    if len(numbers) < 2:
+def _estimate(count: int, mean: float, sd: float) -> Estimate | None:
+    if count < 2:
         return None
-    mean, sd = _mean_and_sd(numbers)
-    se = sd / math.sqrt(len(numbers))
-    half = float(special.stdtrit(len(numbers) - 1, 0.975)) * se
+    se = sd / math.sqrt(count)
+    half = float(special.stdtrit(count - 1, 0.975)) * se
     return Estimate(mean, se, (mean - half, mean + half))
 
 
@@ -72,9 +77,10 @@ class Output:
         )
         self.errors = sum(problem.trials for problem in problems)
         self._numbers = values[~np.isnan(values)] if self.errors else values
-        has_numbers, estimate = len(self._numbers) > 0, _estimate(self._numbers)
-        mean, sd = _mean_and_sd(self._numbers) if has_numbers else (None, None)
-        self.mean: float | None = mean
+        has_numbers = len(self._numbers) > 0
+        mean, sd = _mean_and_sd(self._numbers) if has_numbers else (0.0, 0.0)
+        estimate = _estimate(len(self._numbers), mean, sd)
+        self.mean: float | None = mean if has_numbers else None
         self.sd: float | None = sd if estimate else None
         self.se: float | None = estimate.se if estimate else None
         self.ci95: tuple[float, float] | None = estimate.ci95 if estimate else None
@@ -91,9 +97,10 @@ class Output:
         """Interpolated, as PERCENTILE.INC does."""
         if not len(self._numbers):
             return None
-        return dict(
-            zip(PERCENTILES, np.percentile(self._numbers, PERCENTILES).tolist(), strict=True)
+        found = Sample([self._numbers.reshape(1, 1, 1, 1, -1)], True).at_rank(
+            np.reshape(PERCENTILES, (1, -1, 1, 1)) / 100 * (len(self._numbers) - 1)
         )
+        return dict(zip(PERCENTILES, found.ravel().tolist(), strict=True))
 
     def probability(self, *, above: float = -math.inf, below: float = math.inf) -> Estimate | None:
         """Of lying strictly between the limits, with Wilson's interval."""
@@ -119,7 +126,7 @@ class Output:
 
 def round_edges(numbers: Array, most_bins: int) -> Array:
     low, high = float(numbers.min()), float(numbers.max())
-    is_whole = bool((numbers % 1 == 0).all())
+    is_whole = bool((np.floor(numbers) == numbers).all())
     least = max(high / (most_bins - 1) - low / (most_bins - 1), 1e-9 * abs(high), is_whole, 1e-300)
     power = 10.0 ** math.floor(math.log10(least))
     step = next(k * power for k in (1, 2, 5, 10) if k * power >= least)
@@ -178,7 +185,8 @@ class Sweep:
     def difference(self, ref: str, point: int, base: int = 0) -> Estimate | None:
         """The change in an output's mean between two of the values, from the paired trials."""
         changes = self.runs[point][ref].values - self.runs[base][ref].values
-        return _estimate(changes[~np.isnan(changes)])
+        changes = changes[~np.isnan(changes)]
+        return _estimate(len(changes), *_mean_and_sd(changes)) if len(changes) else None
 
     def to_csv(self, path: StrPath) -> Path:
         from simbook.report.trials_csv import write_trials

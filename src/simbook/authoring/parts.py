@@ -102,8 +102,9 @@ def poisson_rows(expected: float, culprits: str) -> int:
     return rows
 
 
-def out_of_rows(panel: Panel, times: str, horizon: str) -> None:
-    panel.warning("rows_warning", f"{{{times}.last}}<={horizon}", OUT_OF_ROWS)
+def out_of_rows(panel: Panel, times: str, horizon: str, name: str = "rows_warning") -> None:
+    last = f"{{{times}.last}}"  # blank in a handout, where the warning would mislead
+    panel.warning(name, f"AND(ISNUMBER({last}),{last}<={horizon})", OUT_OF_ROWS)
 
 
 def _with_interval(

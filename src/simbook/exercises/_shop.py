@@ -100,8 +100,7 @@ def add_queue(sheet: Sheet, rows: int, gap: Column) -> None:
         task="Count the customers who are still in the shop at closing.",
     )
     panel.inputs("service_rate")
-    warning = "{queue.arrival.last}<=closing_time"
-    panel.warning("queue_rows_warning", warning, parts.OUT_OF_ROWS)
+    parts.out_of_rows(panel, "till.arrival", "closing_time", "queue_rows_warning")
     panel.note("The gap between the lines below is the number in the shop.")
     times = {"Arrivals": "queue.arrival", "Departures": "queue.departure"}
     parts.count_chart(

@@ -1,5 +1,6 @@
 """A simulation's summary and charts as a workbook."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -41,15 +42,20 @@ def write_report(path: Path, run: Simulation, sweep: Sweep | None = None) -> Pat
     return path
 
 
+def _format(values: Sequence[Any]) -> str:
+    """About five significant digits, unless the numbers are short as they are."""
+    sizes = [abs(x) for x in values if isinstance(x, float) and x]
+    if all(len(f"{x:.12g}") < 8 for x in sizes):
+        return "General"
+    if min(sizes) < 1e-5 or max(sizes) >= 1e8:
+        return "0.0000E+00"
+    return "0." + "0" * min(max(4 - math.floor(math.log10(min(sizes))), 1), 6)
+
+
 def _table(sheet: Sheet, name: str, columns: Mapping[str, Sequence[Any]], **where: Any) -> Any:
     """The columns are named c0, c1, ..."""
     made = [
-        Column(
-            f"c{k}",
-            header,
-            values=[x.item() if isinstance(x, np.generic) else x for x in values],
-            width=14,
-        )
+        Column(f"c{k}", header, values=values, format=_format(values), width=13)
         for k, (header, values) in enumerate(columns.items())
     ]
     return sheet.table(name, len(made[0].values or ()), made, **where)
@@ -77,6 +83,8 @@ def _summary(sheet: Sheet, run: Simulation, sweep: Sweep | None) -> None:
         for problem in output.problems[:3]
     ]
     panel = sheet.panel(below=table)
+    if notes:
+        panel.heading("Notes", *[""] * len(PERCENTILES))
     for note in dict.fromkeys(notes):
         panel.note(note)
 

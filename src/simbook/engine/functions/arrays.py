@@ -14,6 +14,7 @@ from simbook.engine.functions.params import Anything, Branch, Flag, Grid, Number
 from simbook.engine.functions.sample import first_error, listed
 from simbook.engine.signals import Diverges, make_room, same_everywhere
 from simbook.engine.values import ONE, Array, Values
+from simbook.formula.address import LAST_COLUMN
 
 _NA = Values.of(v.NA)
 
@@ -180,6 +181,8 @@ def _sorted(array: Values, columns: Sequence[Array], orders: Sequence[int]) -> V
 def _settings(values: Values | None) -> list[int]:
     if values is None:
         return [1]
+    if max(values.size) > LAST_COLUMN:
+        return [0]  # which no column or order is
     numbers = _as_column(np.nan_to_num(coercion.as_numbers(values)))
     return [int(same_everywhere(numbers[:, k, None]).item()) for k in range(numbers.shape[1])]
 

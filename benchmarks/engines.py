@@ -2,8 +2,8 @@
 
     pip install ".[bench]" && python benchmarks/engines.py
 
-All run on one core, with loading left out. They take turns, and each keeps its best round, so that
-a busy moment on the machine does not fall on one of them alone.
+All run on one core, with loading left out but for LibreOffice. They take turns, and each keeps its
+best round, so that a busy moment on the machine does not fall on one of them alone.
 """
 
 import os
@@ -20,7 +20,7 @@ import simbook
 from simbook.xlsx import libreoffice
 
 os.environ["TQDM_DISABLE"] = "1"
-ROUNDS = 5
+ROUNDS = 4
 HAND_CHUNKS = (4096, 16_384)
 
 
@@ -39,7 +39,7 @@ def stock_model(path):
 
 
 def libreoffice_rate(model, folder, copies):
-    """The time that more copies of the sheet add to opening and calculating a file as CSV."""
+    """The time that more copies of the sheet add to opening, calculating and saving a file."""
 
     def time_for(count):
         book = model.workbook()
@@ -47,7 +47,7 @@ def libreoffice_rate(model, folder, copies):
             book.copy_worksheet(book.active)
         book.save(folder / "copies.xlsx")
         data = (folder / "copies.xlsx").read_bytes()
-        return min(seconds(lambda: libreoffice.convert([data], "csv")) for _ in range(2))
+        return min(seconds(lambda: libreoffice.convert([data])) for _ in range(2))
 
     try:
         return (copies - 1) / (time_for(copies) - time_for(1))

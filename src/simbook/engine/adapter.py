@@ -1,7 +1,7 @@
 """The `formulas` engine. This is the only module that imports it, and it does so late.
 
-Each distinct formula is compiled once by `formulas`, with a variable for every reference, constant
-and draw. So equal-looking calls of RAND are never merged, and no draw is fixed when compiling.
+Each distinct formula is compiled once by `formulas`, with the cell as a variable and a name for
+each call. So equal-looking calls of RAND are never merged, and no draw is fixed when compiling.
 Its own functions do the arithmetic on numbers. Where they depart from Excel (on text, blanks and
 errors, and the functions that are not in STOCK) the call goes to our declaration instead.
 """
@@ -137,72 +137,74 @@ class Calculator:
     """Calculates one cell in one trial, by the compiled form of its formula. For one program."""
 
     def __init__(self) -> None:
-        self._compiled: dict[Node, tuple[Callable[..., Any], list[Node]]] = {}
+        self._compiled: dict[Node, Callable[[Frame], _Boxed]] = {}
         self._constant: dict[tuple[Node, int], Values] = {}  # cells that no draw can change
-        self._frame: Frame
 
     def __call__(self, tree: Node, frame: Frame) -> Values:
-        if isinstance(tree, b.Read) and not tree.inner.children:
-            return frame.values(evaluate(tree.inner, frame))  # =A1 has nothing to calculate
+        if _is_leaf(tree):
+            return frame.values(evaluate(tree, frame))  # =A1 has nothing to calculate
         key = tree, int(frame.ids[0])
         if key in self._constant:
             return self._constant[key]
-        values = self._calculate(tree, frame)
+        if tree not in self._compiled:
+            self._compiled[tree] = _compile(tree.children[0])
+        with warnings.catch_warnings(action="ignore"):
+            values = frame.values(self._compiled[tree](frame).content())
         if values.plain and frame.store.rows_of(frame.ids) is None:
             self._constant[key] = Values(values.data.copy(), True)
         return values
 
-    def _calculate(self, tree: Node, frame: Frame) -> Values:
-        if tree not in self._compiled:
-            self._compiled[tree] = self._compile(tree)
-        compiled, leaves = self._compiled[tree]
-        self._frame = frame
-        with warnings.catch_warnings(action="ignore"):
-            result = compiled(*(_Boxed(evaluate(leaf, frame)) for leaf in leaves))
-        return frame.values(result.content())
 
-    def _compile(self, tree: Node) -> tuple[Callable[..., Any], list[Node]]:
-        import formulas
-        from formulas.builder import AstBuilder
+def _is_leaf(node: Node) -> bool:
+    return _is_leaf(node.inner) if isinstance(node, b.Wrapper) else not node.children
 
-        leaves: dict[str, Node] = {}
-        mended: dict[str, Callable[..., Any]] = {}
 
-        def spell(node: Node) -> str:
-            if isinstance(node, b.Later) or (isinstance(node, b.Read) and node is tree):
-                return spell(node.inner)
-            if not node.children or (isinstance(node, b.Read) and not node.inner.children):
-                leaves[name := f"LEAF_{len(leaves)}_"] = node
-                return name
-            function = node.function if isinstance(node, b.Apply) else None
-            mended[name := f"CALL_{len(mended)}_"] = partial(self._call, function)
-            return f"{name}({','.join(map(spell, node.children))})"
+def _compile(tree: Node) -> Callable[[Frame], "_Boxed"]:
+    import formulas
+    from formulas.builder import AstBuilder
 
-        class Builder(AstBuilder):  # type: ignore[misc]
-            def append(self, token: Any) -> None:
-                if token.name in mended:
-                    token.compile = lambda: mended[token.name]
-                super().append(token)
+    calls: dict[str, Callable[..., _Boxed]] = {}
 
-        parser = formulas.Parser()
-        parser.ast_builder = Builder
-        compiled = parser.ast(f"={spell(tree)}")[1].compile()
-        return compiled, [leaves[name] for name in compiled.inputs]
+    def spell(node: Node) -> str:
+        if isinstance(node, b.Later):
+            return spell(node.inner)
+        # Only the calls go through the dispatcher, which is slow for each value that it carries.
+        leaves = [child if _is_leaf(child) else None for child in node.children]
+        calls[name := f"CALL_{len(calls)}_"] = partial(_call, node, leaves)
+        inner = (spell(child) for child in node.children if not _is_leaf(child))
+        return f"{name}({','.join(['THE_CELL', *inner])})"
 
-    def _call(self, function: Function | None, *boxes: "_Boxed") -> "_Boxed":
-        frame = self._frame
-        try:
-            args = [box.content() for box in boxes]
-            if function is None:
-                return _Boxed(frame.values(args[0]))
-            if function.name in STOCK and (result := _by_stock(function, args, frame)):
-                return _Boxed(result)
-            for place, arg in enumerate(args):
-                if arg is not None and function.slot(place).param.lazy:
-                    args[place] = partial(lambda value: value, arg)
-            return _Boxed(function.apply(args, frame))
-        except Exception as error:
-            return _Boxed(error)
+    class Builder(AstBuilder):  # type: ignore[misc]
+        def append(self, token: Any) -> None:
+            if token.name in calls:
+                token.compile = lambda: calls[token.name]
+            super().append(token)
+
+    parser = formulas.Parser()
+    parser.ast_builder = Builder
+    return parser.ast(f"={spell(tree)}")[1].compile()
+
+
+def _call(node: Node, leaves: Sequence[Node | None], frame: Frame, *inner: "_Boxed") -> "_Boxed":
+    try:
+        results = iter(inner)
+        args = [
+            next(results).content()
+            if leaf is None
+            else evaluate(leaf.inner if isinstance(leaf, b.Later) else leaf, frame)
+            for leaf in leaves
+        ]
+        if not isinstance(node, b.Apply):
+            return _Boxed(frame.values(args[0]))
+        function = node.function
+        if function.name in STOCK and (result := _by_stock(function, args, frame)):
+            return _Boxed(result)
+        for place, arg in enumerate(args):
+            if arg is not None and function.slot(place).param.lazy:
+                args[place] = partial(lambda value: value, arg)
+        return _Boxed(function.apply(args, frame))
+    except Exception as error:
+        return _Boxed(error)
 
 
 class _Boxed:

@@ -22,7 +22,7 @@ from simbook.xlsx.model import Kind
 
 Calculate = Callable[[Node, Frame], Values]
 
-_TILE = 33_000  # elements: a few temporary arrays of this size stay in the cache
+_TILE = 52_000  # elements: a few temporary arrays of this size stay in the cache
 _BUFFER = 512  # with a longer one, NumPy copies rows into it in order to broadcast them
 _STORE_BYTES = 280_000_000
 _NARROWEST, _WIDEST = 1024, 16_384

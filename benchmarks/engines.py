@@ -87,8 +87,8 @@ def rates(name, model, folder):
 def recalculation(folder):
     path = simbook.build("CoffeeShop", folder)
     book, stock = simbook.load(path), stock_model(path)
-    ours = min(seconds(lambda: book.recalculate(engine="formulas")) for _ in range(ROUNDS))
-    theirs = min(seconds(stock.calculate) for _ in range(ROUNDS))
+    work = lambda: book.recalculate(engine="formulas"), stock.calculate
+    ours, theirs = np.min([list(map(seconds, work)) for _ in range(2 * ROUNDS)], axis=0)
     print(
         f"\nRecalculating CoffeeShop again on formulas: {ours:.2f} s, "
         f"against {theirs:.2f} s for its ExcelModel ({theirs / ours:.1f} times as fast)."

@@ -159,3 +159,11 @@ def test_what_formulas_lacks_goes_to_numpy_or_is_named():
     assert forced["D1"] == 10
     with pytest.raises(simbook.CalculationError, match=r"S!D2: .*data table"):
         forced["D3"]
+
+
+def test_copies_with_no_relative_reference_still_follow_their_own_cell(engine):
+    formula = "=SUM($A$1:$A$3)+$A$1:$A$3+10*ROW()+RAND()*0"
+    result = book({**column("A", [1, 2, 3]), **column("B", [formula] * 3)}).recalculate(
+        engine=engine
+    )
+    assert list(result["B1:B3"]) == [17, 28, 39]

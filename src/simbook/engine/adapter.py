@@ -23,8 +23,9 @@ from simbook.engine.functions.operators import CANCELS
 from simbook.engine.signals import Unsupported
 from simbook.engine.store import Reference
 from simbook.engine.values import Values
+from simbook.formula.prefixes import RANDOM_FUNCTIONS
 from simbook.formula.scalars import ERRORS, ExcelError, Scalar
-from simbook.formula.tree import Node
+from simbook.formula.tree import Node, Ref, walk
 
 _STOCK_FUNCTIONS = """
     IF SUM AVERAGE MAX MIN COUNT PRODUCT SUMSQ SUMPRODUCT MEDIAN STDEV.S STDEV.P VAR.S VAR.P
@@ -35,6 +36,7 @@ _STOCK_FUNCTIONS = """
 _OPERATORS = {"+": "+", "-": "-", "*": "*", "/": "/", "u-": "U-", "last+": "+", "last-": "-"}
 STOCK = frozenset(_STOCK_FUNCTIONS.split()) | _OPERATORS.keys()
 
+_OF_THEIR_CELL = RANDOM_FUNCTIONS | {"ROW", "COLUMN", "SINGLE", "in-line", "own-element"}
 _LONGEST_STOCK_RANGE = 2048
 
 
@@ -159,6 +161,16 @@ def _is_leaf(node: Node) -> bool:
     return _is_leaf(node.inner) if isinstance(node, b.Wrapper) else not node.children
 
 
+def _is_same_in_every_cell(tree: Node) -> bool:
+    """As COUNTIF($B$6:$B$98,">5") is, when it is filled down."""
+    return not any(
+        isinstance(node, b.Address)
+        or (isinstance(node, Ref) and not all(edge.fixed for edge in node.edges))
+        or (isinstance(node, b.Apply) and node.function.name in _OF_THEIR_CELL)
+        for node in walk(tree)
+    )
+
+
 def _compile(tree: Node) -> Callable[[Frame], "_Boxed"]:
     import formulas
     from formulas.builder import AstBuilder
@@ -170,7 +182,8 @@ def _compile(tree: Node) -> Callable[[Frame], "_Boxed"]:
             return spell(node.inner)
         # Only the calls go through the dispatcher, which is slow for each value that it carries.
         leaves = [child if _is_leaf(child) else None for child in node.children]
-        calls[name := f"CALL_{len(calls)}_"] = partial(_call, node, leaves)
+        call = _call_once if _is_same_in_every_cell(node) else _call
+        calls[name := f"CALL_{len(calls)}_"] = partial(call, node, leaves)
         inner = (spell(child) for child in node.children if not _is_leaf(child))
         return f"{name}({','.join(['THE_CELL', *inner])})"
 
@@ -183,6 +196,12 @@ def _compile(tree: Node) -> Callable[[Frame], "_Boxed"]:
     parser = formulas.Parser()
     parser.ast_builder = Builder
     return parser.ast(f"={spell(tree)}")[1].compile()
+
+
+def _call_once(node: Node, leaves: Sequence[Node | None], frame: Frame, *inner: "_Boxed") -> Any:
+    if node not in frame.world.shared:
+        frame.world.shared[node] = _call(node, leaves, frame, *inner)
+    return frame.world.shared[node]
 
 
 def _call(node: Node, leaves: Sequence[Node | None], frame: Frame, *inner: "_Boxed") -> "_Boxed":

@@ -45,6 +45,7 @@ class World:
     trial_strides: Array = field(default_factory=lambda: draws.strides(0))
     table_cells: tuple[str, Array] | None = None  # in a data table: whose value each lane is
     references: dict[object, Reference] = field(default_factory=dict)  # those fixed by $ signs
+    shared: dict[object, Any] = field(default_factory=dict)  # results, in a run of one trial
     calls: int = 0
 
 

@@ -169,3 +169,11 @@ def test_false_alarms_keep_to_their_rate(law):
     for test in (significance.mean_differs, significance.sd_differs):
         alarms = sum(test(x, law.mean(), law.std(), 0.01) is not None for x in samples)
         assert alarms <= stats.binom.isf(1e-6, len(samples), 0.01)
+
+
+def test_a_report_says_which_value_of_a_sweep_a_warning_is_about(shop, tmp_path):
+    path = shop.sweep("arrival_rate", [4, 12], "revenue", trials=200).to_report(tmp_path / "r.xlsx")
+    texts = [str(cell.value) for cell in openpyxl.load_workbook(path)["Summary"]["A"]]
+    assert {text.partition(",")[0] for text in texts if "Out of rows" in text} == {
+        "at arrival_rate=12"
+    }

@@ -93,6 +93,7 @@ def command(
 ) -> None:
     """Run a workbook many times, and summarise its outputs."""
     from simbook.cli import summary
+    from simbook.report.remarks import notes
     from simbook.simulation.results import Sweep
 
     if len(sweep) > 1:
@@ -114,7 +115,7 @@ def command(
         result.to_csv(csv)
     if report:
         result.to_report(report)
-    print_notes(summary.notes(result))
+    print_notes(notes(result))
     if as_json:
         print_json(summary.document(result, limits))
     elif isinstance(result, Sweep):

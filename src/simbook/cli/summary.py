@@ -7,6 +7,7 @@ from typing import Any
 from simbook.cli.output import number, print_table, say
 from simbook.formula.scalars import shown
 from simbook.replay import replay_command
+from simbook.report.remarks import notes
 from simbook.simulation.results import Estimate, Output, Simulation, Sweep
 
 Limits = Sequence[tuple[str | None, str, float]]  # output (None for all), "above" or "below", value
@@ -24,37 +25,6 @@ def _probabilities(
             yield side, limit, found
 
 
-def _points(result: Simulation | Sweep) -> list[tuple[str, Simulation]]:
-    if isinstance(result, Simulation):
-        return [("", result)]
-    pairs = zip(result.values, result.runs, strict=True)
-    return [(f"at {result.input}={shown(value)}, ", run) for value, run in pairs]
-
-
-def notes(result: Simulation | Sweep) -> Iterator[str]:
-    points = _points(result)
-    for where, run in points:
-        for note in run.notes:
-            yield note if all(note in other.notes for _, other in points) else where + note
-        for name, output in run.items():
-            if output.errors:
-                yield where + _left_out(name, output)
-
-
-def _left_out(name: str, output: Output) -> str:
-    causes = [
-        f"{p.value}{f' from {p.cell}' * (p.value[0] == '#')} in {p.trials:,} (first in trial "
-        f"{p.first_trial})"
-        for p in output.problems[:3]
-    ]
-    effect = "so it has no statistics" if output.mean is None else "which its statistics leave out"
-    more = ", ..." * (len(output.problems) > len(causes))
-    return (
-        f"{name} is not a number in {output.errors:,} of {len(output.values):,} trials, {effect}: "
-        f"{', '.join(causes)}{more}"
-    )
-
-
 def _outputs(run: Simulation, limits: Limits) -> dict[str, Any]:
     found = {name: output.summary() for name, output in run.items()}
     for name, output in run.items() if limits else ():
@@ -66,7 +36,7 @@ def _outputs(run: Simulation, limits: Limits) -> dict[str, Any]:
 
 
 def document(result: Simulation | Sweep, limits: Limits) -> dict[str, Any]:
-    first = _points(result)[0][1]
+    first = result.runs[0] if isinstance(result, Sweep) else result
     found = {"trials": first.trials, "seed": first.seed, "outputs": _outputs(first, limits)}
     if isinstance(result, Sweep):
         points = [

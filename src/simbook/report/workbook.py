@@ -13,10 +13,14 @@ from simbook.authoring.writer import written
 from simbook.errors import InputError
 from simbook.files import write_whole
 from simbook.formula.scalars import shown
+from simbook.report import remarks
 from simbook.simulation.results import PERCENTILES, Output, Simulation, Sweep
 
 _MOST_CHARTED = 20
-_TRY = "open any one trial with simbook recalc --seed {} --trial K --out trial.xlsx."
+_TRY = (
+    "open a trial with simbook recalc FILE --seed {} --trial K --out trial.xlsx --freeze, and "
+    "any --set of this run."
+)
 
 
 def check_report_name(path: Path) -> None:
@@ -75,13 +79,7 @@ def _summary(sheet: Sheet, run: Simulation, sweep: Sweep | None) -> None:
     columns = {"Percentiles": list(run)}
     columns |= {f"{k}%": [(o.percentiles or {}).get(k) for o in outputs] for k in PERCENTILES}
     table = _table(sheet, "percentiles", columns, below=table)
-    notes = [note for each in (sweep.runs if sweep else [run]) for note in each.notes]
-    notes += [
-        f"{name} is {problem.value} from {problem.cell} in {problem.trials:,} trials, which its "
-        "statistics leave out"
-        for name, output in run.items()
-        for problem in output.problems[:3]
-    ]
+    notes = list(remarks.notes(sweep or run))
     panel = sheet.panel(below=table)
     if notes:
         panel.heading("Notes", *[""] * len(PERCENTILES))

@@ -1,0 +1,37 @@
+"""What must be said beside a simulation's numbers, in the terminal and in a report."""
+
+from collections.abc import Iterator
+
+from simbook.formula.scalars import shown
+from simbook.simulation.results import Output, Simulation, Sweep
+
+
+def _points(result: Simulation | Sweep) -> list[tuple[str, Simulation]]:
+    if isinstance(result, Simulation):
+        return [("", result)]
+    pairs = zip(result.values, result.runs, strict=True)
+    return [(f"at {result.input}={shown(value)}, ", run) for value, run in pairs]
+
+
+def notes(result: Simulation | Sweep) -> Iterator[str]:
+    points = _points(result)
+    for where, run in points:
+        for note in run.notes:
+            yield note if all(note in other.notes for _, other in points) else where + note
+        for name, output in run.items():
+            if output.errors:
+                yield where + _left_out(name, output)
+
+
+def _left_out(name: str, output: Output) -> str:
+    causes = [
+        f"{p.value}{f' from {p.cell}' * (p.value[0] == '#')} in {p.trials:,} (first in trial "
+        f"{p.first_trial})"
+        for p in output.problems[:3]
+    ]
+    effect = "so it has no statistics" if output.mean is None else "which its statistics leave out"
+    more = ", ..." * (len(output.problems) > len(causes))
+    return (
+        f"{name} is not a number in {output.errors:,} of {len(output.values):,} trials, {effect}: "
+        f"{', '.join(causes)}{more}"
+    )

@@ -20,12 +20,12 @@ from simbook.errors import (
 if TYPE_CHECKING:
     from simbook.api.book import Book, load
     from simbook.api.classroom import autograder, grade, handout
-    from simbook.api.results import Calculation, Simulation, Sweep
+    from simbook.api.results import Calculation, Output, Sensitivity, Simulation, Sweep
     from simbook.course.building import build, build_like
     from simbook.course.catalogue import Description, describe, list_exercises
     from simbook.formula.scalars import ExcelError
     from simbook.grading.marks import Marks, TaskMark
-    from simbook.simulation.results import Estimate, Output
+    from simbook.simulation.estimates import Estimate
     from simbook.verification.checks import verify
     from simbook.verification.results import Check, Verdict
 
@@ -33,12 +33,12 @@ if TYPE_CHECKING:
 _LAZY = {
     "api.book": ("Book", "load"),
     "api.classroom": ("autograder", "grade", "handout"),
-    "api.results": ("Calculation", "Simulation", "Sweep"),
+    "api.results": ("Calculation", "Output", "Sensitivity", "Simulation", "Sweep"),
     "course.building": ("build", "build_like"),
     "course.catalogue": ("Description", "describe", "list_exercises"),
     "formula.scalars": ("ExcelError",),
     "grading.marks": ("Marks", "TaskMark"),
-    "simulation.results": ("Estimate", "Output"),
+    "simulation.estimates": ("Estimate",),
     "verification.checks": ("verify",),
     "verification.results": ("Check", "Verdict"),
 }
@@ -59,6 +59,7 @@ __all__ = [
     "LimitError",
     "Marks",
     "Output",
+    "Sensitivity",
     "SimbookError",
     "Simulation",
     "Sweep",

@@ -19,7 +19,7 @@ from simbook.simulation import significance
 from simbook.simulation.results import Output
 from simbook.simulation.significance import FALSE_ALARM
 from simbook.values.boxed import Array
-from simbook.xlsx.refs import find_area
+from simbook.xlsx.captions import locate
 
 __all__ = ["BookUnderTest"]
 
@@ -43,7 +43,13 @@ class BookUnderTest:
             for ref, given in (options.get("uniforms") or {}).items()
         }
         self.last_replay = replay_command(
-            self.book.path, options["seed"], options["trial"], options.get("inputs"), uniforms
+            self.book.path,
+            options["seed"],
+            options["trial"],
+            options.get("inputs"),
+            uniforms,
+            sampling=options.get("sampling", "plain"),
+            trials=options.get("trials"),
         )
         return Calculation(trial)
 
@@ -145,7 +151,7 @@ class BookUnderTest:
 
 
 def _count_calls(trial: Trial, ref: str) -> int:
-    return len(random_calls(trial.program, ref, find_area(trial.model, ref)))
+    return len(random_calls(trial.program, ref, locate(trial.model, ref, takes_range=True)))
 
 
 def _stepped(law: Mapping[float, float]) -> Callable[[Array], Array]:

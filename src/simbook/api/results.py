@@ -1,20 +1,25 @@
-"""The results that a `Book` gives. They add saving to the plain results of the rooms below."""
+"""The results that a `Book` gives. They add saving and display to those of the rooms below."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from simbook.calculation.trial import Trial
 from simbook.errors import CalculationError
 from simbook.files import StrPath
 from simbook.formula.scalars import Scalar
+from simbook.report import frames
+from simbook.report.tables import heading
 from simbook.report.trials_csv import write_trials
+from simbook.report.writing import write_report
+from simbook.sensitivity.results import SensitivityResult
+from simbook.simulation import results
 from simbook.simulation.results import SimulationResult, SweepResult
 
 
 class Calculation:
-    """Index it with a defined name, "Sheet!A1" or a range.
+    """Index it with a defined name, "Sheet!A1", a range or a caption.
 
     A cell gives a float, str, bool or None (blank); an Excel error is a str such as "#N/A". A range
     gives a NumPy array, which is 1-D for one row or column. A cell that could not be calculated
@@ -46,26 +51,67 @@ class Calculation:
         return self._trial.save(path, freeze=freeze)
 
 
-class Simulation(SimulationResult):
+class Output(results.Output):
+    """One cell over all trials. TRUE and FALSE count as 1 and 0.
+
+    `values` has NaN for a trial with no number. The statistics are of the others, and are None
+    if there are too few; `errors` counts those left out, and `problems` says why.
+    """
+
+    @classmethod
+    def of(cls, output: results.Output) -> "Output":
+        shown = cls.__new__(cls)
+        vars(shown).update(vars(output))
+        return shown
+
+    def _repr_html_(self) -> str:
+        from simbook.report.web import output_html
+
+        return output_html(self)
+
+
+class _Reported:
+    def to_report(self: Any, path: StrPath) -> Path:
+        """The summary and charts: a web page if the name ends in .html, a workbook if in .xlsx."""
+        return write_report(Path(path), self)
+
+    def _repr_html_(self: Any) -> str:
+        from simbook.report.web import notebook_html
+
+        return notebook_html(self)
+
+
+class Simulation(SimulationResult, _Reported):
     """The outputs, under the names that they were asked for by."""
 
     @classmethod
     def of(cls, result: SimulationResult) -> "Simulation":
+        outputs: dict[str, results.Output] = {k: Output.of(x) for k, x in result.items()}
         return cls(
-            result.path, dict(result), result.trials, result.seed, result.notes, result.engine
+            *(result.path, outputs, result.trials, result.seed, result.notes, result.engine),
+            sampling=result.sampling,
+            inputs=result.inputs,
+            shown=result.shown,
         )
+
+    if TYPE_CHECKING:
+
+        def __getitem__(self, ref: str) -> Output: ...
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {', '.join(self.shown.in_full[:5])}: {heading(self)}>"
 
     def to_csv(self, path: StrPath) -> Path:
         """One row for each trial."""
         return write_trials(Path(path), [self])
 
-    def to_report(self, path: StrPath) -> Path:
-        """A workbook with the summary and charts."""
-        return _write_report(path, self)
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each trial and a column for each output."""
+        return frames.trials_frame(self)
 
 
 @dataclass(frozen=True)
-class Sweep(SweepResult):
+class Sweep(SweepResult, _Reported):
     """One simulation for each value of an input, all on the same draws."""
 
     runs: Sequence[Simulation]
@@ -73,11 +119,22 @@ class Sweep(SweepResult):
     def to_csv(self, path: StrPath) -> Path:
         return write_trials(Path(path), self.runs, self)
 
-    def to_report(self, path: StrPath) -> Path:
-        return _write_report(path, self.runs[0], self)
+    def to_pandas(self) -> Any:
+        """A DataFrame with a column for each output, indexed by the input's value and the trial."""
+        return frames.sweep_frame(self)
 
 
-def _write_report(path: StrPath, run: Simulation, sweep: Sweep | None = None) -> Path:
-    from simbook.report.workbook import write_report  # openpyxl is slow to import
+class Sensitivity(SensitivityResult, _Reported):
+    """For each output, its `draws` and its `inputs`, each with the largest effect first."""
 
-    return write_report(Path(path), run, sweep)
+    @classmethod
+    def of(cls, result: SensitivityResult) -> "Sensitivity":
+        run = Simulation.of(result.run)
+        return cls(run, {name: replace(x, output=run[name]) for name, x in result.items()})
+
+    def __repr__(self) -> str:
+        return f"<Sensitivity of {', '.join(list(self)[:5])}: {heading(self)}>"
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each output and each group of draws or input."""
+        return frames.effects_frame(self)

@@ -336,6 +336,7 @@ class Chart(Block):
     characters: float = 62  # how wide it is, as a column's width is measured
     rows: int = 18
     overlapping: bool = False  # later bars stand in front of earlier ones, and not beside them
+    on_its_side: bool = False  # bars run across, as in a tornado
 
     @property
     def width(self) -> int:

@@ -100,6 +100,8 @@ def _with_axes(book: Layout, chart: Chart) -> Any:
         native.x_axis.crosses = "autoZero"  # so that bars start at 0
         native.x_axis.number_format = labels
         native.x_axis.numFmt.sourceLinked = False
+    if chart.on_its_side:
+        _turn(native)
     if lines.series:
         native += lines
     native.legend.position, native.legend.overlay = "b", False
@@ -108,6 +110,15 @@ def _with_axes(book: Layout, chart: Chart) -> Any:
     if len(chart.series) == 1:
         native.legend = None
     return native
+
+
+def _turn(native: Any) -> None:
+    """Bars that lie one under another, each with its label."""
+    across, down = native.y_axis, native.x_axis
+    native.type, down.axPos, across.axPos = "bar", "l", "b"
+    down.scaling.orientation, down.title, across.crosses = "maxMin", None, "max"
+    down.tickLblSkip, down.tickMarkSkip, down.txPr.bodyPr.rot = 1, 1, 0
+    across.tickLblPos, across.title.tx.rich.bodyPr.rot = "nextTo", None
 
 
 def _title(text: str, size: int, colour: str, turn: int | None = None) -> Title:

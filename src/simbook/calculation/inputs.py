@@ -12,8 +12,8 @@ from simbook.formula.address import Area, Cell
 from simbook.formula.dates import serial_of
 from simbook.formula.scalars import Scalar, finite_number
 from simbook.plan.program import Program
+from simbook.xlsx.captions import locate
 from simbook.xlsx.model import Kind, Model
-from simbook.xlsx.refs import find_area
 from simbook.xlsx.tables import is_header
 
 
@@ -40,7 +40,8 @@ def _scalar(model: Model, ref: str, value: Any) -> Scalar:
 def changed_cells(model: Model, inputs: Mapping[str, Any]) -> dict[Cell, Scalar]:
     changes = {}
     for ref, given in inputs.items():
-        area, values = find_area(model, ref), _flat(given)
+        values = _flat(given)
+        area = locate(model, ref, takes_range=values is not None and len(values) > 1)
         values = [given] if values is None else values
         if len(values) != area.size:
             reason = f"{ref} has {area.size:,} cells, but {len(values):,} values were given"
@@ -71,7 +72,8 @@ def chosen_uniforms(
 ) -> dict[tuple[Cell, int], float]:
     chosen, path = {}, program.model.path
     for ref, given in uniforms.items():
-        calls, numbers = random_calls(program, ref, find_area(program.model, ref)), _flat(given)
+        area = locate(program.model, ref, takes_range=True)
+        calls, numbers = random_calls(program, ref, area), _flat(given)
         numbers = [given] * len(calls) if numbers is None else numbers
         if len(numbers) > len(calls):
             reason = (

@@ -16,11 +16,11 @@ from simbook.files import StrPath, write_whole
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import ExcelError, Scalar
 from simbook.values.boxed import Array, unbox, unbox_all
+from simbook.xlsx.captions import locate
 from simbook.xlsx.file_types import check_name_of_copy, typed_for
 from simbook.xlsx.model import Kind
 from simbook.xlsx.package import Package
 from simbook.xlsx.patch import Constant, Edit, Result, patched
-from simbook.xlsx.refs import find_area
 
 
 class Trial:
@@ -44,7 +44,7 @@ class Trial:
         return self._package
 
     def __getitem__(self, ref: str) -> Any:
-        area = find_area(self.model, ref)
+        area = locate(self.model, ref, takes_range=True)
         if area.size == 1:
             return self.value(area.first)
         try:

@@ -9,6 +9,7 @@ import numpy as np
 
 from simbook.calculation.inputs import changed_cells, chosen_uniforms
 from simbook.calculation.notes import notes_on
+from simbook.calculation.sampling import Sampling, check_sampling, check_trials
 from simbook.calculation.trial import Trial
 from simbook.engines.formulas_engine import FormulasEngine
 from simbook.engines.trials import one_trial
@@ -17,6 +18,7 @@ from simbook.files import StrPath
 from simbook.formula.address import Cell, area_at
 from simbook.formula.scalars import Scalar
 from simbook.plan.program import Program
+from simbook.values.designs import Design
 from simbook.values.draws import Draws, checked_trial
 from simbook.xlsx.package import Package
 from simbook.xlsx.reader import open_package, read_model
@@ -52,21 +54,34 @@ class Workbook:
         uniforms: Mapping[str, Any] | None = None,
         inputs: Mapping[str, Any] | None = None,
         engine: str | None = None,
+        sampling: str = "plain",
+        trials: int | None = None,
     ) -> Trial:
         if engine not in (None, *ENGINES):
             raise InputError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
         changes = changed_cells(self.model, inputs or {})
         program = self.program_with(changes)
         notes = notes_on(program)
-        draws = Draws(seed, chosen_uniforms(program, uniforms or {}, notes))
+        design = self._design(sampling, seed, checked_trial(trial), trials)
+        draws = Draws(seed, chosen_uniforms(program, uniforms or {}, notes), design=design)
         if engine is None and (reason := _beyond_formulas(program)):
             notes.append(f"calculated by the NumPy engine, since {reason}")
             engine = "numpy"
         cell_engine = FormulasEngine() if changes else self._formulas_engine
-        run = one_trial(
-            program, draws, checked_trial(trial), None if engine == "numpy" else cell_engine
-        )
+        run = one_trial(program, draws, int(trial), None if engine == "numpy" else cell_engine)
         return Trial(self.package, run, changes, engine or "formulas", notes)
+
+    def _design(self, sampling: str, seed: int, trial: int, trials: int | None) -> Design | None:
+        check_sampling(sampling)
+        if sampling == "plain":
+            return None
+        if trials is None:
+            reason = f"a trial of {sampling} sampling depends on how many trials the run had"
+            raise InputError(f"{reason}; give that number with -n, or trials= in Python")
+        check_trials(trials)
+        if trial >= trials:
+            raise InputError(f"a run of {trials:,} trials has no trial {trial}; they count from 0")
+        return Sampling(self.program, sampling, seed).design(trials)
 
 
 def _beyond_formulas(program: Program) -> str | None:

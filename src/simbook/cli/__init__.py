@@ -1,7 +1,8 @@
 """The `simbook` command. It parses, calls the library and prints.
 
 Each command has a module of its own, which imports the library only when it runs, so that --help
-answers at once. `options`, `sources`, `output` and `summary` hold what they share.
+answers at once. `options`, `sources` and `output` hold what they share, and `summary` and
+`tornado` print results.
 """
 
 import gc
@@ -12,7 +13,17 @@ from typing import Any
 import click
 
 from simbook import __version__
-from simbook.cli import autograder, build, grade, handout, listing, recalc, simulate, verify
+from simbook.cli import (
+    autograder,
+    build,
+    grade,
+    handout,
+    listing,
+    recalc,
+    sensitivity,
+    simulate,
+    verify,
+)
 from simbook.cli.output import complain
 from simbook.errors import SimbookError
 
@@ -44,10 +55,10 @@ class _Commands(click.Group):
 def main() -> None:
     """Build, seed, simulate and verify spreadsheet simulation models.
 
-    A REF is a defined name, Sheet!A1, or A1 on the first sheet. The exit status is 0 for success,
-    1 when a check fails, and 2 for input that cannot be used.
+    A REF is a defined name, Sheet!A1, A1 on the first sheet, or the caption beside a cell. The exit
+    status is 0 for success, 1 when a check fails, and 2 for input that cannot be used.
     """
 
 
-for _module in (listing, build, recalc, simulate, verify, handout, grade, autograder):
+for _module in (listing, build, recalc, simulate, sensitivity, verify, handout, grade, autograder):
     main.add_command(_module.command)

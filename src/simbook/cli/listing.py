@@ -3,7 +3,7 @@ from dataclasses import asdict
 import click
 
 from simbook.cli import options
-from simbook.cli.output import number, print_json, print_table, say
+from simbook.cli.output import print_json, print_table, say
 
 
 @click.command("list")
@@ -33,6 +33,7 @@ def _typed(value: object) -> str:
 
 def _print_one(exercise: str) -> None:
     from simbook.course.catalogue import describe
+    from simbook.values.formats.display import NumberFormat
 
     found = describe(exercise)
     say(f"{found.name}: {found.summary}", bold=True)
@@ -52,7 +53,7 @@ def _print_one(exercise: str) -> None:
         say(f"--set preset={name} gives " + " ".join(f"{k}={_typed(x)}" for k, x in values.items()))
     say()
     outputs = [
-        (o["name"], o["cell"], number(o["mean"]), number(o["sd"]), o["label"])
+        (o["name"], o["cell"], *(NumberFormat().show(o[x]) for x in ("mean", "sd")), o["label"])
         for o in found.outputs
     ]
     print_table([("Output", "Cell", "Exact mean", "Exact SD", "Meaning"), *outputs], header=True)

@@ -18,6 +18,22 @@ seed = click.option("--seed", type=int, default=0, metavar="N", help="The seed; 
 set_cells = click.option(
     "--set", "assignments", multiple=True, metavar="REF=VALUE", help="Type a value into a cell."
 )
+outputs = click.option(
+    "--cell",
+    "cells",
+    multiple=True,
+    metavar="REF",
+    help="An output, by address, name or caption; by default, the workbook's results.",
+)
+report = click.option(
+    "--report", type=PATH, metavar="FILE", help="Write the summary with charts, as .html or .xlsx."
+)
+
+
+def sampling(words: str) -> Callable[[Any], Any]:
+    choices = click.Choice(["plain", "lhs", "sobol"], case_sensitive=False)
+    return click.option("--sampling", type=choices, default="plain", help=words)
+
 
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL}) *(%|/ *{_DECIMAL})?", re.A)
@@ -73,3 +89,14 @@ def assigned(
     """`takes_list(name)` says whether commas there separate values."""
     pairs = (split(assignment, option) for assignment in assignments)
     return {name: (values_of if takes_list(name) else value_of)(name, text) for name, text in pairs}
+
+
+def count(text: str | None) -> int | None:
+    """100000, 100_000, 100,000 or 1e5."""
+    if text is None:
+        return None
+    head, *groups = text.replace("_", "").split(",")
+    number = value_of("-n", head + "".join(groups) if set(map(len, groups)) <= {3} else text)
+    if not isinstance(number, float) or number % 1 or (number < 1000 and "." in text):
+        raise InputError(f"the number of trials must be a whole number, not {text}")
+    return int(number)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -37,15 +38,28 @@ def complain(error: SimbookError) -> None:
     say(f"error: {error}", err=True, fg="red")
 
 
-def number(value: float | None) -> str:
-    return "-" if value is None else f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+def cut(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 3].rstrip() + "..."
+
+
+def bar_signs() -> tuple[str, str]:
+    """A dark one and a light one."""
+    return ("█", "░") if (sys.stdout.encoding or "").lower().startswith("utf") else ("#", "-")
+
+
+def print_title(title: str, where: str) -> None:
+    say()
+    say(f"{title} ({where})" if where else title, bold=True)
 
 
 def print_table(rows: Sequence[Sequence[object]], *, indent: int = 0, header: bool = False) -> None:
+    from rich.cells import cell_len  # some scripts take two columns for a letter
+
     texts = [[printable(item) for item in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
     for place, row in enumerate(texts):
-        line = "  ".join(item.ljust(width) for item, width in zip(row, widths, strict=True))
+        cells = zip(row, widths, strict=True)
+        line = "  ".join(item + " " * (width - cell_len(item)) for item, width in cells)
         say(" " * indent + line.rstrip(), bold=header and place == 0)
 
 

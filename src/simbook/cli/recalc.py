@@ -17,6 +17,8 @@ _MOST_FAILURES_SHOWN = 5
 @click.option(
     "--trial", type=int, default=0, metavar="K", help="Replay this trial of a simulation."
 )
+@options.sampling("That of the simulation. With lhs or sobol, -n is needed too.")
+@click.option("-n", "--trials", metavar="TRIALS", help="How many trials that simulation had.")
 @click.option(
     "--uniforms",
     multiple=True,
@@ -39,6 +41,8 @@ def command(
     file: Path,
     seed: int,
     trial: int,
+    sampling: str,
+    trials: str | None,
     uniforms: tuple[str, ...],
     assignments: tuple[str, ...],
     cells: tuple[str, ...],
@@ -48,19 +52,21 @@ def command(
     as_json: bool,
 ) -> None:
     """Calculate a workbook once, with seeded draws."""
-    from simbook.xlsx.refs import find_area
+    from simbook.xlsx.captions import locate
 
     if freeze and out is None:
         raise InputError("--freeze changes the copy that --out writes, so it needs --out FILE")
     book = open_book(file)
     for ref in cells:
-        find_area(book.model, ref)
+        locate(book.model, ref, takes_range=True)
     calculation = book.recalculate(
         seed=seed,
         trial=trial,
         uniforms=options.assigned(uniforms, "--uniforms", lambda _: True),
         inputs=typed_inputs(book, assignments),
         engine=engine,
+        sampling=sampling,
+        trials=options.count(trials),
     )
     values: dict[str, Any] = {} if cells else calculation.values
     failures = [] if cells and not out else calculation.failures

@@ -5,21 +5,8 @@ import click
 
 from simbook.cli import options
 from simbook.cli.output import print_json, print_notes, progress_bar, say
-from simbook.cli.sources import open_book, typed_inputs
+from simbook.cli.sources import check_targets, open_book, typed_inputs
 from simbook.errors import InputError
-
-
-def _count(text: str | None) -> int | None:
-    """100000, 100_000, 100,000 or 1e5."""
-    if text is None:
-        return None
-    head, *groups = text.replace("_", "").split(",")
-    number = options.value_of(
-        "-n", head + "".join(groups) if set(map(len, groups)) <= {3} else text
-    )
-    if not isinstance(number, float) or number % 1 or (number < 1000 and "." in text):
-        raise InputError(f"the number of trials must be a whole number, not {text}")
-    return int(number)
 
 
 def _limits(texts: tuple[str, ...], side: str) -> list[tuple[str | None, str, float]]:
@@ -34,16 +21,11 @@ def _limits(texts: tuple[str, ...], side: str) -> list[tuple[str | None, str, fl
 
 @click.command("simulate")
 @click.argument("file", type=options.PATH)
-@click.option(
-    "--cell",
-    "cells",
-    multiple=True,
-    metavar="REF",
-    help="An output; by default, the workbook's own.",
-)
+@options.outputs
 @click.option("-n", "--trials", metavar="TRIALS", help="How many; 10,000 by default.")
 @options.seed
 @options.set_cells
+@options.sampling("Spread the draws evenly, by Latin hypercube or Sobol points; plain by default.")
 @click.option(
     "--sweep",
     multiple=True,
@@ -80,9 +62,7 @@ def _limits(texts: tuple[str, ...], side: str) -> list[tuple[str | None, str, fl
     "--show-engine", is_flag=True, help="Say which cells were left out of the kernels, and why."
 )
 @click.option("--csv", type=options.PATH, metavar="FILE", help="Write every trial.")
-@click.option(
-    "--report", type=options.PATH, metavar="FILE.xlsx", help="Write the summary with charts."
-)
+@options.report
 @options.as_json
 def command(
     file: Path,
@@ -90,6 +70,7 @@ def command(
     trials: str | None,
     seed: int,
     assignments: tuple[str, ...],
+    sampling: str,
     sweep: tuple[str, ...],
     precision: str | None,
     above: tuple[str, ...],
@@ -105,20 +86,25 @@ def command(
     from simbook.api.book import Book
     from simbook.cli import summary
     from simbook.report.remarks import notes
+    from simbook.report.writing import write_report
     from simbook.simulation.results import SweepResult
 
     if len(sweep) > 1:
         raise InputError("--sweep takes one input at a time")
     limits = _limits(above, "above") + _limits(below, "below")
-    _check_targets(file, csv, report)
+    check_targets(file, report, csv)
     workbook = open_book(file)
     book = Book(workbook)
     if named := [ref for ref, _, _ in limits if ref]:
         cells = (*cells, *(ref for ref in named if ref.casefold() not in map(str.casefold, cells)))
     with progress_bar("Simulating") as progress:
-        plan: dict[str, Any] = {"trials": _count(trials), "seed": seed, "precision": precision}
+        plan: dict[str, Any] = {
+            "trials": options.count(trials),
+            "seed": seed,
+            "precision": precision,
+        }
         plan |= {"inputs": typed_inputs(workbook, assignments), "jobs": jobs, "progress": progress}
-        plan["engine"] = engine
+        plan |= {"engine": engine, "sampling": sampling}
         if sweep:
             ref, text = options.split(sweep[0], "--sweep")
             result: Any = book.sweep(ref, options.values_of(ref, text), cells, **plan)
@@ -127,7 +113,7 @@ def command(
     if csv:
         result.to_csv(csv)
     if report:
-        result.to_report(report)
+        write_report(report, result, limits)
     print_notes(notes(result))
     if as_json:
         print_json(
@@ -136,22 +122,8 @@ def command(
     elif isinstance(result, SweepResult):
         summary.print_sweep(result, limits)
     else:
-        summary.print_run(result, limits, plan["inputs"])
+        summary.print_run(result, limits)
     if show_engine and not as_json:
         summary.print_engine(result)
     for path in filter(None, (csv, report)):
         say(f"wrote {path}", err=True)
-
-
-def _check_targets(file: Path, csv: Path | None, report: Path | None) -> None:
-    """Before the run, which may be long."""
-    from simbook.files import check_writable
-
-    for path in filter(None, (csv, report)):
-        check_writable(path, [file])
-    if report:
-        from simbook.report.workbook import check_report_name
-
-        check_report_name(report)
-    if csv and csv.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
-        raise InputError("--csv writes text, not a workbook; for that, use --report", csv)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simbook.cli import options
+from simbook.errors import InputError
 
 if TYPE_CHECKING:
     from simbook.calculation.workbook import Workbook
@@ -24,6 +25,22 @@ def open_book(path: Path) -> "Workbook":
 
 
 def typed_inputs(book: "Workbook", assignments: Iterable[str]) -> dict[str, Any]:
-    from simbook.xlsx.refs import find_area
+    from simbook.xlsx.captions import locate
 
-    return options.assigned(assignments, "--set", lambda ref: find_area(book.model, ref).size > 1)
+    def is_range(ref: str) -> bool:
+        return locate(book.model, ref, takes_range=True).size > 1
+
+    return options.assigned(assignments, "--set", is_range)
+
+
+def check_targets(file: Path, report: Path | None, csv: Path | None = None) -> None:
+    """Before the run, which may be long."""
+    from simbook.files import check_writable
+    from simbook.report.writing import check_report_name
+
+    for path in filter(None, (csv, report)):
+        check_writable(path, [file])
+    if report:
+        check_report_name(report)
+    if csv and csv.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+        raise InputError("--csv writes text, not a workbook; for that, use --report", csv)

@@ -145,6 +145,11 @@ class Caller:
             path += [draws.TABLE_CELL, draws.sheet_number(table.sheet), table.places[self.lanes]]
         keys = draws.fold(self.keys(position), path)
         numbers = draws.uniforms(keys, world.trial_strides[self.lanes])
+        if world.draws.design and not world.tables:
+            numbers = world.draws.design.over(numbers, keys, world.trials, self.lanes)
+        if world.draws.listener and not world.tables:
+            for cell, own in zip(self.ids.tolist(), keys, strict=True):
+                world.draws.listener(self.store.index.cells[cell], own)
         if world.draws.warp is not None:
             columns = world.draw_columns[self.ids].reshape(-1, 1, 1, 1)
             numbers = world.draws.warp(numbers, columns, world.trials[self.lanes])

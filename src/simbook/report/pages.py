@@ -4,19 +4,11 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
-
-import jinja2
+from typing import NamedTuple
 
 from simbook.grading.marks import Marks
+from simbook.report.templating import page
 
-_PAGES = jinja2.Environment(
-    loader=jinja2.PackageLoader("simbook.report"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-)
-_PAGES.filters["points"] = lambda number: f"{round(number, 2):g}"
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|", re.I)  # on Windows
 
 
@@ -29,14 +21,14 @@ class _Missed(NamedTuple):
 
 def feedback(assignment: str, marks: Marks) -> bytes:
     file = re.split(r"[/\\]", marks.file)[-1]
-    return _page("feedback.html", assignment=assignment, marks=marks, file=file)
+    return page("feedback.html", assignment=assignment, marks=marks, file=file)
 
 
 def summary(
     assignment: str, marks: Sequence[Marks], pages: Sequence[str], notes: Sequence[str]
 ) -> bytes:
     settled = [each.score for each in marks if not each.to_review]
-    return _page(
+    return page(
         "summary.html",
         assignment=assignment,
         students=list(zip(pages, marks, strict=True)),
@@ -44,10 +36,6 @@ def summary(
         tasks=_most_missed(marks),
         notes=list(dict.fromkeys(notes)),
     )
-
-
-def _page(template: str, **context: Any) -> bytes:
-    return _PAGES.get_template(template).render(context).encode(errors="replace")
 
 
 def names_for(marks: Sequence[Marks]) -> list[str]:

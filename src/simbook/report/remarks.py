@@ -13,14 +13,15 @@ def _points(result: SimulationResult | SweepResult) -> list[tuple[str, Simulatio
     return [(f"at {result.input}={shown(value)}, ", run) for value, run in pairs]
 
 
-def notes(result: SimulationResult | SweepResult) -> Iterator[str]:
+def notes(result: SimulationResult | SweepResult, *, of_all: bool = False) -> Iterator[str]:
+    """About the outputs that are shown, unless `of_all`."""
     points = _points(result)
     for where, run in points:
         for note in run.notes:
             yield note if all(note in other.notes for _, other in points) else where + note
-        for name, output in run.items():
-            if output.errors:
-                yield where + _left_out(name, output)
+        for name in run if of_all else run.shown.all:
+            if run[name].errors:
+                yield where + _left_out(name, run[name])
 
 
 def _left_out(name: str, output: Output) -> str:

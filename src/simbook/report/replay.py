@@ -9,11 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from simbook.simulation.results import SimulationResult
 
-def _typed(value: Any) -> str:
+
+def typed(value: Any) -> str:
     if isinstance(value, list | tuple | np.ndarray):
-        return ",".join(map(_typed, np.array(value, object).ravel()))
+        return ",".join(map(typed, np.array(value, object).ravel()))
     return f'"{value}"' if isinstance(value, str) else str(value).removesuffix(".0")
+
+
+def replay_of(run: SimulationResult, trial: int | None, path: Path | None = None) -> str:
+    return replay_command(
+        path or run.path, run.seed, trial, run.inputs, sampling=run.sampling, trials=run.trials
+    )
 
 
 def replay_command(
@@ -22,12 +30,16 @@ def replay_command(
     trial: int | None,
     inputs: Mapping[str, Any] | None = None,
     uniforms: Mapping[str, Any] | None = None,
+    *,
+    sampling: str = "plain",
+    trials: int | None = None,
 ) -> str:
     file = f"./{path}" if str(path).startswith("-") else str(path)
     words = ["simbook", "recalc", file, "--seed", str(seed), "--trial", str(trial)]
+    words += ["--sampling", sampling, "-n", str(trials)] * (sampling != "plain")
     for option, given in (("--set", inputs), ("--uniforms", uniforms)):
         words += [
-            word for ref, x in (given or {}).items() for word in (option, f"{ref}={_typed(x)}")
+            word for ref, x in (given or {}).items() for word in (option, f"{ref}={typed(x)}")
         ]
     has_macros = path.suffix.lower() in (".xlsm", ".xltm")
     words += ["--out", "trial.xlsm" if has_macros else "trial.xlsx", "--freeze"]

@@ -1,4 +1,4 @@
-"""A simulation's summary and charts as a workbook."""
+"""The summary and charts of a simulation or a sensitivity analysis, as a workbook."""
 
 import math
 import re
@@ -6,15 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from simbook.authoring import Column, Layout, Series, Settings, Sheet
 from simbook.authoring.writer import written
-from simbook.errors import InputError
-from simbook.files import write_whole
 from simbook.formula.scalars import shown
-from simbook.report import remarks
-from simbook.simulation.results import PERCENTILES, Output, SimulationResult, SweepResult
+from simbook.report import curves, tables
+from simbook.report.tables import Result
+from simbook.sensitivity.results import Drivers, SensitivityResult
+from simbook.simulation.results import PERCENTILES, Output, SweepResult
 
 _MOST_CHARTED = 20
 _TRY = (
@@ -23,27 +21,29 @@ _TRY = (
 )
 
 
-def check_report_name(path: Path) -> None:
-    if path.suffix.lower() != ".xlsx":
-        raise InputError("a report's name must end in .xlsx", path)
-
-
-def write_report(path: Path, run: SimulationResult, sweep: SweepResult | None = None) -> Path:
-    check_report_name(path)
-    book = Layout((), Settings())
-    about = f"{run.trials:,} trials of {run.path.name} with seed {run.seed}"
-    about += f", at {sweep.input} = {shown(sweep.values[0])}." if sweep else "."
-    _summary(book.sheet("Summary", "Simulation report", about, _TRY.format(run.seed)), run, sweep)
-    charted = [(name, output) for name, output in run.items() if output.sd is not None]
-    for number, (name, output) in enumerate(charted[:_MOST_CHARTED], 1):
-        tab = f"{number} {re.sub(r'[^A-Za-z0-9_.]+', ' ', name)}"[:31].strip()
-        sheet = book.sheet(tab, name, about, _TRY.format(run.seed))
-        _distribution(sheet, f"of{number}", name, output)
+def report_workbook(result: Result, path: Path) -> bytes:
+    run, book = tables.first_run(result), Layout((), Settings())
+    sweep = result if isinstance(result, SweepResult) else None
+    about = tables.heading(result)
+    about += f". Distributions are at {sweep.input} = {shown(sweep.values[0])}." if sweep else "."
+    sampling = f" --sampling {run.sampling} -n {run.trials}" * (run.sampling != "plain")
+    replay = _TRY.format(f"{run.seed}{sampling}")
+    _summary(book.sheet("Summary", "Simulation report", about, replay), result)
+    charted = [name for name in run.shown.all if run[name].sd is not None]
+    for number, name in enumerate(charted[:_MOST_CHARTED], 1):
+        output, key = run[name], f"of{number}"
+        title, where = tables.title(name, output)
+        words = re.sub(r"[^\w.]+", " ", name if name != output.cell else title)
+        tab = f"{number} {words.strip()}"[:31].strip()
+        sheet = book.sheet(tab, f"{title} ({where})" if where else title, about, replay)
+        above = None
         if sweep:
-            _sweep(sheet, f"of{number}", name, sweep)
+            above = _sweep(sheet, key, name, title, sweep)
+        elif isinstance(result, SensitivityResult):
+            above = _drivers(sheet, key, title, result[name])
+        _distribution(sheet, key, title, output, above)
     book.finish()
-    write_whole(path, written(book, path).zipped(), [run.path])
-    return path
+    return written(book, path).zipped()
 
 
 def _format(values: Sequence[Any]) -> str:
@@ -65,7 +65,8 @@ def _table(sheet: Sheet, name: str, columns: Mapping[str, Sequence[Any]], **wher
     return sheet.table(name, len(made[0].values or ()), made, **where)
 
 
-def _summary(sheet: Sheet, run: SimulationResult, sweep: SweepResult | None) -> None:
+def _summary(sheet: Sheet, result: Result) -> None:
+    run = tables.first_run(result)
     outputs = list(run.values())
     low, high = zip(*(output.ci95 or (None, None) for output in outputs), strict=True)
     columns: dict[str, Sequence[Any]] = {"Output": list(run), "Mean": [o.mean for o in outputs]}
@@ -73,65 +74,59 @@ def _summary(sheet: Sheet, run: SimulationResult, sweep: SweepResult | None) -> 
     for header, field in {
         **{"SD": "sd", "Standard error": "se", "Minimum": "min", "Trial of minimum": "min_trial"},
         **{"Maximum": "max", "Trial of maximum": "max_trial", "Trials with no number": "errors"},
+        **({"Worth, in plain trials": "worth"} if run.sampling != "plain" else {}),
+        **({"Caption": "label"} if any(output.label for output in outputs) else {}),
     }.items():
         columns[header] = [getattr(output, field) for output in outputs]
     table = _table(sheet, "summary", columns)
     columns = {"Percentiles": list(run)}
     columns |= {f"{k}%": [(o.percentiles or {}).get(k) for o in outputs] for k in PERCENTILES}
     table = _table(sheet, "percentiles", columns, below=table)
-    notes = list(remarks.notes(sweep or run))
     panel = sheet.panel(below=table)
-    if notes:
+    if notes := tables.notes_of(result):
         panel.heading("Notes", *[""] * len(PERCENTILES))
-    for note in dict.fromkeys(notes):
+    for note in notes:
         panel.note(note)
 
 
-def _distribution(sheet: Sheet, key: str, name: str, output: Output) -> None:
-    numbers = output.values[~np.isnan(output.values)]
+def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any) -> None:
     counts, edges = output.histogram(30)
     middles = [float(f"{middle:.12g}") for middle in (edges[:-1] + edges[1:]) / 2]
-    _table(
-        sheet,
-        f"{key}_bins",
-        {"Middle of the bin": middles, "Trials": counts.tolist()},
-        workings=True,
-    )
-    sheet.chart(
-        "Histogram", name, "Trials", Series("Trials", f"{key}_bins.c0", f"{key}_bins.c1", "bars")
-    )
+    bins = {"Middle of the bin": middles, "Trials": counts.tolist()}
+    _table(sheet, f"{key}_bins", bins, workings=True)
+    bars = Series("Trials", f"{key}_bins.c0", f"{key}_bins.c1", "bars")
+    first = sheet.chart("Histogram", title, "Trials", bars, below=above, beside=not above)
 
-    shares = np.linspace(0, 1, 201)
-    curve = {"Value": np.quantile(numbers, shares).tolist(), "Share up to it": shares.tolist()}
+    values, shares = curves.cumulative(output)
+    curve = {"Value": values.tolist(), "Share up to it": shares.tolist()}
     _table(sheet, f"{key}_cdf", curve, workings=True)
     line = Series("Share", f"{key}_cdf.c0", f"{key}_cdf.c1")
-    sheet.chart(
-        "Cumulative curve", name, "Share of trials up to it", line, y_range=(0, 1), beside=True
-    )
+    up_to = "Share of trials up to it"
+    second = sheet.chart("Cumulative curve", title, up_to, line, y_range=(0, 1), below=first)
 
-    sizes = np.unique(np.linspace(max(2, len(numbers) / 100), len(numbers), 100).astype(int))
-    means = np.cumsum(numbers)[sizes - 1] / sizes
-    half = 1.96 * (output.sd or 0) / np.sqrt(sizes)
-    path = {"Trials": sizes, "Mean so far": means, "95% from": means - half, "95% to": means + half}
-    _table(sheet, f"{key}_path", {header: x.tolist() for header, x in path.items()}, workings=True)
-    _mean_chart(sheet, f"{key}_path", "Convergence of the mean", "Trials", name, beside=True)
+    headers = "Trials", "Mean so far", "95% from", "95% to"
+    path = dict(zip(headers, (x.tolist() for x in curves.convergence(output)), strict=True))
+    _table(sheet, f"{key}_path", path, workings=True)
+    _mean_chart(sheet, f"{key}_path", "Convergence of the mean", "Trials", title, second)
 
 
-def _mean_chart(
-    sheet: Sheet, table: str, title: str, x_title: str, name: str, *, beside: bool
-) -> None:
-    sheet.chart(
+def _mean_chart(sheet: Sheet, table: str, title: str, x_title: str, name: str, above: Any) -> Any:
+    return sheet.chart(
         title,
         x_title,
         f"Mean of {name}",
         Series("Mean", f"{table}.c0", f"{table}.c1"),
         Series("95% from", f"{table}.c0", f"{table}.c2", "dashed"),
         Series("95% to", f"{table}.c0", f"{table}.c3", "dashed"),
-        beside=beside,
+        below=above,
     )
 
 
-def _sweep(sheet: Sheet, key: str, name: str, sweep: SweepResult) -> None:
+def _by_column(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    return dict(zip(headers, zip(*rows, strict=True), strict=True))
+
+
+def _sweep(sheet: Sheet, key: str, name: str, title: str, sweep: SweepResult) -> Any:
     rows = []
     for point, (value, run) in enumerate(zip(sweep.values, sweep.runs, strict=True)):
         output, change = run[name], sweep.difference(name, point)
@@ -139,5 +134,45 @@ def _sweep(sheet: Sheet, key: str, name: str, sweep: SweepResult) -> None:
         rows.append((value, output.mean, *(output.ci95 or (None, None)), *changes, output.errors))
     headers = [f"{sweep.input} set to", "Mean", "95% from", "95% to", "Change from the first"]
     headers += ["Change, 95% from", "Change, 95% to", "Trials with no number"]
-    _table(sheet, f"{key}_sweep", dict(zip(headers, zip(*rows, strict=True), strict=True)))
-    _mean_chart(sheet, f"{key}_sweep", f"Sweep of {sweep.input}", sweep.input, name, beside=False)
+    table = _table(sheet, f"{key}_sweep", _by_column(headers, rows))
+    return _mean_chart(sheet, f"{key}_sweep", f"Sweep of {sweep.input}", sweep.input, title, table)
+
+
+def _drivers(sheet: Sheet, key: str, title: str, drivers: Drivers) -> Any:
+    """Both tables, and under them a chart of each."""
+    above, draws, inputs = None, f"{key}_draws", f"{key}_inputs"
+    rows: list[Sequence[Any]] = [
+        (x.label or x.cells, x.cells, x.total, *x.ci95) for x in drivers.draws
+    ]
+    if rows:
+        headers = ["Draws", "Cells", "Share of the variance", "95% from", "95% to"]
+        above = _table(sheet, draws, _by_column(headers, rows))
+    base = drivers.output.mean or 0.0
+    rows = [
+        (
+            x.label or x.cell,
+            x.cell,
+            x.low,
+            x.high,
+            *means,
+            *(None if y is None else y - base for y in means),
+        )
+        for x in drivers.inputs
+        for means in [(x.mean_low, x.mean_high)]
+    ]
+    if rows:
+        headers = ["Input", "Cell", "Lower", "Higher", "Mean when lower", "Mean when higher"]
+        headers += ["Change when lower", "Change when higher"]
+        above = _table(sheet, inputs, _by_column(headers, rows), below=above)
+    if drivers.draws:
+        bars = Series("Share", f"{draws}.c0", f"{draws}.c2", "bars")
+        heading = "Which randomness matters"
+        above = sheet.chart(heading, "Draws", "Share of the variance", bars, below=above)
+        above.on_its_side = True
+    if drivers.inputs:
+        low = Series("10% lower", f"{inputs}.c0", f"{inputs}.c6", "bars", "E69F00")
+        high = Series("10% higher", f"{inputs}.c0", f"{inputs}.c7", "bars", "1F5FA8")
+        change = f"Change in the mean of {title}"
+        above = sheet.chart("Which inputs matter", "Input", change, low, high, below=above)
+        above.on_its_side = True
+    return above

@@ -1,27 +1,79 @@
-"""Which cells to simulate."""
+"""Which cells to simulate, and how each is captioned and formatted."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from simbook.errors import CalculationError, InputError
-from simbook.formula.address import Cell
+from simbook.calculation.workbook import Workbook
+from simbook.errors import CalculationError, FileError, InputError
+from simbook.formula.address import Area, Cell
 from simbook.plan.program import Program
+from simbook.simulation.ranking import best_results
+from simbook.simulation.results import Shown
 from simbook.values.boxed import Array
+from simbook.values.formats.display import NumberFormat
+from simbook.xlsx.appearance import Appearance
+from simbook.xlsx.captions import Ambiguous, Captions, locate
 from simbook.xlsx.model import Kind
-from simbook.xlsx.refs import cell_names, find_area, find_cell
+from simbook.xlsx.refs import cell_names, find_cell
 from simbook.xlsx.stamp import read_stamp
 
+Refs = str | Sequence[str] | None
+
 _MOST_NAMED = 10_000
-_MOST_CHOSEN = 20
+_MOST_UNUSED, _IN_FULL = 20, 3
 _FILLED_DOWN = 12  # a formula in more cells than this is part of the model, not a result
 
 
-def named_outputs(program: Program, refs: Sequence[str]) -> dict[str, Cell]:
+class Look(NamedTuple):
+    label: str | None = None
+    number_format: NumberFormat = NumberFormat()
+
+
+def looks_of(workbook: Workbook, cells: Sequence[Cell]) -> list[Look]:
+    captions, date1904 = Captions(workbook.model), workbook.model.date1904
+    try:
+        codes = Appearance(workbook.package, workbook.model).number_formats(cells)
+    except FileError:  # the numbers need no styles
+        codes = dict.fromkeys(cells, "General")
+    return [Look(captions.label(cell), NumberFormat(codes[cell], date1904)) for cell in cells]
+
+
+class Chosen(NamedTuple):
+    cells: dict[str, Cell]  # by the name that each has in the results
+    shown: Shown
+
+
+def chosen_outputs(
+    program: Program, refs: Refs, notes: list[str], room: int = _MOST_NAMED
+) -> Chosen:
+    """Those that are asked for, or else the workbook's own. There is `room` to store so many."""
+    model = program.model
+    if refs:
+        cells = _named_outputs(program, [refs] if isinstance(refs, str) else refs, notes)
+        return Chosen(cells, Shown([*cells], []))
+    stamp = read_stamp(model)
+    if stamp and (declared := [name for name in stamp.outputs if model.find_name(name, None)]):
+        notes.append(f"simulating the workbook's outputs: {', '.join(declared)}")
+        return Chosen({name: find_cell(model, name) for name in declared}, Shown(declared, []))
+    usable = _usable(program, notes)
+    best, good = best_results(program, usable)
+    # Programs rely on finding these among the outputs.
+    unused = program.cells(_unused_results(program, usable))[:_MOST_UNUSED]
+    left_out = [cell for cell in best if cell not in unused][max(room - len(unused), 0) :]
+    best, names = [cell for cell in best if cell not in left_out], cell_names(model)
+    cells = {names.get(cell, str(cell)): cell for cell in (*best, *unused)}
+    shown = [*cells][: min(good, len(best)) or _IN_FULL]
+    notes.append("these cells look like the workbook's results; choose others with --cell")
+    return Chosen(cells, Shown(shown[:_IN_FULL], shown[_IN_FULL:]))
+
+
+def _named_outputs(program: Program, refs: Sequence[str], notes: list[str]) -> dict[str, Cell]:
     """A cell keeps the name that it was asked for by. A range gives each of its cells."""
     outputs: dict[str, Cell] = {}
     for ref in refs:
-        area = find_area(program.model, ref)
+        area = _area_of(program, ref, notes)
         if area.size > _MOST_NAMED:
             reason = f"{ref} is {area.size:,} cells; the limit is {_MOST_NAMED:,} outputs"
             raise InputError(reason, program.model.path)
@@ -29,23 +81,25 @@ def named_outputs(program: Program, refs: Sequence[str]) -> dict[str, Cell]:
     return outputs
 
 
-def default_outputs(program: Program, notes: list[str]) -> dict[str, Cell]:
-    model = program.model
-    stamp = read_stamp(model)
-    if stamp and (declared := [name for name in stamp.outputs if model.find_name(name, None)]):
-        notes.append(f"simulating the workbook's outputs: {', '.join(declared)}")
-        return {name: find_cell(model, name) for name in declared}
-    cells, names = program.cells(_unused_results(program, notes)), cell_names(model)
-    outputs = {names.get(cell, str(cell)): cell for cell in cells[:_MOST_CHOSEN]}
-    which = f"the first {_MOST_CHOSEN} of {len(cells):,}" if len(cells) > _MOST_CHOSEN else "the"
-    notes.append(
-        f"simulating {which} random results that nothing else uses: {', '.join(outputs)}"
-        " (choose others with --cell)"
-    )
-    return outputs
+def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
+    try:
+        return locate(program.model, ref)
+    except Ambiguous as error:
+        # A column's heading is the caption under which its last cell is shown as a result.
+        last = error.cells[-1]
+        if not (error.area and error.area.height > _FILLED_DOWN and program.random.any()):
+            raise
+        best, good = best_results(program, _usable(program, []))
+        if not any(
+            cell == last or Captions(program.model).repeated_by(cell) == last
+            for cell in best[:good]
+        ):
+            raise
+        notes.append(f"{ref!r} heads {error.area}; simulating its last cell")
+        return last.area
 
 
-def _unused_results(program: Program, notes: list[str]) -> Array:
+def _usable(program: Program, notes: list[str]) -> Array:
     broken = np.zeros(program.size, bool)
     broken[list(program.failures)] = True
     usable = program.random & ~program.downstream(broken)
@@ -59,7 +113,10 @@ def _unused_results(program: Program, notes: list[str]) -> Array:
         raise InputError(reason, program.model.path)
     # A data table is the workbook's own way to repeat its model. We repeat what it repeats.
     tables = program.downstream(program.cells_where(lambda shape: shape.kind is Kind.DATA_TABLE))
-    usable = usable & ~tables if (usable & ~tables).any() else usable
+    return usable & ~tables if (usable & ~tables).any() else usable
+
+
+def _unused_results(program: Program, usable: Array) -> Array:
     graph = program.graph
     feeds_usable = graph.upstream(np.flatnonzero(usable))
     is_member = np.zeros(graph.size, bool)

@@ -5,27 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
-from scipy import special
 
 from simbook.engines.choice import EngineUse
 from simbook.errors import InputError, suggestion
 from simbook.formula.scalars import Scalar
 from simbook.functions.sample import Sample
+from simbook.simulation.estimates import Estimate, mean_and_sd, mean_of, share_of
 from simbook.values.boxed import Array
+from simbook.values.formats.display import NumberFormat
 
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
-_Z = 1.959963984540054
-
-
-class Estimate(NamedTuple):
-    """A mean or a probability, with its standard error and 95% interval."""
-
-    mean: float
-    se: float
-    ci95: tuple[float, float]
+_GENERAL = NumberFormat()
 
 
 @dataclass(frozen=True)
@@ -38,44 +31,29 @@ class Problem:
     first_trial: int
 
 
-def _mean_and_sd(numbers: Array) -> tuple[float, float]:
-    low, high = float(numbers.min()), float(numbers.max())
-    if low == high:
-        return low, 0.0
-    # Scaling by a power of two is exact, and keeps the squares of huge values finite.
-    scale = 2.0 ** (math.frexp(max(-low, high))[1] - 1)
-    scaled = numbers / scale
-    mean = float(scaled.mean())
-    scaled -= mean
-    scaled *= scaled
-    return mean * scale, math.sqrt(scaled.sum() / (len(numbers) - 1)) * scale
-
-
-def _estimate(count: int, mean: float, sd: float) -> Estimate | None:
-    if count < 2:
-        return None
-    se = sd / math.sqrt(count)
-    half = float(special.stdtrit(count - 1, 0.975)) * se
-    return Estimate(mean, se, (mean - half, mean + half))
-
-
 class Output:
-    """One cell over all trials. TRUE and FALSE count as 1 and 0.
-
-    `values` has NaN for a trial with no number. The statistics are of the others, and are None
-    if there are too few; `errors` counts those left out, and `problems` says why.
-    """
+    """One cell over all trials. The statistics leave out those that gave no number."""
 
     def __init__(
-        self, cell: str, values: Array, problems: Sequence[Problem], is_random: bool
+        self,
+        cell: str,
+        values: Array,
+        problems: Sequence[Problem],
+        is_random: bool,
+        *,
+        label: str | None = None,
+        number_format: NumberFormat = _GENERAL,
+        replicates: Array | None = None,
     ) -> None:
         self.cell, self.values, self.is_random = cell, values, is_random
+        self.label, self.number_format = label, number_format
+        self.replicates = replicates  # their bounds, if the trials are not independent
         self.problems = list(problems)
         self.errors = sum(problem.trials for problem in problems)
         self._numbers = values[~np.isnan(values)] if self.errors else values
         has_numbers = len(self._numbers) > 0
-        mean, sd = _mean_and_sd(self._numbers) if has_numbers else (0.0, 0.0)
-        estimate = _estimate(len(self._numbers), mean, sd)
+        mean, sd = mean_and_sd(self._numbers) if has_numbers else (0.0, 0.0)
+        estimate = mean_of(values, replicates, (len(self._numbers), mean, sd))
         self.mean: float | None = mean if has_numbers else None
         self.sd: float | None = sd if estimate else None
         self.se: float | None = estimate.se if estimate else None
@@ -87,6 +65,13 @@ class Output:
 
     def __repr__(self) -> str:
         return f"<Output {self.cell}: mean {self.mean}, sd {self.sd}, errors {self.errors}>"
+
+    @property
+    def worth(self) -> float | None:
+        """How many plain trials would give the mean this standard error."""
+        if self.replicates is None:
+            return float(len(self._numbers))
+        return float(round((self.sd / self.se) ** 2)) if self.sd and self.se else None
 
     @cached_property
     def percentiles(self) -> dict[int, float] | None:
@@ -100,14 +85,8 @@ class Output:
 
     def probability(self, *, above: float = -math.inf, below: float = math.inf) -> Estimate | None:
         """Of lying strictly between the limits, with Wilson's interval."""
-        count = len(self._numbers)
-        if not count:
-            return None
-        share = float(((self._numbers > above) & (self._numbers < below)).mean())
-        se, pull = math.sqrt(share * (1 - share) / count), _Z**2 / count
-        middle, half = share + pull / 2, _Z * math.hypot(se, _Z / (2 * count))
-        low, high = (middle - half) / (1 + pull), (middle + half) / (1 + pull)
-        return Estimate(share, se, (low if share else 0.0, high if share < 1 else 1.0))
+        hits = (self.values > above) & (self.values < below)
+        return share_of(np.where(np.isnan(self.values), np.nan, hits), self.replicates)
 
     def histogram(self, most_bins: int = 20) -> tuple[Array, Array]:
         """Counts and round edges. Whole numbers fall in the middle of their bins."""
@@ -115,8 +94,9 @@ class Output:
         return np.histogram(self._numbers, edges)[0], edges
 
     def summary(self) -> dict[str, Any]:
-        names = "mean sd se ci95 min max percentiles errors min_trial max_trial cell"
+        names = "mean sd se ci95 min max percentiles errors min_trial max_trial cell label"
         found = {name: getattr(self, name) for name in names.split()}
+        found |= {} if self.replicates is None else {"worth": self.worth}
         return {**found, "problems": [asdict(problem) for problem in self.problems]}
 
 
@@ -131,6 +111,17 @@ def round_edges(numbers: Array, most_bins: int) -> Array:
     return edges[edges.searchsorted(low, "right") - 1 : edges.searchsorted(high, "right") + 1]
 
 
+class Shown(NamedTuple):
+    """The outputs that a reader is shown. Any others are there for programs."""
+
+    in_full: list[str]
+    listed: list[str]
+
+    @property
+    def all(self) -> list[str]:
+        return self.in_full + self.listed
+
+
 class SimulationResult(Mapping[str, Output]):
     """The outputs, under the names that they were asked for by."""
 
@@ -142,16 +133,18 @@ class SimulationResult(Mapping[str, Output]):
         seed: int,
         notes: list[str],
         engine: EngineUse | None = None,
+        *,
+        sampling: str = "plain",
+        inputs: Mapping[str, Any] | None = None,
+        shown: Shown | None = None,
     ) -> None:
         self.path, self._outputs, self.engine = path, outputs, engine
         self.trials, self.seed, self.notes = trials, seed, notes
+        self.sampling, self.inputs = sampling, dict(inputs or {})
+        self.shown = shown or Shown([*outputs], [])
 
     def __getitem__(self, ref: str) -> Output:
-        spellings = {name.casefold(): name for name in self._outputs}
-        name = ref if ref in self._outputs else spellings.get(ref.casefold())
-        if name is None:
-            raise _NotSimulated(f"{ref} was not simulated{suggestion(ref, self)}", self.path)
-        return self._outputs[name]
+        return output_called(ref, self._outputs, self.path)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._outputs)
@@ -164,6 +157,27 @@ class _NotSimulated(InputError, KeyError):
     pass
 
 
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str | None: ...
+
+
+_Found = TypeVar("_Found", bound=_Labelled)
+
+
+def output_called(ref: str, outputs: Mapping[str, _Found], path: Path) -> _Found:
+    """By its name in any letter case, or else by its caption."""
+    if ref in outputs:
+        return outputs[ref]
+    found = [x for name, x in outputs.items() if name.casefold() == ref.casefold()][-1:]
+    labelled = [name for name, x in outputs.items() if (x.label or "").casefold() == ref.casefold()]
+    if found or (len(labelled) == 1 and ref):
+        return found[0] if found else outputs[labelled[0]]
+    if labelled and ref:
+        raise _NotSimulated(f"{ref!r} is the caption of {' and '.join(labelled)}; name one", path)
+    raise _NotSimulated(f"{ref} was not simulated{suggestion(ref, outputs)}", path)
+
+
 @dataclass(frozen=True)
 class SweepResult:
     """One simulation for each value of an input, all on the same draws."""
@@ -174,6 +188,5 @@ class SweepResult:
 
     def difference(self, ref: str, point: int, base: int = 0) -> Estimate | None:
         """The change in an output's mean between two of the values, from the paired trials."""
-        changes = self.runs[point][ref].values - self.runs[base][ref].values
-        changes = changes[~np.isnan(changes)]
-        return _estimate(len(changes), *_mean_and_sd(changes)) if len(changes) else None
+        after, before = self.runs[point][ref], self.runs[base][ref]
+        return mean_of(after.values - before.values, after.replicates)

@@ -39,12 +39,13 @@ class Variants:
     """A workbook's program for each of some sets of inputs."""
 
     def __init__(self, workbook: Workbook, changes: Sequence[Mapping[Cell, Scalar]]) -> None:
-        self._package, self._changes = workbook.package, changes
+        self.workbook, self._changes = workbook, changes
         self.programs = [workbook.program_with(change) for change in changes]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A program cannot be pickled, so another process plans it again from the file's parts."""
-        return _planned_again, (self._package, self._changes, [p.now for p in self.programs])
+        clocks = [program.now for program in self.programs]
+        return _planned_again, (self.workbook.package, self._changes, clocks)
 
 
 def _planned_again(
@@ -58,25 +59,20 @@ def _planned_again(
 
 class Sampler:
     def __init__(
-        self, variants: Variants, seed: int, cells: Sequence[Cell], engine: str | None
+        self, variants: Variants, draws: Draws, cells: Sequence[Cell], engine: str | None
     ) -> None:
-        self._variants, self._draws, self._cells, self._engine = (
-            variants,
-            Draws(seed),
-            cells,
-            engine,
-        )
+        self.variants, self.draws, self.cells, self._engine = variants, draws, cells, engine
         self._current: tuple[tuple[int, int], Batch] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Sampler, (self._variants, self._draws.seed, self._cells, self._engine)
+        return Sampler, (self.variants, self.draws, self.cells, self._engine)
 
     def batch(self, point: int, trials: int) -> Batch:
         """Only one is kept, since each holds a store."""
         if self._current is None or self._current[0] != (point, trials):
             self._current = None
-            program, choice = self._variants.programs[point], Choice(self._engine, may_differ=True)
-            batch = Batch(program, self._draws, self._cells, trials, choice=choice)
+            program, choice = self.variants.programs[point], Choice(self._engine, may_differ=True)
+            batch = Batch(program, self.draws, self.cells, trials, choice=choice)
             self._current = (point, trials), batch
         return self._current[1]
 
@@ -107,7 +103,7 @@ class Sampler:
             for code, kind, first, count in zip(codes, kinds, odd[firsts], counts, strict=True):
                 value = "text" if many_texts and kind == boxed.TEXT else shown(unbox(data[first]))
                 origin = int(code) & boxed.DETAIL if kind == boxed.ERROR else 0
-                cell = batch.run.program.index.cells[origin - 1] if origin else self._cells[place]
+                cell = batch.run.program.index.cells[origin - 1] if origin else self.cells[place]
                 problems.append(Problem(value, str(cell), int(count), start + int(first)))
         return problems
 

@@ -11,6 +11,7 @@ import numpy as np
 from simbook.errors import InputError
 from simbook.formula.address import Cell
 from simbook.values.boxed import Array
+from simbook.values.designs import Design
 
 # What each step of a context starts with.
 ELEMENT, NAME_USE, LAMBDA_CALL, TABLE_CELL = 1, 2, 3, 4
@@ -44,6 +45,10 @@ class Draws:
     warp: Callable[[Array, Array, Array], Array] | None = None
     # Cells that get 1 - U in place of U.
     mirrored: frozenset[Cell] = frozenset()
+    # Spreads some of the draws evenly over the trials.
+    design: Design | None = None
+    # Is told the keys of each cell's draws, as they are made.
+    listener: Callable[[Cell, Array], None] | None = None
 
     def __post_init__(self) -> None:
         _whole("the seed", self.seed)

@@ -9,6 +9,10 @@ from simbook.formula.tree import Name, Ref
 from simbook.xlsx.model import DefinedName, Model
 
 
+class UnknownName(InputError):
+    hint = ""
+
+
 def find_area(model: Model, ref: str) -> Area:
     if column := _table_column(model, ref):
         return column
@@ -26,8 +30,10 @@ def find_area(model: Model, ref: str) -> Area:
     name = model.find_name(rest, sheet) if bang else _unqualified(model, rest)
     if name is None:
         known = [found.name for found in model.names.values() if not found.name.startswith("_")]
-        hint = suggestion(rest, known)
-        raise InputError(f"{ref!r} is not a cell or a defined name{hint}", model.path)
+        error = UnknownName(f"{ref!r} is not a cell or a defined name", model.path)
+        error.hint = suggestion(rest, known)
+        error.reason += error.hint
+        raise error
     if area := named_area(model, name):
         return area
     raise InputError(f"the name {name.name} stands for ={name.text}, not for cells", model.path)

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from simbook.calculation.finding_inputs import declared_areas
 from simbook.calculation.workbook import Workbook
 from simbook.errors import InputError
 from simbook.formula.address import Area, Cell
 from simbook.grading.handouts.hidden import hidden_workings
 from simbook.grading.handouts.instructions import Styles, with_instructions
 from simbook.grading.handouts.repeats import without_repeats
-from simbook.grading.keys.inputs import declared_areas
 from simbook.grading.keys.key import Key
 from simbook.grading.keys.tasks import spoilers
 from simbook.grading.marking.attempts import marks_for

@@ -1,4 +1,4 @@
-"""A `key`, with its `tasks`, its `inputs` and the `scenarios` in which they are changed.
+"""A `key`, with its `tasks` and the `scenarios` in which its inputs are changed.
 
 `trials` says which inputs and draws each trial has, and `reads` what a task is calculated from.
 `resizing` gives the key another number of rows.

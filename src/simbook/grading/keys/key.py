@@ -5,13 +5,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from simbook.calculation.finding_inputs import Input, find_inputs
 from simbook.calculation.notes import warning_cells
 from simbook.calculation.workbook import Workbook
 from simbook.engines.trials import Probe, sampled
 from simbook.errors import InputError
 from simbook.formula.address import Cell
 from simbook.functions.families import FUNCTIONS
-from simbook.grading.keys.inputs import Input, find_inputs
 from simbook.grading.keys.reads import drawing, frontier, has_readers, mask_of, reached
 from simbook.grading.keys.resizing import Resize, resized
 from simbook.grading.keys.scenarios import Changes, varied

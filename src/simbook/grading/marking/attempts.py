@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simbook.calculation.finding_inputs import Input
 from simbook.formula.address import Cell
 from simbook.formula.scalars import agree
-from simbook.grading.keys.inputs import Input
 from simbook.grading.keys.key import Key
 from simbook.grading.keys.reads import frontier
 from simbook.grading.keys.tasks import Task

@@ -1,6 +1,7 @@
 """Number formats, as TEXT applies them in US English. `formatted` is the way in.
 
 `codes` reads a format and picks its section; `digits` and `moments` write numbers and dates.
+`display` writes statistics in a cell's format.
 """
 
 from simbook.formula.scalars import ExcelError

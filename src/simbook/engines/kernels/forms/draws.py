@@ -29,7 +29,9 @@ _MOST_TRIALS_IN_A_TABLE, _MOST_TRIALS_IN_A_SQUARE = 20_000, 100
 
 def _uniforms(tracer: Tracer, node: Apply) -> Data:
     caller, world = tracer.caller, tracer.caller.world
-    if world.draws.warp or world.chosen:
+    if world.draws.design:
+        raise NoForm("its draws come from a Latin hypercube or Sobol design")
+    if world.draws.warp or world.draws.listener or world.chosen:
         raise NoForm("its draws are not the seed's own")
     keys = caller.keys(tracer.evaluated(node.args[0])).view(np.int64)
     one = tracer.code.address_in(tracer.cells.one).load()

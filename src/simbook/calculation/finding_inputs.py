@@ -1,4 +1,4 @@
-"""Which of a key's typed values are inputs, and so are varied. docs/grading.md has the rule."""
+"""Which of a workbook's typed values are inputs. docs/grading.md has the rule."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -35,7 +35,7 @@ class Input:
 
 
 def declared_areas(model: Model) -> dict[str, Area] | None:
-    """None if the key leaves its inputs to be inferred."""
+    """None if the workbook leaves its inputs to be inferred."""
     stamp = read_stamp(model)
     names = [name for name in model.names.values() if name.name.lower().startswith("input_")]
     names += filter(None, (model.find_name(x, None) for x in (stamp.parameters if stamp else ())))

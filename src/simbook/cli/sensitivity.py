@@ -1,0 +1,48 @@
+from pathlib import Path
+
+import click
+
+from simbook.cli import options
+from simbook.cli.output import print_json, print_notes, progress_bar, say
+from simbook.cli.sources import check_targets, open_book, typed_inputs
+
+
+@click.command("sensitivity")
+@click.argument("file", type=options.PATH)
+@options.outputs
+@click.option("-n", "--trials", metavar="TRIALS", help="How many in each run; 10,000 by default.")
+@options.seed
+@options.set_cells
+@options.report
+@options.as_json
+def command(
+    file: Path,
+    cells: tuple[str, ...],
+    trials: str | None,
+    seed: int,
+    assignments: tuple[str, ...],
+    report: Path | None,
+    as_json: bool,
+) -> None:
+    """Find which draws and which inputs drive a workbook's outputs."""
+    from simbook.api.book import Book
+    from simbook.cli.tornado import print_sensitivity
+    from simbook.report.tables import notes_of
+
+    check_targets(file, report)
+    workbook = open_book(file)
+    count, inputs = options.count(trials), typed_inputs(workbook, assignments)
+    with progress_bar("Simulating") as progress:
+        result = Book(workbook).sensitivity(
+            cells, trials=count, seed=seed, inputs=inputs, progress=progress
+        )
+    if report:
+        result.to_report(report)
+    print_notes(notes := notes_of(result))
+    if as_json:
+        outputs = {name: drivers.summary() for name, drivers in result.items()}
+        print_json({"trials": result.trials, "seed": seed, "outputs": outputs, "notes": notes})
+    else:
+        print_sensitivity(result)
+    if report:
+        say(f"wrote {report}", err=True)

@@ -1,0 +1,43 @@
+"""Results as pandas tables. simbook does not depend on pandas, so it is imported only here."""
+
+from typing import Any
+
+import numpy as np
+
+from simbook.errors import SimbookError
+from simbook.sensitivity.results import SensitivityResult
+from simbook.simulation.results import SimulationResult, SweepResult
+
+_EFFECTS = "output kind cells label total value low high mean_low mean_high ci95_low ci95_high"
+
+
+def _pandas() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise SimbookError("to_pandas needs pandas; install it with: pip install pandas") from None
+    return pandas
+
+
+def trials_frame(run: SimulationResult) -> Any:
+    pandas = _pandas()
+    index = pandas.Index(np.arange(run.trials), name="trial")
+    return pandas.DataFrame({name: output.values for name, output in run.items()}, index=index)
+
+
+def sweep_frame(sweep: SweepResult) -> Any:
+    frames = [trials_frame(run) for run in sweep.runs]
+    return _pandas().concat(frames, keys=sweep.values, names=[sweep.input, "trial"])
+
+
+def effects_frame(result: SensitivityResult) -> Any:
+    rows = []
+    for name, drivers in result.items():
+        found = drivers.summary()
+        for kind in ("draws", "inputs"):
+            for effect in found[kind]:
+                low, high = effect["ci95"] or (None, None)
+                cells = effect.get("cells") or effect["cell"]
+                ends = {"ci95_low": low, "ci95_high": high}
+                rows.append({**effect, **ends, "output": name, "kind": kind, "cells": cells})
+    return _pandas().DataFrame(rows, columns=_EFFECTS.split())

@@ -1,0 +1,129 @@
+"use strict";
+
+const Z = 1.959963984540054;
+const DAY = 86400;
+
+function unpacked(text) {
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  return new Float64Array(bytes.buffer);
+}
+
+function short(number) {
+  return String(Number(number.toPrecision(14)));
+}
+
+// A threshold is typed as its cell shows it. What cannot be read is NaN.
+function notation(kind, epoch) {
+  const decimal = (text) => {
+    const bare = text.replace(/^([-+]?)[$€£¥]/, "$1").replace(/^([-+]?[1-9]\d{0,2})((,\d{3})+)(?=\.|$)/, (all) => all.replaceAll(",", ""));
+    return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(bare) ? Number(bare) : NaN;
+  };
+  const two = (number) => String(Math.floor(number)).padStart(2, "0");
+  return {
+    number: { example: "1234.5", write: short, read: decimal },
+    percent: {
+      example: "12.5%",
+      write: (x) => short(100 * x) + "%",
+      read: (text) => Number(short(decimal(text.replace(/ ?%$/, "")) / 100)),
+    },
+    date: {
+      example: "2030-01-31",
+      write: (x) => new Date((x - epoch) * DAY * 1000).toJSON()?.slice(0, 10) ?? short(x),
+      read: (text) => (/^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) / DAY / 1000 + epoch : NaN),
+    },
+    time: {
+      example: "8:30:00",
+      write: (x) => {
+        const seconds = Math.round(Math.abs(x) * DAY);
+        return `${x < 0 ? "-" : ""}${Math.floor(seconds / 3600)}:${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
+      },
+      read: (text) => {
+        const [, minus, hours, minutes, seconds] = /^(-?)(\d+):(\d\d)(?::(\d\d))?$/.exec(text) ?? [];
+        return ((minus ? -1 : 1) * (3600 * hours + 60 * minutes + Number(seconds ?? 0))) / DAY;
+      },
+    },
+  }[kind];
+}
+
+function percent(share) {
+  const isTiny = share > 0 && Math.min(share, 1 - share) < 1e-4 && share < 1;
+  return (100 * share).toFixed(isTiny ? 5 : 2) + "%";
+}
+
+function wilson(share, trials) {
+  const pull = (Z * Z) / trials;
+  const half = Z * Math.sqrt((share * (1 - share)) / trials + pull / (4 * trials));
+  const low = (share + pull / 2 - half) / (1 + pull);
+  const high = (share + pull / 2 + half) / (1 + pull);
+  return [share > 0 ? low : 0, share < 1 ? high : 1];
+}
+
+function mark(chart, threshold) {
+  const [low, high, start, end] = chart.dataset.axis.split(" ").map(Number);
+  const x = start + Math.min(Math.max((threshold - low) / (high - low), 0), 1) * (end - start);
+  const group = chart.querySelector(".mark");
+  const [shade, line] = group.children;
+  group.setAttribute("visibility", "visible");
+  shade.setAttribute("x", x);
+  shade.setAttribute("width", end - x);
+  line.setAttribute("x1", x);
+  line.setAttribute("x2", x);
+}
+
+function valueUnder(chart, event) {
+  const [low, high, start, end] = chart.dataset.axis.split(" ").map(Number);
+  const x = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse()).x;
+  return low + ((x - start) / (end - start)) * (high - low);
+}
+
+for (const panel of document.querySelectorAll(".threshold")) {
+  const { values: packed, counts: packedCounts, exact, kind, epoch, start } = panel.dataset;
+  const [values, counts] = [packed, packedCounts].map(unpacked);
+  const trials = counts.at(-1);
+  const { example, write, read } = notation(kind, Number(epoch));
+  const [box, slider] = panel.querySelectorAll("input");
+  const charts = panel.parentElement.querySelectorAll("svg.histogram, svg.cumulative");
+  const say = (selector, text) => (panel.querySelector(selector).textContent = text);
+
+  // The answer is always for what stands in the box.
+  function answer() {
+    const threshold = read(box.value.trim().replace("−", "-"));
+    if (!Number.isFinite(threshold)) {
+      say(".above", "-");
+      say(".at-most", "-");
+      say(".interval", `type a value such as ${example}`);
+      return threshold;
+    }
+    const slack = kind === "time" ? 1e-9 : 0;
+    const place = values.findLastIndex((value) => value <= threshold + slack);
+    const above = trials - (place < 0 ? 0 : counts[place]);
+    const about = exact === "1" || place < 0 || above === 0 ? "" : "about ";
+    const [low, high] = wilson(above / trials, trials);
+    say(".above", about + percent(above / trials));
+    say(".at-most", about + percent(1 - above / trials));
+    say(".interval", `95% interval ${percent(low)} to ${percent(high)}`);
+    charts.forEach((chart) => mark(chart, threshold));
+    return threshold;
+  }
+
+  function slide(threshold) {
+    slider.value = threshold;
+    box.value = write(Number(slider.value));
+    answer();
+  }
+
+  box.addEventListener("input", () => {
+    const threshold = answer();
+    if (Number.isFinite(threshold)) slider.value = threshold;
+  });
+  slider.addEventListener("input", () => slide(slider.value));
+  for (const chart of charts) {
+    const drag = (event) => event.buttons === 1 && slide(valueUnder(chart, event));
+    chart.addEventListener("pointerdown", drag);
+    chart.addEventListener("pointermove", drag);
+  }
+  box.value = write(Number(start));
+  slider.value = start;
+  answer();
+  panel.hidden = false;
+}

@@ -1,0 +1,131 @@
+"""A simulation or a sensitivity analysis as one web page, or as a notebook shows it."""
+
+import base64
+import hashlib
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from simbook.formula.scalars import shown
+from simbook.report import curves, figures, tables
+from simbook.report.figures import Figure
+from simbook.report.replay import replay_of
+from simbook.report.tables import Result, first_run
+from simbook.report.templating import page, rendered
+from simbook.sensitivity.results import Drivers, SensitivityResult
+from simbook.simulation.results import Output, SweepResult
+from simbook.values.boxed import Array
+
+MOST_CHARTED = 20
+_MOST_IN_NOTEBOOK, _MOST_ROWS_IN_NOTEBOOK = 4, 30
+_MOST_VALUES = 10_000  # that the page holds for each threshold
+
+
+@dataclass
+class _Section:
+    title: str
+    where: str
+    output: Output
+    facts: tables.Rows = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    threshold: dict[str, Any] | None = None
+    sweep: tables.Rows | None = None
+    sweep_figure: Figure | None = None
+    drivers: Drivers | None = None
+    replay: str = ""
+
+
+def _section(result: Result, name: str) -> _Section:
+    output = first_run(result)[name]
+    section = _Section(*tables.title(name, output), output)
+    if isinstance(result, SweepResult):
+        section.sweep, section.sweep_figure = (
+            tables.sweep_rows(result, name),
+            figures.sweep(result, name),
+        )
+    if isinstance(result, SensitivityResult):
+        section.drivers = result[name]
+    return section
+
+
+def web_page(result: Result, limits: tables.Limits = ()) -> bytes:
+    run, sections = first_run(result), []
+    for name in run.shown.all[:MOST_CHARTED]:
+        sections.append(section := _section(result, name))
+        output = section.output
+        section.facts = tables.facts(name, output, limits)
+        if output.sd:
+            drawn = (figures.histogram, figures.cumulative, figures.convergence)
+            section.figures = [draw(output) for draw in drawn]
+            section.threshold = _threshold(output, tables.chances(name, limits))
+            section.replay = replay_of(run, output.max_trial, Path(run.path.name))
+    script = rendered("threshold.js")
+    return page(
+        "report.html",
+        **_common(result, sections, len(run)),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        file=run.path.name,
+        kind="Sensitivity" if isinstance(result, SensitivityResult) else "Simulation",
+        first_value=f"{result.input} = {shown(result.values[0])}"
+        if isinstance(result, SweepResult)
+        else "",
+    )
+
+
+def notebook_html(result: Result) -> str:
+    """It has no script, and its styles reach nothing outside it."""
+    run = first_run(result)
+    sections = [_section(result, name) for name in run.shown.in_full[:_MOST_IN_NOTEBOOK]]
+    for section in sections if result is run else ():
+        section.figures = [figures.histogram(section.output)] if section.output.sd else []
+    return rendered("notebook.html", **_common(result, sections, _MOST_ROWS_IN_NOTEBOOK))
+
+
+def output_html(output: Output) -> str:
+    section = _Section(*tables.title(output.cell, output), output, tables.facts("", output))
+    section.figures = [figures.histogram(output)] if output.sd else []
+    context = {"about": "", "overview": [], "left_out": 0, "notes": [], "tables": tables}
+    return rendered("notebook.html", sections=[section], **context)
+
+
+def _common(result: Result, sections: list[_Section], most_rows: int) -> dict[str, Any]:
+    run = first_run(result)
+    return {
+        "about": tables.heading(result),
+        "overview": tables.overview(run, run.shown.all[:most_rows])
+        if not isinstance(result, SweepResult)
+        else [],
+        "left_out": len(run.shown.all) - len(sections),
+        "notes": tables.notes_of(result),
+        "sections": sections,
+        "tables": tables,
+    }
+
+
+def _threshold(output: Output, asked: list[tuple[str, float]]) -> dict[str, Any]:
+    """What the page's script needs. It starts at a threshold that was asked for, or the median."""
+    values, counts, is_exact = curves.steps(output, _MOST_VALUES)
+    edges, style = output.histogram(30)[1], output.number_format
+    width = float(edges[1] - edges[0])
+    is_whole = bool((values % 1 == 0).all())
+    step = 10.0 ** math.floor(math.log10(width / 10))
+    step = max(step, 1.0) if is_whole else step
+    median = round((output.percentiles or {})[50] / step) * step
+    kind = "date" if style.is_date else "time" if style.is_moment else "number"
+    return {
+        "values": _packed(values),
+        "counts": _packed(counts),
+        "exact": int(is_exact),
+        "start": repr(asked[0][1]) if asked else f"{median:.14g}",
+        "min": f"{math.floor(values[0] / step) * step:.14g}",
+        "max": f"{math.ceil(values[-1] / step) * step:.14g}",
+        "step": f"{step:.14g}",
+        "kind": "percent" if style.is_percent else kind,
+        "epoch": 24107 if style.date1904 else 25569,  # the serial number of 1970-01-01
+    }
+
+
+def _packed(numbers: Array) -> str:
+    return base64.b64encode(numbers.astype("<f8").tobytes()).decode()

@@ -20,6 +20,7 @@ def test_report(cli, tmp_path):
     report = openpyxl.load_workbook(tmp_path / "r.xlsx")
     assert report["Summary"]["B6"].value == pytest.approx(found["outputs"]["revenue"]["mean"])
     assert len(report["1 revenue"]._charts) == 4
+    assert report["1 revenue"]["A5"].value == "arrival_rate set to"
     assert found["sweep"]["points"][1]["differences"]["revenue"]["ci95"][0] > 0
     assert OpenXmlValidator().validate(tmp_path / "r.xlsx").errors == []
 
@@ -37,3 +38,11 @@ def test_a_report_says_which_value_of_a_sweep_a_warning_is_about(shop, tmp_path)
     assert {text.partition(",")[0] for text in texts if "Out of rows" in text} == {
         "at arrival_rate=24"
     }
+
+
+def test_a_sensitivity_report_has_both_tornadoes(shop, tmp_path):
+    found = shop.sensitivity("max_wait", trials=200)
+    sheet = openpyxl.load_workbook(found.to_report(tmp_path / "r.xlsx"))["1 max_wait"]
+    assert sheet["C6"].value == pytest.approx(found["max_wait"].draws[0].total)
+    assert [getattr(chart, "barDir", "") for chart in sheet._charts][:2] == ["bar", "bar"]
+    assert OpenXmlValidator().validate(tmp_path / "r.xlsx").errors == []

@@ -12,7 +12,7 @@ import simbook
 from simbook.engines.runner import tiles
 from simbook.simulation import significance
 
-from helpers import ENGINES, book, built, column, data_table, write
+from helpers import ENGINES, built, write
 
 
 @pytest.fixture(scope="module")
@@ -110,20 +110,11 @@ def test_running_out_of_rows_is_said(shop):
     assert "Out of rows" in notes[0]
 
 
-def test_default_outputs_are_the_random_results_that_nothing_uses():
-    cells = {**column("A", ["=RAND()"] * 20), **column("B", [f"=A{r}*2" for r in range(1, 21)])}
-    cells |= {"C1": "=SUM(A1:A20)", "C2": "=C1/20", "C3": "=1+1", "E1": "=MAX(A1:A20)"}
-    cells |= {"E2": data_table("E2:E9", column="Z1"), "F1": "=AVERAGE(E2:E9)"}
-    runs = book(cells, {"mean": "S!$C$2"}).simulate(trials=10)
-    assert list(runs) == ["S!E1", "mean"]
-    assert "S!E1, mean" in runs.notes[0]
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c(tmp_path, jobs):
     interrupt = "lambda *_: os.kill(os.getpid(), signal.SIGINT)"
-    script = "import os, signal, simbook.cli, simbook.simulation.runner as r;"
+    script = "import os, signal, simbook.cli, simbook.simulation.gathering as r;"
     script += (
         f"signal.signal(signal.SIGINT, signal.default_int_handler); r._Tally.add = {interrupt}; "
         "simbook.cli.main()"

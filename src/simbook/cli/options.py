@@ -43,7 +43,9 @@ _NEARLY_A_NUMBER = re.compile(
 
 
 def split(assignment: str, option: str) -> tuple[str, str]:
-    found = re.fullmatch(r"((?:'[^']*'|[^=])+?)\s*=(.*)", assignment.strip(), re.S)
+    """At the first "=" outside quotes and brackets, where a sheet or a caption may have one."""
+    found = re.fullmatch(r"((?>'[^']*'|\([^()]*\)|[^=])+?)\s*=(.*)", assignment.strip(), re.S)
+    found = found or re.fullmatch(r"([^=]+?)\s*=(.*)", assignment.strip(), re.S)
     if found is None:
         raise InputError(f"{option} takes NAME=VALUE, not {assignment!r}")
     return found[1], found[2].strip()

@@ -81,7 +81,7 @@ def _figure(
     x_labels: Callable[[int], Sequence[tuple[float, str]]],
     y: tuple[float, float, NumberFormat],
 ) -> Figure:
-    y_labels = _labels(y[0], y[1], 5, y[2], least=float(y[2] is _COUNT))
+    y_labels = _labels(y[0], y[1], 7, y[2], least=float(y[2] is _COUNT))
     left = round(min(14 + _LETTER * max((len(text) for _, text in y_labels), default=3), 130))
     for most in range(8, 1, -1):
         labels = x_labels(most)

@@ -75,6 +75,17 @@ def _spread(output: Output, number: float | None) -> str:
     return output.number_format.of_differences.show(number)
 
 
+def _worth(output: Output) -> str:
+    return f"{float(f'{output.worth:.2g}'):,.0f}" if output.worth else "-"
+
+
+def _with_worth(rows: Rows, outputs: Sequence[Output]) -> Rows:
+    if all(output.replicates is None for output in outputs):
+        return rows
+    column = ["worth, in plain trials", *map(_worth, outputs)]
+    return [[*row, text] for row, text in zip(rows, column, strict=True)]
+
+
 def chances(name: str, limits: Limits) -> list[tuple[str, float]]:
     return [(side, x) for ref, side, x in limits if (ref or name).casefold() == name.casefold()]
 
@@ -102,7 +113,7 @@ def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
         ["mean", f"{mean(output)}, 95% interval {interval(output.ci95, output.number_format)}"]
     ]
     if output.replicates is not None and output.worth:
-        rows += [["worth", f"about {float(f'{output.worth:.2g}'):,.0f} plain trials, for the mean"]]
+        rows += [["worth", f"about {_worth(output)} plain trials, for the mean"]]
     rows += [
         ["SD", f"{_spread(output, output.sd)}, standard error {_spread(output, output.se)}"],
         ["minimum", f"{value(output, output.min)} in trial {output.min_trial}"],
@@ -132,7 +143,7 @@ def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -
             _spread(output, output.sd),
         )
         rows.append([label, output.cell, *figures, *_chance_cells(output, asked)])
-    return rows
+    return _with_worth(rows, [run[name] for name in names])
 
 
 def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
@@ -148,7 +159,7 @@ def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
             row[-2] = style.of_differences.show(change.mean, _within(change.ci95))
             row[-1] = interval(change.ci95, style.of_differences)
         rows.append(row + _chance_cells(output, asked))
-    return rows
+    return _with_worth(rows, [run[name] for run in sweep.runs])
 
 
 def share(total: float, ends: tuple[float, float]) -> tuple[str, str]:

@@ -98,7 +98,7 @@ def _common(result: Result, sections: list[_Section], most_rows: int) -> dict[st
         if not isinstance(result, SweepResult)
         else [],
         "left_out": len(run.shown.all) - len(sections),
-        "notes": tables.notes_of(result),
+        "notes": [note for note in tables.notes_of(result) if note != run.shown.why],
         "sections": sections,
         "tables": tables,
     }

@@ -95,19 +95,19 @@ def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any
     bins = {"Middle of the bin": middles, "Trials": counts.tolist()}
     _table(sheet, f"{key}_bins", bins, workings=True)
     bars = Series("Trials", f"{key}_bins.c0", f"{key}_bins.c1", "bars")
-    first = sheet.chart("Histogram", title, "Trials", bars, below=above, beside=not above)
+    first = sheet.chart("Histogram", title, "Trials", bars, beside=True)
 
     values, shares = curves.cumulative(output)
     curve = {"Value": values.tolist(), "Share up to it": shares.tolist()}
     _table(sheet, f"{key}_cdf", curve, workings=True)
     line = Series("Share", f"{key}_cdf.c0", f"{key}_cdf.c1")
     up_to = "Share of trials up to it"
-    second = sheet.chart("Cumulative curve", title, up_to, line, y_range=(0, 1), below=first)
+    sheet.chart("Cumulative curve", title, up_to, line, y_range=(0, 1), below=first)
 
     headers = "Trials", "Mean so far", "95% from", "95% to"
     path = dict(zip(headers, (x.tolist() for x in curves.convergence(output)), strict=True))
     _table(sheet, f"{key}_path", path, workings=True)
-    _mean_chart(sheet, f"{key}_path", "Convergence of the mean", "Trials", title, second)
+    _mean_chart(sheet, f"{key}_path", "Convergence of the mean", "Trials", title, above)
 
 
 def _mean_chart(sheet: Sheet, table: str, title: str, x_title: str, name: str, above: Any) -> Any:
@@ -119,6 +119,7 @@ def _mean_chart(sheet: Sheet, table: str, title: str, x_title: str, name: str, a
         Series("95% from", f"{table}.c0", f"{table}.c2", "dashed"),
         Series("95% to", f"{table}.c0", f"{table}.c3", "dashed"),
         below=above,
+        beside=above is None,
     )
 
 

@@ -62,7 +62,9 @@ def sensitivity(
         if found.output.sd == 0:
             notes.append(f"{name} is the same in every trial, so it has no variance to share out")
     notes = list(dict.fromkeys(notes))
-    run = SimulationResult(workbook.path, base, study.trials, options.seed, notes, inputs=inputs)
+    run = SimulationResult(
+        workbook.path, base, study.trials, options.seed, notes, inputs=inputs, shown=study.shown
+    )
     return SensitivityResult(run, drivers)
 
 
@@ -79,6 +81,7 @@ class _Study:
         self.notes = notes_on(self.program)
         cells, shown = chosen_outputs(self.program, refs, self.notes)
         self.outputs = {name: cells[name] for name in shown.in_full}
+        self.shown = shown._replace(listed=[])
         if len(self.outputs) > _MOST_OUTPUTS:
             reason = f"{len(self.outputs):,} outputs are too many; the limit is {_MOST_OUTPUTS}"
             raise InputError(reason, workbook.path)

@@ -13,7 +13,9 @@ from simbook.xlsx.refs import cell_names
 _SHORT, _MOST_CAPTIONED = 12, 40
 _STEPS_FOLLOWED = 3
 _COUNTING = re.compile(
-    r"\d+|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)\w*", re.I
+    r"\d+|\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|"
+    r"(sep|sept|nov|dec)(ember)?|oct(ober)?|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b",
+    re.I,
 )
 
 

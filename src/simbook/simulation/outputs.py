@@ -56,7 +56,9 @@ def chosen_outputs(
     stamp = read_stamp(model)
     if stamp and (declared := [name for name in stamp.outputs if model.find_name(name, None)]):
         notes.append(f"simulating the workbook's outputs: {', '.join(declared)}")
-        return Chosen({name: find_cell(model, name) for name in declared}, Shown(declared, []))
+        return Chosen(
+            {name: find_cell(model, name) for name in declared}, Shown(declared, [], notes[-1])
+        )
     usable = _usable(program, notes)
     best, good = best_results(program, usable)
     # Programs rely on finding these among the outputs.
@@ -65,8 +67,11 @@ def chosen_outputs(
     best, names = [cell for cell in best if cell not in left_out], cell_names(model)
     cells = {names.get(cell, str(cell)): cell for cell in (*best, *unused)}
     shown = [*cells][: min(good, len(best)) or _IN_FULL]
-    notes.append("these cells look like the workbook's results; choose others with --cell")
-    return Chosen(cells, Shown(shown[:_IN_FULL], shown[_IN_FULL:]))
+    notes.append(
+        f"simulating what look like the workbook's results: {', '.join(shown)}"
+        " (choose others with --cell)"
+    )
+    return Chosen(cells, Shown(shown[:_IN_FULL], shown[_IN_FULL:], notes[-1]))
 
 
 def _named_outputs(program: Program, refs: Sequence[str], notes: list[str]) -> dict[str, Cell]:

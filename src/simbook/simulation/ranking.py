@@ -64,7 +64,8 @@ def best_results(program: Program, usable: Array) -> tuple[list[Cell], int]:
     ]
     scored = _in_order(program, _tried(program, scored), spread_out=True)
     good = sum(score > scored[0].score - _WORST_GAP for score, _ in scored[:_MOST_RESULTS])
-    return [program.index.cells[cell] for _, cell in scored[: max(good, _FEW)]], good
+    cells, captions = [program.index.cells[cell] for _, cell in scored], Captions(program.model)
+    return cells[:good] + [cell for cell in cells[good:_FEW] if captions.label(cell)], good
 
 
 def _in_order(

@@ -116,6 +116,7 @@ class Shown(NamedTuple):
 
     in_full: list[str]
     listed: list[str]
+    why: str = ""  # a note on how they were chosen
 
     @property
     def all(self) -> list[str]:

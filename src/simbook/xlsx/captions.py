@@ -15,6 +15,7 @@ _MOST_BLANKS, _MOST_PASSED = 3, 12  # between a cell and the caption on its left
 _LONGEST = 150  # a longer text is a paragraph
 _MOST_LISTED = 8
 _NO_CAPTION = re.compile(r"[\W_]*|n/?a|[-+]?[\d.,]+|=.*", re.I)
+_SAYS_NOTHING = re.compile(r"(value|result|amount|input|output)s?|simulated", re.I)
 _ONE_REFERENCE = re.compile(r"\+?((?:'[^']+'!|\w+!)?\$?[A-Z]{1,3}\$?\d+)")
 
 
@@ -25,7 +26,8 @@ class Caption(NamedTuple):
 
     @property
     def text(self) -> str | None:
-        return ", ".join(dict.fromkeys(filter(None, (self.beside, self.above)))) or None
+        above = None if self.beside and _SAYS_NOTHING.fullmatch(self.above or "") else self.above
+        return ", ".join(dict.fromkeys(filter(None, (self.beside, above)))) or None
 
 
 class _Found(NamedTuple):

@@ -11,6 +11,7 @@ from simbook.values.formats.moments import as_moment
 from simbook.values.interruptions import Unsupported
 
 _LEAST_DIGITS, _MOST_ADDED = 3, 7
+_LOCAL_DATE = "mm-dd-yy"  # Excel shows this one as the computer's settings say
 
 
 def general(value: float, within: float | None = None) -> str:
@@ -73,6 +74,7 @@ class NumberFormat:
     def _in_code(self, value: float, within: float | None) -> str | None:
         if self.is_moment:
             code = self.code if self.is_date else re.sub(r"(h\]?:mm)(?!:)", r"\1:ss", self.code)
+            code = "yyyy-mm-dd" if code == _LOCAL_DATE else code
             text = as_moment(abs(value), section_for(abs(value), code)[0], self.date1904)
             return "-" * (value < 0) + text
         # A section for zero or for losses may show a dash, or only a colour. The sign must show.

@@ -1,0 +1,75 @@
+import pickle
+
+import pytest
+
+import simbook
+
+from helpers import book, filled, write
+
+FORM = {"A1": "Results", "A2": "Price:", "B2": 4, "A3": " Net  profit =", "B3": "=B2*10"}
+GRID = {"B1": "Low", "C1": "High", "A2": "Cost", "A3": "Time"} | filled({"B2:C3": [1, 2, 3, 4]})
+
+
+@pytest.mark.parametrize(
+    ("cells", "ref", "label"),
+    [
+        (FORM, "B3", "Net profit"),
+        ({"A1": "Far off", "D1": 1}, "D1", "Far off"),
+        ({"A1": "Too far", "H1": 1}, "H1", None),
+        ({"A1": "Above", "A2": 1}, "A2", "Above"),
+        ({"A1": "Stock"} | filled({"A2:A90": "=RAND()"}), "A90", "Stock"),
+        (GRID, "C3", "Time, High"),
+        (GRID | {"C1": "Value"}, "C3", "Time"),
+        ({"B1": "Results", "A2": "Mean", "B2": 1}, "B2", "Mean"),
+        ({"A1": "Another table's", "B1": 1, "D1": 2}, "D1", None),
+        ({"A1": "Cost", "B1": "$", "C1": 1}, "C1", "Cost"),
+        ({"A5": "Estimate", "B5": "=RAND()", "F1": "=B5"}, "F1", "Estimate"),
+        ({"A1": "میانگین", "A2": 1}, "A2", "میانگین"),
+        ({"A1": "word " * 50, "B1": 1}, "B1", None),
+    ],
+)
+def test_labels(cells, ref, label):
+    assert book(cells).simulate(ref, trials=1)[ref].label == label
+
+
+@pytest.mark.parametrize("caption", ["Net profit", "net PROFIT:", "netprofit", "S!Net profit"])
+def test_a_caption_names_a_cell(caption):
+    assert book(FORM).recalculate(inputs={"price": 5})[caption] == 50
+    assert book(FORM).simulate(caption, trials=1)[caption].cell == "S!B3"
+
+
+def test_an_address_or_a_name_comes_before_a_caption():
+    cells = {"A1": "C1", "B1": 1, "C1": 2, "A2": "rate", "B2": 3, "C2": 4}
+    found = book(cells, {"rate": "S!$C$2"}).recalculate()
+    assert (found["C1"], found["rate"]) == (2, 4)
+
+
+def test_an_ambiguous_caption_lists_its_cells(cli, tmp_path):
+    path = write(tmp_path / "x.xlsx", FORM | {"T!A7": "Price", "T!B7": 9})
+    for words in (["--cell", "Price"], ["--set", "Price=3", "--cell", "B3"]):
+        for command in ("recalc", "simulate", "sensitivity"):
+            result = cli(command, path, *words)
+            assert result.exit_code == 2 and "S!B2, T!B7" in result.stderr
+    assert "30" in cli("recalc", path, "--set", "S!Price=3", "--cell", "B3").stdout
+    with pytest.raises(simbook.InputError) as error:
+        simbook.load(path).simulate("Price")
+    assert str(pickle.loads(pickle.dumps(error.value))) == str(error.value)
+
+
+def test_a_row_or_column_takes_a_list_but_not_one_value():
+    assert book(GRID).recalculate(inputs={"High": [7, 8], "Time, Low": 9})["B2:C3"].tolist() == [
+        [1, 7],
+        [9, 8],
+    ]
+    with pytest.raises(simbook.InputError, match="S!B2, S!C2"):
+        book(GRID).recalculate(inputs={"Cost": 5})
+
+
+def test_a_caption_may_hold_an_equals_sign(cli, tmp_path):
+    path = write(tmp_path / "x.xlsx", {"A1": "Open (1=yes)", "B1": 1, "B2": "=B1*7"})
+    assert "14" in cli("recalc", path, "--set", "Open (1=yes)=2", "--cell", "B2").stdout
+
+
+def test_a_misspelt_caption_gets_a_hint():
+    with pytest.raises(simbook.InputError, match="did you mean Net profit"):
+        book(FORM).simulate("Net proft")

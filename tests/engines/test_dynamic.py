@@ -182,3 +182,11 @@ def test_offset_needs_only_the_sheets_that_it_can_reach():
     runs = model.simulate("A1", trials=3)
     assert runs.engine.cells == 3
     assert runs["A1"].values[2] == model.recalculate(trial=2)["Far!A2"]
+
+
+@pytest.mark.parametrize("reader", ["=SUM(B3)", "=SUM(B3:B9)", "=T!A1"])
+def test_a_simulation_sees_a_spill_grow_past_its_saved_size(reader):
+    cells = {"B1": spill("B1:B2", "=SEQUENCE(RANDBETWEEN(2,3))"), "T!A1": "=S!B3"}
+    model = book(cells | {"A1": reader, "A2": "=3*(COUNT(B1:B9)=3)"})
+    found, expected = (model.simulate(ref, trials=50)[ref] for ref in ("A1", "A2"))
+    assert found.values.tolist() == expected.values.tolist() and found.is_random

@@ -107,14 +107,24 @@ def test_the_page_has_every_chart_and_needs_no_other_file(cli, tmp_path):
     assert sweep.xpath("//svg/@class") == ["sweep", "histogram", "cumulative", "convergence"]
     assert len(tornado.xpath("//*[@class='tornado']/svg")) == 2 + 3
     assert sweep.xpath("//@src | //@href") == tornado.xpath("//@src | //@href") == []
-    assert "--sampling lhs -n 200 --set service_rate=10" in sweep.findtext("//code")
+    assert "--sampling lhs -n 200 --set service_rate=10" in sweep.findtext(".//code")
     assert cli("simulate", *words, "c.pdf").exit_code == 2
 
 
 @pytest.mark.parametrize(
     "formula",
-    ["=5", '="text"', "=1/0", "=RAND()*1E+307", "=RAND()*1E-300", "=1E+15+RAND()", "=RAND()<0.5"]
-    + ["=(RAND()-0.5)*1.7E+308", "=IF(RAND()<0.03,RAND(),NA())", "=0.1*RAND()/RAND()*0+1"],
+    [
+        "=5",
+        '="text"',
+        "=1/0",
+        "=RAND()*1E+307",
+        "=RAND()*1E-300",
+        "=1E+15+RAND()",
+        "=RAND()<0.5",
+        "=(RAND()-0.5)*1.7E+308",
+        "=IF(RAND()<0.03,RAND(),NA())",
+        "=0.1*RAND()/RAND()*0+1",
+    ],
 )
 @pytest.mark.parametrize("sampling", ["plain", "lhs"])
 def test_odd_outputs_give_sound_reports(tmp_path, formula, sampling):
@@ -123,7 +133,7 @@ def test_odd_outputs_give_sound_reports(tmp_path, formula, sampling):
     for result in (model.sweep("C1", [1, 1], "A1", **options), model.sensitivity("A1", trials=99)):
         page = lxml.html.parse(result.to_report(tmp_path / "r.html"))
         drawn = " ".join(page.xpath("//svg//@*"))
-        assert "nan" not in drawn and "inf" not in drawn and page.findtext("//h2/bdi") == "A1"
+        assert "nan" not in drawn and "inf" not in drawn and page.findtext(".//h2/bdi") == "A1"
         assert result.to_report(tmp_path / "r.xlsx").exists()
 
 

@@ -52,6 +52,13 @@ def find_links(
     return sources, targets, count
 
 
+def blanks_read(index: CellIndex, shapes: Sequence[Shape], shape_of: Array) -> Array:
+    """For each reference that starts or ends in a blank: its cell, sheet, bottom and right."""
+    readers, (sheet, top, left, bottom, right) = _areas(index, shapes, shape_of)
+    corners = np.maximum(index.find(sheet, top, left), index.find(sheet, bottom, right))
+    return np.array([readers, sheet, bottom, right])[:, corners == index.blank]
+
+
 def _distinct(areas: Array) -> tuple[Array, Array]:
     """As np.unique along an axis, which is many times slower."""
     order = np.lexsort(areas[::-1])

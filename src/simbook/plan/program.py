@@ -14,7 +14,7 @@ from simbook.formula.dates import serial_of
 from simbook.plan.binder import Laziness
 from simbook.plan.graph import Graph
 from simbook.plan.placeholders import with_references_shown
-from simbook.plan.precedents import find_links
+from simbook.plan.precedents import blanks_read, find_links
 from simbook.plan.shapes import Shape, find_shapes
 from simbook.values import boxed
 from simbook.values.boxed import Array, Texts, box_all
@@ -227,6 +227,26 @@ class Program:
             there &= ~self.downstream(self.cells_where(lambda s: s.kind is Kind.DATA_TABLE))
             needed |= graph.upstream(np.flatnonzero(there))[: self.size]
         return needed | needed[self.anchor_of]
+
+    def spills_towards(self, cells: Array) -> Array:
+        """The spills that may grow past their saved size, into a blank that these cells read."""
+        spills, found = (
+            self.cells_where(lambda shape: shape.kind is Kind.SPILL),
+            np.zeros_like(cells),
+        )
+        if spills.any():
+            index, (readers, sheets, bottoms, rights) = self.index, self._blanks_read
+            for sheet in np.unique(sheets[cells[readers]]).tolist():
+                these = cells[readers] & (sheets == sheet)
+                is_before = (index.rows <= bottoms[these].max()) & (
+                    index.columns <= rights[these].max()
+                )
+                found |= spills & (index.sheets == sheet) & is_before
+        return found
+
+    @cached_property
+    def _blanks_read(self) -> Array:
+        return blanks_read(self.index, self.shapes, self.shape_of)
 
     def _sheets_reached_by(self, cells: Array) -> set[str]:
         shapes = (self.shapes[k] for k in np.unique(self.shape_of[cells & self.dynamic]).tolist())

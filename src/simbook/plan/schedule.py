@@ -25,6 +25,8 @@ def schedule(program: Program, targets: Array | None, given_ids: Array) -> Sched
     given = np.zeros(program.size, bool)
     given[given_ids] = True
     needed = np.ones(program.size, bool) if targets is None else program.needed_for(targets, given)
+    while len(more := np.flatnonzero(program.spills_towards(needed & ~given) & ~needed)):
+        needed |= program.needed_for(more, given)
     varies = program.random | program.late | program.downstream(given)
     is_dynamic = bool((needed & ~given & program.dynamic).any())
     kept = varies if is_dynamic else varies & (needed | given)

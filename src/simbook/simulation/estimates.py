@@ -67,10 +67,10 @@ def _between(
         return None
     sums = np.add.reduceat(np.where(is_number, values / scale - mean / scale, 0), starts)
     se = math.sqrt(count / (count - 1) * (sums**2).sum()) / len(numbers) * scale
-    # Where values come in steps, all replicates may agree by luck. A few trials could still have
-    # fallen on the other side of a step, so the interval allows for about three.
+    # All replicates may agree by luck, where values come in steps or have a long tail. A few trials
+    # could still have crossed the widest gap between values, so the interval allows for three.
     step = float(np.diff(np.sort(numbers) / scale).max()) / len(numbers) * scale
-    return max(se, min(1.5 * step, plain)), count
+    return min(math.hypot(se, 1.5 * step), max(se, plain)), count
 
 
 def share_of(hits: Array, replicates: Array | None = None) -> Estimate | None:

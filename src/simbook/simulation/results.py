@@ -55,6 +55,7 @@ class Output:
         mean, sd = mean_and_sd(self._numbers) if has_numbers else (0.0, 0.0)
         estimate = mean_of(values, replicates, (len(self._numbers), mean, sd))
         self.mean: float | None = mean if has_numbers else None
+        self.is_random |= sd > 0  # through a spill that grew
         self.sd: float | None = sd if estimate else None
         self.se: float | None = estimate.se if estimate else None
         self.ci95: tuple[float, float] | None = estimate.ci95 if estimate else None

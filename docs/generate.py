@@ -1,11 +1,13 @@
 """Write the pages that come from the code: functions.md and gallery.md.
 
 python docs/generate.py              the two pages
-python docs/generate.py --pictures   also the gallery's pictures (needs LibreOffice and pdftoppm)
+python docs/generate.py --pictures   also the pictures (needs LibreOffice, pdftoppm and Chromium)
 """
 
+import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import simbook
@@ -105,6 +107,17 @@ def gallery_page():
 PAGES = {"functions.md": functions_page, "gallery.md": gallery_page}
 
 
+def draw_report():
+    shop = simbook.load(DOCS.parent / "workbooks/CoffeeShop.xlsx")
+    with tempfile.TemporaryDirectory() as folder:
+        page = shop.sensitivity("revenue").to_report(Path(folder, "report.html"))
+        flags = ["headless", "hide-scrollbars", "window-size=1100,1100", f"user-data-dir={folder}"]
+        flags += ["disable-background-networking", "disable-component-update"]
+        flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+        flags += [f"screenshot={DOCS / 'pictures/report.png'}"]
+        subprocess.run(["chromium", *(f"--{flag}" for flag in flags), page], check=True)
+
+
 def draw_pictures():
     names = simbook.list_exercises()
     (DOCS / "pictures").mkdir(exist_ok=True)
@@ -124,3 +137,4 @@ if __name__ == "__main__":
         (DOCS / page).write_text(write(), encoding="utf-8")
     if "--pictures" in sys.argv:
         draw_pictures()
+        draw_report()

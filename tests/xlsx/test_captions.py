@@ -4,7 +4,7 @@ import pytest
 
 import simbook
 
-from helpers import book, filled, write
+from helpers import HEADLINE, book, built, filled, write
 
 FORM = {"A1": "Results", "A2": "Price:", "B2": 4, "A3": " Net  profit =", "B3": "=B2*10"}
 GRID = {"B1": "Low", "C1": "High", "A2": "Cost", "A3": "Time"} | filled({"B2:C3": [1, 2, 3, 4]})
@@ -73,3 +73,24 @@ def test_a_caption_may_hold_an_equals_sign(cli, tmp_path):
 def test_a_misspelt_caption_gets_a_hint():
     with pytest.raises(simbook.InputError, match="did you mean Net profit"):
         book(FORM).simulate("Net proft")
+
+
+def test_a_unit_may_be_left_out():
+    cells = {"A1": "Wait (h)", "B1": 1, "A2": "Wait (min)", "B2": 60, "A3": "Pay [$]", "B3": 9}
+    assert (book(cells).recalculate()["pay"], book(cells).recalculate()["Wait (min)"]) == (9, 60)
+    with pytest.raises(simbook.InputError, match="S!B1, S!B2"):
+        book(cells).simulate("Wait")
+
+
+def test_an_output_is_a_formula_rather_than_a_typed_value():
+    cells = {"A1": "Mean", "B1": 5, "A9": "Mean", "B9": "=B1*RAND()"}
+    assert book(cells).simulate("Mean", trials=2)["Mean"].cell == "S!B9"
+    with pytest.raises(simbook.InputError, match="S!B1, S!B9"):
+        book(cells).recalculate(inputs={"Mean": 1})
+
+
+@pytest.mark.parametrize("name", HEADLINE)
+def test_a_built_workbook_s_labels_lead_back_to_their_cells(name):
+    model = simbook.load(built(name))
+    cells = {output.label: output.cell for output in model.simulate(trials=2).values()}
+    assert {label: x.cell for label, x in model.simulate([*cells], trials=2).items()} == cells

@@ -88,7 +88,7 @@ def _named_outputs(program: Program, refs: Sequence[str], notes: list[str]) -> d
 
 def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
     try:
-        return locate(program.model, ref)
+        return locate(program.model, ref, is_result=True)
     except Ambiguous as error:
         # A column's heading is the caption under which its last cell is shown as a result.
         last = error.cells[-1]

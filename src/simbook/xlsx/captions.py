@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ from simbook.errors import InputError, SimbookError, suggestion
 from simbook.formula.address import Area, Cell, unquoted
 from simbook.formula.scalars import ExcelError
 from simbook.xlsx.model import Model
-from simbook.xlsx.refs import UnknownName, find_area
+from simbook.xlsx.refs import UnknownName, cell_names, find_area
+from simbook.xlsx.stamp import read_stamp
 
 _MOST_BLANKS, _MOST_PASSED = 3, 12  # between a cell and the caption on its left
 _LONGEST = 150  # a longer text is a paragraph
@@ -147,14 +149,18 @@ class Captions:
         return {cell: text for cell in cells if (text := self._text_in(cell))}
 
     def cells_called(self, caption: str) -> list[Cell]:
-        """In a table, the caption of its row or of its column will do."""
+        """Failing the whole caption, that of a row or column will do, or one without its unit."""
+        return self._matching(caption, _plain) or self._matching(caption, _without_unit)
+
+    def _matching(self, caption: str, spelling: Callable[[str | None], str]) -> list[Cell]:
         wanted, near = _plain(caption), set[Cell]()
-        for cell, text in self._texts.items():
-            if _plain(text) in wanted:
+        for cell, text in self._texts.items() if wanted else ():
+            if spelling(text) in wanted:
                 near.update(self._within_reach(cell))
-        found = ((cell, self.of(cell)) for cell in sorted(near, key=self._model.reading_order))
-        return [
-            c for c, x in found if wanted and wanted in map(_plain, (x.text, x.beside, x.above))
+        found = {cell: self.of(cell) for cell in sorted(near, key=self._model.reading_order)}
+        whole = [cell for cell, x in found.items() if spelling(x.text) == wanted]
+        return whole or [
+            c for c, x in found.items() if wanted in map(spelling, (x.beside, x.above))
         ]
 
     def _within_reach(self, caption: Cell) -> list[Cell]:
@@ -174,6 +180,10 @@ class Captions:
 def _plain(text: str | None) -> str:
     """As it may be typed: in any case, with any spacing, and without a closing colon."""
     return "".join(unicodedata.normalize("NFKC", text or "").casefold().split()).rstrip(":=")
+
+
+def _without_unit(text: str | None) -> str:
+    return _plain(re.sub(r" [(\[][^()\[\]]*[)\]]$", "", text or ""))
 
 
 class Ambiguous(InputError):
@@ -200,10 +210,11 @@ def _areas(cells: list[Cell]) -> list[Area]:
     return areas
 
 
-def locate(model: Model, ref: str, *, takes_range: bool = False) -> Area:
+def locate(model: Model, ref: str, *, takes_range: bool = False, is_result: bool = False) -> Area:
     """A reference, or else a caption. Sheet!caption looks on one sheet alone.
 
     The caption of a row or column of values stands for them all only if the caller `takes_range`.
+    If it `is_result`, a formula is meant rather than a typed value.
     """
     try:
         return find_area(model, ref)
@@ -213,6 +224,11 @@ def locate(model: Model, ref: str, *, takes_range: bool = False) -> Area:
     only = (model.find_sheet(sheet) or model.find_sheet(unquoted(sheet.strip()))) if bang else None
     typed = unquoted((rest if only else ref).strip())
     cells = [cell for cell in captions.cells_called(typed) if only in (None, cell.sheet)]
+    if is_result:
+        cells = [cell for cell in cells if cell not in model.constants] or cells
+    if len(cells) > 1 and read_stamp(model):  # a built workbook repeats its captions in its notes
+        names = cell_names(model)
+        cells = [cell for cell in cells if cell in names] or cells
     if len(cells) == 1:
         return cells[0].area
     if cells:

@@ -22,6 +22,7 @@ GRID = {"B1": "Low", "C1": "High", "A2": "Cost", "A3": "Time"} | filled({"B2:C3"
         (GRID | {"C1": "Value"}, "C3", "Time"),
         ({"B1": "Results", "A2": "Mean", "B2": 1}, "B2", "Mean"),
         ({"A1": "Another table's", "B1": 1, "D1": 2}, "D1", None),
+        ({"A1": "Rate", "B1": 1, "A2": 2}, "A2", None),
         ({"A1": "Cost", "B1": "$", "C1": 1}, "C1", "Cost"),
         ({"A5": "Estimate", "B5": "=RAND()", "F1": "=B5"}, "F1", "Estimate"),
         ({"A1": "میانگین", "A2": 1}, "A2", "میانگین"),
@@ -94,3 +95,8 @@ def test_a_built_workbook_s_labels_lead_back_to_their_cells(name):
     model = simbook.load(built(name))
     cells = {output.label: output.cell for output in model.simulate(trials=2).values()}
     assert {label: x.cell for label, x in model.simulate([*cells], trials=2).items()} == cells
+
+
+def test_an_input_may_be_text():
+    cells = {"A1": "Plan", "B1": "basic", "C3": '=IF(B1="full",2,1)'}
+    assert book(cells).recalculate(inputs={"plan": "full"})["C3"] == 2

@@ -130,7 +130,9 @@ class Captions:
     def _heading(self, cell: Cell) -> _Found | None:
         for other in (cell.moved(-k) for k in range(1, _MOST_BLANKS + 1)):
             if text := self._text_in(other):
-                return _Found(other, text, 0)
+                is_beside_its_own = self._is_value(other.moved(0, 1))
+                is_heading = not is_beside_its_own or self._is_value(cell.moved(1))
+                return _Found(other, text, 0) if is_heading else None
             if self._is_value(other):
                 break
         return None
@@ -150,7 +152,12 @@ class Captions:
 
     def cells_called(self, caption: str) -> list[Cell]:
         """Failing the whole caption, that of a row or column will do, or one without its unit."""
-        return self._matching(caption, _plain) or self._matching(caption, _without_unit)
+        found = self._matching(caption, _plain) or self._matching(caption, _without_unit)
+        beside = (
+            c.moved(0, 1) for c, text in self._texts.items() if _plain(text) == _plain(caption)
+        )
+        # An input may itself be text, as a choice from a list is.
+        return found or [cell for cell in beside if cell in self._model.constants]
 
     def _matching(self, caption: str, spelling: Callable[[str | None], str]) -> list[Cell]:
         wanted, near = _plain(caption), set[Cell]()

@@ -44,7 +44,9 @@ class Workbook:
         return Program(self.model)
 
     def program_with(self, changes: Mapping[Cell, Scalar]) -> Program:
-        return Program(self.model.with_values(changes)) if changes else self.program
+        if changes.keys() - self.model.constants.keys():  # it needs a plan of its own
+            return Program(self.model.with_values(changes))
+        return self.program.with_values(changes) if changes else self.program
 
     def recalculate(
         self,

@@ -1,6 +1,7 @@
 """A model made ready to calculate: its cells numbered, its formulas bound, and their order."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from datetime import datetime
 from functools import cached_property
 from itertools import repeat
@@ -11,6 +12,7 @@ from simbook import limits
 from simbook.errors import LimitError
 from simbook.formula.address import Cell
 from simbook.formula.dates import serial_of
+from simbook.formula.scalars import Scalar
 from simbook.plan.binder import Laziness
 from simbook.plan.graph import Graph
 from simbook.plan.placeholders import with_references_shown
@@ -50,6 +52,17 @@ class Program:
     @property
     def size(self) -> int:
         return self.index.blank
+
+    def with_values(self, values: Mapping[Cell, Scalar]) -> "Program":
+        """Other numbers in cells that hold typed values need no new plan."""
+        model = self.model.with_values(values)
+        are_numbers = all(type(x) is float and c in self.model.constants for c, x in values.items())
+        if not are_numbers or any(shape.outside for shape in self.shapes):
+            return Program(model)
+        changed = copy(self)
+        changed.model, changed.constants = model, self.constants.copy()
+        changed.constants[self.ids(values)] = box_all(values.values())
+        return changed
 
     def _number_cells(self) -> None:
         model = self.model

@@ -53,6 +53,9 @@ with tempfile.TemporaryDirectory() as name:
     costs = loaded(folder, **draws, B1="=A1+A2+A3+A1*A3/100", B2="=IF(A3<1.8123,1,0)")
     print("| Model | Plain | Latin hypercube | Sobol |\n|---|---|---|---|")
     compare("Three draws, nearly additive", costs, "B1", 16.3)
+    compare(
+        "A lognormal, with σ = 1", loaded(folder, A1="=EXP(NORMSINV(RAND()))"), "A1", math.exp(0.5)
+    )
     compare("A yes or no from one draw", costs, "B2", 1.8123 / 6)
     compare("CoffeeShop's revenue", shop, "revenue", 100.0801655)
     compare("CoffeeShop's longest wait", shop, "max_wait", 0.3440290721)

@@ -16,10 +16,11 @@ from simbook.errors import InputError
 from simbook.files import StrPath
 from simbook.report.replay import replay_command
 from simbook.simulation import significance
+from simbook.simulation.estimates import between_limits
 from simbook.simulation.results import Output
 from simbook.simulation.significance import FALSE_ALARM
 from simbook.values.boxed import Array
-from simbook.xlsx.captions import locate
+from simbook.xlsx.locating import locate
 
 __all__ = ["BookUnderTest"]
 
@@ -94,7 +95,7 @@ class BookUnderTest:
         if not 0 <= probability <= 1:
             raise InputError(f"a probability must be from 0 to 1, not {probability!r}")
         values = self._numbers(ref, trials, inputs, false_alarm).values
-        hits = (values > above) & (values < below)
+        hits = between_limits(values, above, below)
         if equal is not None or (above, below) == (-math.inf, math.inf):
             hits &= values != 0 if equal is None else np.isclose(values, equal, 1e-9, 1e-12)
         if fault := significance.share_differs(int(hits.sum()), trials, probability, false_alarm):

@@ -71,6 +71,7 @@ def test_the_threshold_is_typed_slid_and_dragged(show, browser):
     ("code", "formula", "text", "limit"),
     [
         ("0.0%", "=RANDBETWEEN(1,10)/100", "7%", 0.07),
+        ("0.0", "=RANDBETWEEN(1,6)*1.1", "3.3", 3.31),
         ("h:mm", "=RAND()", "18:00", 0.75),
         ("d mmm yyyy", "=DATE(2025,1,1)+RANDBETWEEN(0,9)", "2025-01-04", 45661),
     ],
@@ -85,7 +86,9 @@ def test_the_threshold_is_typed_as_the_cell_shows_it(show, code, formula, text, 
 
 def test_a_long_run_is_thinned_and_says_so(show):
     runs = book({"A1": "=RAND()"}).simulate("A1", trials=100_000)
-    about, share = typed(show(runs), "0.9").split()
+    find, ordered = show(runs), sorted(runs["A1"].values.tolist())
+    assert typed(find, repr(ordered[-4] + 1e-12)) == "0.00300%"
+    about, share = typed(find, "0.9").split()
     assert about == "about"
     assert float(share[:-1]) == pytest.approx(100 * (runs["A1"].values > 0.9).mean(), abs=0.016)
 
@@ -154,6 +157,7 @@ def test_a_notebook_shows_the_summary_and_a_chart(model):
 def test_pandas(model):
     runs = model.simulate("B1", trials=50)
     assert runs.to_pandas()["B1"].tolist() == runs["B1"].values.tolist()
+    assert runs["B1"].to_pandas().mean() == pytest.approx(runs["B1"].mean)
     means = model.sweep("Size", [5, 10], "B1", trials=50).to_pandas().groupby("Size")["B1"].mean()
     assert means.tolist() == pytest.approx([runs["B1"].mean, 2 * runs["B1"].mean])
     effects = model.sensitivity("B1", trials=50).to_pandas().set_index("cells")

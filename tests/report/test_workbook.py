@@ -46,3 +46,14 @@ def test_a_sensitivity_report_has_both_tornadoes(shop, tmp_path):
     assert sheet["C6"].value == pytest.approx(found["max_wait"].draws[0].total)
     assert [getattr(chart, "barDir", "") for chart in sheet._charts][:2] == ["bar", "bar"]
     assert OpenXmlValidator().validate(tmp_path / "r.xlsx").errors == []
+
+
+def test_the_summary_has_formats_and_thresholds(cli, tmp_path):
+    def formats(workbook):
+        workbook["S"]["A1"].number_format, workbook["S"]["A2"].number_format = '"$0"0', "d mmm yy"
+
+    path = write(tmp_path / "x.xlsx", {"A1": "=1+RAND()", "A2": "=45000+A1"}, adjust=formats)
+    cli("simulate", path, "--cell", "A1:A2", "--above", "S!A1=5", "--report", "r.xlsx", "-n", 50)
+    sheet = openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"]
+    assert [sheet[ref].number_format for ref in ("B6", "B7")] == ['"$0"0.00', "d mmm yy"]
+    assert ("S!A1", "P(> 5)", 0) in [row[:3] for row in sheet.values]

@@ -67,6 +67,10 @@ def groups(cells):
             {"A1:A4": ["Market", "Marsh", "Margin", "Marble"], "B1:B4": "=RAND()"},
             {"B1": "Market", "B2": "Marsh", "B3": "Margin", "B4": "Marble"},
         ),
+        (
+            {"A1:A4": [f"Risk {k}" for k in range(1, 5)], "B1:B4": "=RAND()"},
+            {f"B{k}": f"Risk {k}" for k in range(1, 5)},
+        ),
         ({"A1": spill("A1:B5", "=RANDARRAY(5,2)")}, {"A1:B5": None}),
         ({"A1": "=RAND()", "Other!A1": "=RAND()"}, {"A1": None}),
     ],
@@ -130,3 +134,34 @@ def test_the_tornado_in_the_terminal(cli, tmp_path):
 def test_too_few_trials_are_refused():
     with pytest.raises(simbook.InputError, match="at least 20"):
         book(SHOP).sensitivity(trials=5)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"A1": "High", "A2:A4": [50, 20, 30], "C1": "=SUM(A2:A4)"},
+        {
+            "A1": "Probability",
+            "A2:A4": [0.5, 0.2, 0.3],
+            "B2:B4": "=A2+0*RAND()",
+            "C1": "=SUM(B2:B4)",
+        },
+    ],
+)
+def test_numbers_that_add_up_by_chance_move_alone(cells):
+    found = book(filled(cells)).sensitivity("C1", trials=20)["C1"].inputs
+    assert [each.change for each in found] == pytest.approx([0.2 * each.value for each in found])
+    assert len(found) == 3
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"A1": "=IF(RAND()<0.000001,1E+9,0)", "C1": "=A1+RAND()"}, "drawing S!A1 anew"),
+        ({"A1": 0.95, "C1": "=IF(RAND()<A1,1,0)"}, "if it is a probability"),
+        ({"A1": 2, "C1": "=CHOOSE(A1,1,2,3)*RAND()"}, "a count or an index"),
+        ({"A1:A5": [20, 30, 40, 50, 60], "C1": "=SUM(A1:A5)*RAND()"}, "not changed: S!A1:A5"),
+    ],
+)
+def test_what_may_mislead_is_said(cells, words):
+    assert any(words in note for note in book(filled(cells)).sensitivity("C1", trials=99).notes)

@@ -12,7 +12,7 @@ import simbook
 from simbook.engines.runner import tiles
 from simbook.simulation import significance
 
-from helpers import ENGINES, built, write
+from helpers import ENGINES, book, built, write
 
 
 @pytest.fixture(scope="module")
@@ -125,3 +125,26 @@ def test_ctrl_c(tmp_path, jobs):
     )
     assert (result.returncode, "Traceback" in result.stderr) == (128 + signal.SIGINT, False)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_threshold_compares_as_a_formula_does():
+    runs = book({"A1": "=RANDBETWEEN(1,6)*1.1", "B1": "=A1>3.3", "C1": "=A1<3.3"}).simulate("A1:C1")
+    assert runs["S!A1"].probability(above=3.3).mean == runs["S!B1"].mean
+    assert runs["S!A1"].probability(below=3.3).mean == runs["S!C1"].mean
+
+
+@pytest.mark.parametrize(("text", "limit"), [("2025-01-01", 45658), ("18:00", 0.75)])
+def test_a_threshold_may_be_a_date_or_a_time(cli, tmp_path, text, limit):
+    words = "simulate", write(tmp_path / "x.xlsx", {"A1": "=RAND()"}), "--above", text, "--json"
+    assert json.loads(cli(*words).stdout)["outputs"]["S!A1"]["probabilities"][0]["above"] == limit
+
+
+def test_an_event_that_never_happened_is_said(cli, tmp_path):
+    path = write(tmp_path / "x.xlsx", {"A1": "=RAND()<1E-9"})
+    assert "1 in 100 could have been missed" in cli("simulate", path, "-n", 300).stderr
+
+
+def test_changed_numbers_leave_the_book_as_it_was():
+    model = book({"A1": 2, "B1": "=A1*3", "C1": "=B1+0*RAND()"})
+    means = [model.simulate("C1", trials=2, inputs=x)["C1"].mean for x in ({"A1": 5}, {})]
+    assert means == [15, 6]

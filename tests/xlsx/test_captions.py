@@ -15,7 +15,27 @@ GRID = {"B1": "Low", "C1": "High", "A2": "Cost", "A3": "Time"} | filled({"B2:C3"
     [
         (FORM, "B3", "Net profit"),
         ({"A1": "Far off", "D1": 1}, "D1", "Far off"),
-        ({"A1": "Too far", "H1": 1}, "H1", None),
+        ({"A1": "Too far", "K1": 1}, "K1", None),
+        ({"A1": "Price", "B1": "$000/unit", "C1": 4}, "C1", "Price"),
+        ({"A1": "Lead time", "B1": "days", "C1": 4}, "C1", "Lead time"),
+        ({"A1": "Results", "B1": "NPV", "C1": 4}, "C1", "Results, NPV"),
+        ({"A1": "Rate", "B1": 5, "C1": "as typed", "D1": "Mean", "E1": 4}, "E1", "Mean"),
+        ({"A1": "Risk", "B1": "Owner", "A2": "Flood", "B2": "JB", "C2": 4}, "C2", "Flood"),
+        ({"A1": 5, "A2": "Price", "A4": 6, "A5": "Cost"}, "A4", "Cost"),
+        ({"A1": "Price", "A2": 5, "A3": "Cost", "A4": 6, "A5": "The end"}, "A4", "Cost"),
+        ({"A1": 5, "B1": "Price", "C1": 6, "D1": "Cost"}, "C1", "Cost"),
+        ({"A1": "Title", "A2": 5, "B2": "Price", "A3": 6, "B3": "Cost"}, "A2", "Price"),
+        ({"A1": "Rate", "A2": 5, "B2": "as typed"}, "A2", "Rate"),
+        (
+            {"A1": "Arrival", "B1": "Service", "A2": "time", "B2": "time", "B3": 1},
+            "B3",
+            "Service time",
+        ),
+        (
+            filled({"B1:B4": ["Life", 1, 2, 3], "A6": "Mean", "B6": "=AVERAGE(B2:B4)"}),
+            "B6",
+            "Mean, Life",
+        ),
         ({"A1": "Above", "A2": 1}, "A2", "Above"),
         ({"A1": "Stock"} | filled({"A2:A90": "=RAND()"}), "A90", "Stock"),
         (GRID, "C3", "Time, High"),
@@ -100,3 +120,13 @@ def test_a_built_workbook_s_labels_lead_back_to_their_cells(name):
 def test_an_input_may_be_text():
     cells = {"A1": "Plan", "B1": "basic", "C3": '=IF(B1="full",2,1)'}
     assert book(cells).recalculate(inputs={"plan": "full"})["C3"] == 2
+
+
+def test_what_a_caption_sets_is_said_and_so_is_a_change_with_no_effect():
+    cells = {"A1": "Price", "B1": "EUR", "C1": 4, "A9": "Old price", "B9": 3, "E5": "=C1*RAND()"}
+    notes = book(cells).simulate("E5", trials=2, inputs={"Price": 1, "B9": 1, "Q1": 1}).notes
+    assert notes == [
+        "'Price' is the caption of S!C1",
+        "no output depends on S!B9, so setting B9 changes nothing",
+        "no output depends on S!Q1, so setting Q1 changes nothing",
+    ]

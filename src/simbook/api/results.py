@@ -64,6 +64,10 @@ class Output(results.Output):
         vars(shown).update(vars(output))
         return shown
 
+    def to_pandas(self) -> Any:
+        """A Series with an entry for each trial."""
+        return frames.trials_series(self)
+
     def _repr_html_(self) -> str:
         from simbook.report.web import output_html
 

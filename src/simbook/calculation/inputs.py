@@ -1,6 +1,6 @@
 """Changed inputs and chosen uniforms, from what a caller gives to what the engine takes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time
 from typing import Any
 
@@ -12,8 +12,9 @@ from simbook.formula.address import Area, Cell
 from simbook.formula.dates import serial_of
 from simbook.formula.scalars import Scalar, finite_number
 from simbook.plan.program import Program
-from simbook.xlsx.captions import locate
+from simbook.xlsx.locating import locate
 from simbook.xlsx.model import Kind, Model
+from simbook.xlsx.refs import find_area
 from simbook.xlsx.tables import is_header
 
 
@@ -105,3 +106,24 @@ def random_calls(program: Program, ref: str, area: Area) -> list[tuple[Cell, int
     if not calls:
         raise InputError(f"{ref} has no random call to take a uniform", program.model.path)
     return calls
+
+
+def notes_on_inputs(
+    model: Model, inputs: Iterable[str], program: Program, outputs: Sequence[Cell] | None = None
+) -> list[str]:
+    """Which cell each caption stood for, and which changes can have no effect on the outputs."""
+    refs, notes = list(inputs), []
+    needed = None
+    if refs and outputs:
+        ids = program.ids(outputs)
+        needed = program.needed_for(ids[ids < program.size], np.zeros(program.size, bool))
+        needed |= program.spills_towards(needed).any()
+    for ref in refs:
+        area = locate(model, ref, takes_range=True)
+        try:
+            find_area(model, ref)
+        except InputError:
+            notes.append(f"{ref!r} is the caption of {area}")
+        if needed is not None and not needed[program.index.within(area)].any():
+            notes.append(f"no output depends on {area}, so setting {ref} changes nothing")
+    return notes

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simbook.calculation.inputs import changed_cells, chosen_uniforms
+from simbook.calculation.inputs import changed_cells, chosen_uniforms, notes_on_inputs
 from simbook.calculation.notes import notes_on
 from simbook.calculation.sampling import Sampling, check_sampling, check_trials
 from simbook.calculation.trial import Trial
@@ -63,7 +63,9 @@ class Workbook:
             raise InputError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
         changes = changed_cells(self.model, inputs or {})
         program = self.program_with(changes)
-        notes = notes_on(program)
+        notes = notes_on(program) + notes_on_inputs(self.model, inputs or {}, program)
+        if trials is not None and sampling == "plain":
+            notes.append("this is a plain trial; for one of another sampling, name that too")
         design = self._design(sampling, seed, checked_trial(trial), trials)
         draws = Draws(seed, chosen_uniforms(program, uniforms or {}, notes), design=design)
         if engine is None and (reason := _beyond_formulas(program)):

@@ -1,3 +1,5 @@
+import re
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +11,21 @@ from simbook.cli.sources import check_targets, open_book, typed_inputs
 from simbook.errors import InputError
 
 
-def _limits(texts: tuple[str, ...], side: str) -> list[tuple[str | None, str, float]]:
+def _limits(
+    texts: tuple[str, ...], side: str, date1904: bool
+) -> list[tuple[str | None, str, float]]:
+    from simbook.formula.dates import serial_of
+
     limits = []
     for text in texts:
         ref, value = options.split(text, f"--{side}") if "=" in text else (None, text)
-        if not isinstance(number := options.value_of(f"--{side}", value), float):
+        if clock := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", value.strip()):
+            hours, minutes, seconds = map(int, clock.groups("0"))
+            number = (3600 * hours + 60 * minutes + seconds) / 86_400
+        else:
+            number = options.value_of(f"--{side}", value)
+        number = serial_of(number, date1904) if isinstance(number, date) else number
+        if not isinstance(number, float):
             raise InputError(f"--{side} takes a number or REF=number, not {text!r}")
         limits.append((ref, side, number))
     return limits
@@ -91,10 +103,10 @@ def command(
 
     if len(sweep) > 1:
         raise InputError("--sweep takes one input at a time")
-    limits = _limits(above, "above") + _limits(below, "below")
     check_targets(file, report, csv)
     workbook = open_book(file)
-    book = Book(workbook)
+    book, date1904 = Book(workbook), workbook.model.date1904
+    limits = _limits(above, "above", date1904) + _limits(below, "below", date1904)
     if named := [ref for ref, _, _ in limits if ref]:
         cells = (*cells, *(ref for ref in named if ref.casefold() not in map(str.casefold, cells)))
     with progress_bar("Simulating") as progress:

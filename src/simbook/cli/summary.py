@@ -57,11 +57,14 @@ def print_run(run: SimulationResult, limits: Limits) -> None:
         print_title("Other results", "")
         rows = tables.overview(run, run.shown.listed, limits)
         print_table([[cut(x, _LONGEST_LABEL), *rest] for x, *rest in rows], indent=2, header=True)
-    if varying:
-        output = run[varying[0]]
+    _print_replay(run)
+
+
+def _print_replay(run: SimulationResult) -> None:
+    if name := next((name for name in run.shown.in_full if run[name].sd), None):
         say()
-        say(f"To open the trial with the largest {tables.title(varying[0], output)[0]}:")
-        say(f"  {replay_of(run, output.max_trial)}")
+        say(f"To open the trial with the largest {tables.title(name, run[name])[0]}:")
+        say(f"  {replay_of(run, run[name].max_trial)}")
 
 
 def _print_histogram(output: Output) -> None:
@@ -83,6 +86,7 @@ def print_sweep(sweep: SweepResult, limits: Limits) -> None:
     for name in first.shown.all:
         print_title(*tables.title(name, first[name]))
         print_table(tables.sweep_rows(sweep, name, limits), indent=2, header=True)
+    _print_replay(first)
 
 
 def _engine_use(result: SimulationResult | SweepResult) -> EngineUse:

@@ -14,13 +14,15 @@ def numbers_of(output: Output) -> Array:
 def steps(output: Output, most: int) -> tuple[Array, Array, bool]:
     """Values in order, how many trials are at or below each, and whether those are all the values.
 
-    Of too many, both ends and evenly ranked ones between are kept.
+    Of too many, evenly ranked ones are kept, and ever more closely towards both ends.
     """
     ordered = np.sort(numbers_of(output))
     values = np.unique(ordered)
     is_whole = len(values) <= most
     if not is_whole:
-        values = np.unique(ordered[np.linspace(0, len(ordered) - 1, most).astype(int)])
+        tail = np.geomspace(1, len(ordered), most // 5).astype(int)
+        ranks = np.r_[np.linspace(0, len(ordered) - 1, most).astype(int), tail - 1, -tail]
+        values = np.unique(ordered[ranks])
     return values, ordered.searchsorted(values, "right"), is_whole
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from simbook.errors import SimbookError
 from simbook.sensitivity.results import SensitivityResult
-from simbook.simulation.results import SimulationResult, SweepResult
+from simbook.simulation.results import Output, SimulationResult, SweepResult
 
 _EFFECTS = "output kind cells label total value low high mean_low mean_high ci95_low ci95_high"
 
@@ -17,6 +17,10 @@ def _pandas() -> Any:
     except ImportError:
         raise SimbookError("to_pandas needs pandas; install it with: pip install pandas") from None
     return pandas
+
+
+def trials_series(output: Output) -> Any:
+    return _pandas().Series(output.values, name=output.label or output.cell).rename_axis("trial")
 
 
 def trials_frame(run: SimulationResult) -> Any:

@@ -22,6 +22,11 @@ def notes(result: SimulationResult | SweepResult, *, of_all: bool = False) -> It
         for name in run if of_all else run.shown.all:
             if run[name].errors:
                 yield where + _left_out(name, run[name])
+            elif run[name].is_random and run[name].sd == 0 and name in run.shown.all:
+                yield (
+                    f"{where}{name} was the same in all {run.trials:,} trials; an event as rare as "
+                    f"1 in {max(run.trials // 3, 2):,} could have been missed"
+                )
 
 
 def _left_out(name: str, output: Output) -> str:

@@ -57,7 +57,7 @@ def interval(ends: tuple[float, float] | None, style: NumberFormat) -> str:
 
 def _within(ends: tuple[float, float] | None) -> float | None:
     """Enough digits to tell the ends apart, unless they differ only by rounding."""
-    if ends is None or ends[1] - ends[0] <= 1e-12 * abs(ends[0]):
+    if ends is None or ends[1] - ends[0] <= 1e-14 * abs(ends[0]):
         return None
     return (ends[1] - ends[0]) / 4
 
@@ -98,8 +98,9 @@ def probabilities(
             yield side, limit, found
 
 
-def _chance(side: str, limit: float) -> str:
-    return f"P({'>' if side == 'above' else '<'} {limit:.12g})"
+def chance(side: str, limit: float, style: NumberFormat | None = None) -> str:
+    text = style.show(limit) if style and style.is_moment else f"{limit:.12g}"
+    return f"P({'>' if side == 'above' else '<'} {text})"
 
 
 def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
@@ -121,7 +122,10 @@ def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
         ["percentiles", ", ".join(percentiles)],
     ]
     return rows + [
-        [_chance(side, x), f"{general(p.mean)}, 95% interval {interval(p.ci95, NumberFormat())}"]
+        [
+            chance(side, x, output.number_format),
+            f"{general(p.mean)}, 95% interval {interval(p.ci95, NumberFormat())}",
+        ]
         for side, x, p in probabilities(name, output, limits)
     ]
 
@@ -134,7 +138,7 @@ def _chance_cells(output: Output, asked: Sequence[tuple[str, float]]) -> list[st
 def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -> Rows:
     """A heading, and a row for each output."""
     asked = [(side, limit) for ref, side, limit in limits if ref is None]
-    rows = [["result", "cell", "mean", "95% interval", "SD", *(_chance(*x) for x in asked)]]
+    rows = [["result", "cell", "mean", "95% interval", "SD", *(chance(*x) for x in asked)]]
     for name, output in ((name, run[name]) for name in names):
         label = output.label or (name if name != output.cell else "-")
         figures = (
@@ -149,7 +153,7 @@ def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -
 def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
     asked = chances(name, limits)
     rows = [[sweep.input, "mean", "95% interval", "SD", "change from the first", "95% interval"]]
-    rows[0] += [_chance(*chance) for chance in asked]
+    rows[0] += [chance(*x, sweep.runs[0][name].number_format) for x in asked]
     for point, run in enumerate(sweep.runs):
         output, change = run[name], sweep.difference(name, point) if point else None
         style = output.number_format
@@ -170,10 +174,11 @@ def moves(effect: InputEffect, output: Output) -> tuple[list[str], list[str]]:
     """The input's two values, and the output's mean at each."""
     step, change = abs(effect.high - effect.low) / 50, abs(effect.change or 0)
     within = max(change / 10, (output.se or 0) / 10) or None
-    return (
-        [effect.number_format.show(x, step or None) for x in (effect.low, effect.high)],
-        [output.number_format.show(x, within) for x in (effect.mean_low, effect.mean_high)],
-    )
+    values = [effect.number_format.show(x, step or None) for x in (effect.low, effect.high)]
+    style, means = output.number_format, (effect.mean_low, effect.mean_high)
+    if style.is_date and output.mean:  # a date would hide a change of less than a day
+        return values, ["-" if x is None else f"{x - output.mean:+.2f} days" for x in means]
+    return values, [style.show(x, within) for x in means]
 
 
 def is_unsure(effect: InputEffect) -> bool:

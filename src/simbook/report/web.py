@@ -118,6 +118,7 @@ def _threshold(output: Output, asked: list[tuple[str, float]]) -> dict[str, Any]
         "values": _packed(values),
         "counts": _packed(counts),
         "exact": int(is_exact),
+        "whole": int(is_whole),
         "start": repr(asked[0][1]) if asked else f"{median:.14g}",
         "min": f"{math.floor(values[0] / step) * step:.14g}",
         "max": f"{math.ceil(values[-1] / step) * step:.14g}",

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ from simbook.authoring import Column, Layout, Series, Settings, Sheet
 from simbook.authoring.writer import written
 from simbook.formula.scalars import shown
 from simbook.report import curves, tables
-from simbook.report.tables import Result
+from simbook.report.tables import Limits, Result
 from simbook.sensitivity.results import Drivers, SensitivityResult
 from simbook.simulation.results import PERCENTILES, Output, SweepResult
+from simbook.values.formats.display import NumberFormat
 
 _MOST_CHARTED = 20
 _TRY = (
@@ -21,14 +23,14 @@ _TRY = (
 )
 
 
-def report_workbook(result: Result, path: Path) -> bytes:
+def report_workbook(result: Result, path: Path, limits: Limits) -> bytes:
     run, book = tables.first_run(result), Layout((), Settings())
     sweep = result if isinstance(result, SweepResult) else None
     about = tables.heading(result)
     about += f". Distributions are at {sweep.input} = {shown(sweep.values[0])}." if sweep else "."
     sampling = f" --sampling {run.sampling} -n {run.trials}" * (run.sampling != "plain")
     replay = _TRY.format(f"{run.seed}{sampling}")
-    _summary(book.sheet("Summary", "Simulation report", about, replay), result)
+    _summary(book.sheet("Summary", "Simulation report", about, replay), result, limits)
     charted = [name for name in run.shown.all if run[name].sd is not None]
     for number, name in enumerate(charted[:_MOST_CHARTED], 1):
         output, key = run[name], f"of{number}"
@@ -43,6 +45,8 @@ def report_workbook(result: Result, path: Path) -> bytes:
             above = _drivers(sheet, key, title, result[name])
         _distribution(sheet, key, title, output, above)
     book.finish()
+    for row, output in enumerate(run.values()):
+        _format_row(book, row, output.number_format)
     return written(book, path).zipped()
 
 
@@ -59,13 +63,13 @@ def _format(values: Sequence[Any]) -> str:
 def _table(sheet: Sheet, name: str, columns: Mapping[str, Sequence[Any]], **where: Any) -> Any:
     """The columns are named c0, c1, ..."""
     made = [
-        Column(f"c{k}", header, values=values, format=_format(values), width=13)
+        Column(f"c{k}", header, values=values, format=_format(values), width=15)
         for k, (header, values) in enumerate(columns.items())
     ]
     return sheet.table(name, len(made[0].values or ()), made, **where)
 
 
-def _summary(sheet: Sheet, result: Result) -> None:
+def _summary(sheet: Sheet, result: Result, limits: Limits) -> None:
     run = tables.first_run(result)
     outputs = list(run.values())
     low, high = zip(*(output.ci95 or (None, None) for output in outputs), strict=True)
@@ -82,11 +86,31 @@ def _summary(sheet: Sheet, result: Result) -> None:
     columns = {"Percentiles": list(run)}
     columns |= {f"{k}%": [(o.percentiles or {}).get(k) for o in outputs] for k in PERCENTILES}
     table = _table(sheet, "percentiles", columns, below=table)
+    rows = [
+        (name, tables.chance(side, limit, output.number_format), found.mean, *found.ci95)
+        for name, output in run.items()
+        for side, limit, found in tables.probabilities(name, output, limits)
+    ]
+    if rows:
+        headers = ["Thresholds", "Event", "Probability", "95% from", "95% to"]
+        table = _table(sheet, "chances", _by_column(headers, rows), below=table)
     panel = sheet.panel(below=table)
     if notes := tables.notes_of(result):
         panel.heading("Notes", *[""] * len(PERCENTILES))
     for note in notes:
         panel.note(note)
+
+
+def _format_row(book: Layout, row: int, style: NumberFormat) -> None:
+    """The summary has an output in each row, and each has a format and a size of its own."""
+    levels = [f"summary.c{k}" for k in (1, 2, 3, 6, 8)]
+    levels += [f"percentiles.c{k + 1}" for k in range(len(PERCENTILES))]
+    for columns, own in ((levels, style), (["summary.c4", "summary.c5"], style.of_differences)):
+        cells = [book.area(column).first.moved(row) for column in columns]
+        entries = {cell: book.entries[cell] for cell in cells if cell in book.entries}
+        values = [each.value for each in entries.values() if isinstance(each.value, float)]
+        code = own.code_for(values) or _format(values)
+        book.entries |= {cell: replace(each, format=code) for cell, each in entries.items()}
 
 
 def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any) -> None:
@@ -95,7 +119,7 @@ def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any
     bins = {"Middle of the bin": middles, "Trials": counts.tolist()}
     _table(sheet, f"{key}_bins", bins, workings=True)
     bars = Series("Trials", f"{key}_bins.c0", f"{key}_bins.c1", "bars")
-    first = sheet.chart("Histogram", title, "Trials", bars, beside=True)
+    first = sheet.chart("Histogram", title, "Trials", bars, y_range=(0, None), beside=True)
 
     values, shares = curves.cumulative(output)
     curve = {"Value": values.tolist(), "Share up to it": shares.tolist()}
@@ -168,7 +192,9 @@ def _drivers(sheet: Sheet, key: str, title: str, drivers: Drivers) -> Any:
     if drivers.draws:
         bars = Series("Share", f"{draws}.c0", f"{draws}.c2", "bars")
         heading = "Which randomness matters"
-        above = sheet.chart(heading, "Draws", "Share of the variance", bars, below=above)
+        above = sheet.chart(
+            heading, "Draws", "Share of the variance", bars, y_range=(0, 1), below=above
+        )
         above.on_its_side = True
     if drivers.inputs:
         low = Series("10% lower", f"{inputs}.c0", f"{inputs}.c6", "bars", "E69F00")

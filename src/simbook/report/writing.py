@@ -18,7 +18,7 @@ def write_report(path: Path, result: Result, limits: Limits = ()) -> Path:
     if path.suffix.lower() == ".xlsx":
         from simbook.report.workbook import report_workbook
 
-        data = report_workbook(result, path)
+        data = report_workbook(result, path, limits)
     else:
         from simbook.report.web import web_page
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simbook import limits
-from simbook.calculation.inputs import changed_cells
+from simbook.calculation.inputs import changed_cells, notes_on_inputs
 from simbook.calculation.notes import notes_on, warning_cells
 from simbook.calculation.workbook import Workbook
 from simbook.errors import CalculationError, InputError
@@ -27,6 +27,7 @@ from simbook.values.boxed import Array
 from simbook.values.draws import Draws
 
 _LEAST_TRIALS, _MOST_OUTPUTS, _MOST_GROUPS = 20, 50, 200
+_FEW_CHANGES = 10
 _ANEW = "/anew"  # no sheet's name has a slash, so these draws are no other cell's
 
 
@@ -44,10 +45,13 @@ def sensitivity(
 
     base = study.run("")
     drivers = {name: Drivers(output, [], []) for name, output in base.items()}
+    seldom: dict[str, list[str]] = {}
     for group in groups[:_MOST_GROUPS]:
         again = study.run(None, anew=group.cells)
         for name in study.reached_by(group.cells):
             if effect := _draw_effect(group, base[name].values, again[name].values):
+                if (np.abs(base[name].values - again[name].values) > 0).sum() < _FEW_CHANGES:
+                    seldom.setdefault(name, []).append(effect.cells)
                 is_all = sources[name] == 1
                 drivers[name].draws.append(
                     replace(effect, total=1.0, ci95=(1.0, 1.0)) if is_all else effect
@@ -59,8 +63,11 @@ def sensitivity(
     for name, found in drivers.items():
         found.draws.sort(key=lambda effect: -effect.total)
         found.inputs.sort(key=lambda effect: -abs(effect.change or 0))
-        if found.output.sd == 0:
-            notes.append(f"{name} is the same in every trial, so it has no variance to share out")
+        if name in seldom and sources[name] > 1:
+            notes.append(
+                f"drawing {', '.join(seldom[name])} anew changed {name} in fewer than "
+                f"{_FEW_CHANGES} trials; if that is a rare event, all shares need more trials"
+            )
     notes = list(dict.fromkeys(notes))
     run = SimulationResult(
         workbook.path, base, study.trials, options.seed, notes, inputs=inputs, shown=study.shown
@@ -85,6 +92,9 @@ class _Study:
         if len(self.outputs) > _MOST_OUTPUTS:
             reason = f"{len(self.outputs):,} outputs are too many; the limit is {_MOST_OUTPUTS}"
             raise InputError(reason, workbook.path)
+        self.notes += notes_on_inputs(
+            workbook.model, inputs, self.program, [*self.outputs.values()]
+        )
         self._cells = [*self.outputs.values(), *warning_cells(self.program.model)]
         limits.TRIALS.check(3 * self.trials * len(self._cells))
         self._looks = looks_of(workbook, self._cells)

@@ -18,6 +18,8 @@ _COUNTING = re.compile(
     re.I,
 )
 
+_THINGS = re.compile(r"(risk|task|activity|project|product|part|component|asset|x)\b", re.I)
+
 
 class Group(NamedTuple):
     area: Area
@@ -89,7 +91,8 @@ class _Layout:
         caption = self._captions.beside if step[0] else self._captions.above
         texts = [caption(cell) or self._names.get(cell) for cell in cells]
         stems = {_COUNTING.sub("", text or "") for text in texts}
-        if all(texts) and len(set(texts)) == len(texts) and (len(stems) > 1 or len(texts) < 4):
+        is_count = len(stems) == 1 and len(texts) > 3 and not _THINGS.match(min(stems))
+        if all(texts) and len(set(texts)) == len(texts) and not is_count:
             return True
         return len(cells) <= _SHORT and all(self._is_picked(cell, step) for cell in cells)
 

@@ -1,10 +1,13 @@
 """Each input a tenth lower and a tenth higher, as far as the workbook allows."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from simbook.calculation.finding_inputs import Input, find_inputs, total_of
+import numpy as np
+
+from simbook.calculation.finding_inputs import Input, declared_areas, find_inputs, total_of
 from simbook.calculation.workbook import Workbook
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import Scalar
@@ -13,11 +16,15 @@ from simbook.simulation.outputs import Look, looks_of
 from simbook.values.boxed import Array
 from simbook.xlsx.appearance import Appearance
 from simbook.xlsx.captions import Captions
+from simbook.xlsx.locating import listed
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import cell_names
 
 _STEP = 0.1
-_MOST_INPUTS, _MOST_NAMED = 60, 5
+_MOST_INPUTS = 60
+_SHARE_WORDS = re.compile(r"prob|chance|likel|share|weight|mix|freq|prop|%|^p\b|wahrsch|概率", re.I)
+_ADDING = {"+", "last+", "SUM"}
+_COUNTING = {"CHOOSE", "INDEX", "OFFSET", "BINOM.INV", "RANDBETWEEN", "SMALL", "LARGE"}
 
 Changes = dict[Cell, Scalar]
 
@@ -36,8 +43,11 @@ def nudges_of(workbook: Workbook, program: Program, needed: Array, notes: list[s
     model = program.model
     typed = dict.fromkeys(c for c in program.cells(needed) if c in model.constants)
     inputs = find_inputs(program, typed, (), Appearance(workbook.package, model).drop_downs())
+    captions = Captions(model)
+    notes += _passed_over(model, typed, inputs)
     owners = {cell: each for each in inputs for cell in each.cells}
-    cells, captions = sorted(owners, key=model.reading_order), Captions(model)
+    shares = {each.cells for each in inputs if _are_shares(program, captions, each)}
+    cells = sorted(owners, key=model.reading_order)
     if len(cells) > _MOST_INPUTS:
         cells.sort(key=lambda cell: (not owners[cell].is_sure, not captions.of(cell).is_near))
         notes.append(
@@ -54,11 +64,15 @@ def nudges_of(workbook: Workbook, program: Program, needed: Array, notes: list[s
             left.setdefault("a date" if value else "zero", []).append(cell)
         else:
             look = look._replace(label=look.label or names.get(cell))
-            nudges.append(_nudge(model, each, cell, value, look))
-            notes += _remarks(model, each, nudges[-1])
+            total = total_of(_numbers(model, each)) if each.cells in shares else None
+            low, high = (_moved(model, cell, value, way, total) for way in (-1, 1))
+            down, up = (_with_followers(model, each, cell, x, total) for x in (low, high))
+            nudges.append(Nudge(cell, look, value, low, high, (down, up)))
+            notes += _remarks(program, each, nudges[-1], total)
     for what, these in left.items():
-        listed = ", ".join(map(str, these[:_MOST_NAMED])) + ", ..." * (len(these) > _MOST_NAMED)
-        notes.append(f"an input that is {what} cannot be moved by 10%, and is left out: {listed}")
+        notes.append(
+            f"an input that is {what} cannot be moved by 10%, and is left out: {listed(these)}"
+        )
     return nudges
 
 
@@ -66,11 +80,41 @@ def _numbers(model: Model, each: Input) -> list[float]:
     return [x for cell in each.cells if isinstance(x := model.constants[cell], float)]
 
 
-def _nudge(model: Model, each: Input, cell: Cell, value: float, look: Look) -> Nudge:
-    total = total_of(_numbers(model, each))
-    low, high = (_moved(model, cell, value, way, total) for way in (-1, 1))
-    changes = _with_followers(model, each, cell, low), _with_followers(model, each, cell, high)
-    return Nudge(cell, look, value, low, high, changes)
+def _passed_over(model: Model, typed: Collection[Cell], inputs: list[Input]) -> Iterator[str]:
+    taken = {cell for each in inputs for cell in each.all_cells}
+    others = [c for c in typed if c not in taken and type(x := model.constants[c]) is float and x]
+    if others and declared_areas(model) is None:
+        yield (
+            "these numbers look like counters or headings, and were not changed: "
+            f"{listed(others)}; names that start with input_ choose the inputs"
+        )
+
+
+def _readers(program: Program, cell: Cell) -> list[int]:
+    """Those that name it alone, not in a range."""
+    return [k for k in program.graph.after(program.index.ids[cell]) if k < program.size]
+
+
+def _are_shares(program: Program, captions: Captions, each: Input) -> bool:
+    """Whether numbers that add up to 1 or 100 must do so. It may be chance."""
+    total = total_of(_numbers(program.model, each))
+    if not total or each.followers:
+        return bool(total)
+    readers = [k for cell in each.cells for k in _readers(program, cell)]
+    have_a_draw_each = all(_readers(program, cell) for cell in each.cells) and (
+        len(set(readers)) == len(readers) and program.random[readers].all()
+    )
+    first, last = each.cells[0], each.cells[-1]
+    heading = captions.above(first) if first.column == last.column else captions.beside(first)
+    are_totalled = any(
+        not program.random[k] and program.shape(k).functions <= _ADDING
+        for k in np.flatnonzero(
+            program.graph.downstream(program.ids([first]))[: program.size]
+        ).tolist()
+        if program.shape_of[k] >= 0 and program.shape(k).functions
+    )
+    is_said = bool(_SHARE_WORDS.search(heading or ""))
+    return not have_a_draw_each and (is_said or (total == 1 and (are_totalled or each.is_sure)))
 
 
 def _by_a_tenth(value: float, way: int) -> float:
@@ -90,10 +134,12 @@ def _moved(model: Model, cell: Cell, value: float, way: int, total: float | None
     return new
 
 
-def _with_followers(model: Model, each: Input, cell: Cell, new: float) -> Changes:
+def _with_followers(
+    model: Model, each: Input, cell: Cell, new: float, total: float | None
+) -> Changes:
     """The other probabilities of a list make room, and its typed running totals follow."""
     values, place = _numbers(model, each), each.cells.index(cell)
-    if total := total_of(values):
+    if total:
         values = [x * (total - new) / (total - values[place]) for x in values]
     values[place] = new
     changes: Changes = dict(zip(each.cells, values, strict=True))
@@ -102,13 +148,20 @@ def _with_followers(model: Model, each: Input, cell: Cell, new: float) -> Change
     return changes
 
 
-def _remarks(model: Model, each: Input, nudge: Nudge) -> Iterator[str]:
+def _remarks(program: Program, each: Input, nudge: Nudge, total: float | None) -> Iterator[str]:
     if (nudge.low, nudge.high) != (_by_a_tenth(nudge.value, -1), _by_a_tenth(nudge.value, 1)):
         yield f"{nudge.cell} goes from {nudge.low:g} to {nudge.high:g}, since it cannot be ±10%"
-    values = _numbers(model, each)
+    if nudge.value < 1 < nudge.high:
+        yield f"{nudge.cell} goes up to {nudge.high:g}; if it is a probability, disregard that"
+    functions = {name for k in _readers(program, nudge.cell) for name in program.shape(k).functions}
+    if functions & _COUNTING and nudge.value % 1 == 0 and nudge.low % 1:
+        yield f"{nudge.cell} may be a count or an index, so {nudge.low:g} may get rounded"
+    values = _numbers(program.model, each)
     span = Area(*each.cells[0], *each.cells[-1][1:])
-    if total_of(values):
+    if total:
         yield f"when one of {span} is changed, the others are scaled to keep their total"
+    elif found := total_of(values):
+        yield f"{span} add up to {found:g}, but each is changed alone, as they seem to be no shares"
     elif len(values) > 1:
         place = each.cells.index(nudge.cell)
         lists = ([*values[:place], x, *values[place + 1 :]] for x in (nudge.low, nudge.high))

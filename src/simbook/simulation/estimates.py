@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from simbook.values.boxed import Array
+from simbook.values.conversion import shown_as
 
 Z = 1.959963984540054
 
@@ -67,10 +68,22 @@ def _between(
         return None
     sums = np.add.reduceat(np.where(is_number, values / scale - mean / scale, 0), starts)
     se = math.sqrt(count / (count - 1) * (sums**2).sum()) / len(numbers) * scale
-    # All replicates may agree by luck, where values come in steps or have a long tail. A few trials
-    # could still have crossed the widest gap between values, so the interval allows for three.
-    step = float(np.diff(np.sort(numbers) / scale).max()) / len(numbers) * scale
-    return min(math.hypot(se, 1.5 * step), max(se, plain)), count
+    luck = _allowance(np.sort(numbers) / scale, count) / len(numbers) * scale
+    return min(math.hypot(se, luck), max(se, plain)), count
+
+
+def _allowance(ordered: Array, replicates: int) -> float:
+    """Replicates may agree by luck: none crossed a step, or went far into the longer tail.
+
+    The factors keep the intervals near 95% on such outputs; see benchmarks/sampling.py.
+    """
+    lower, upper = ordered[replicates - 1] - ordered[0], ordered[-1] - ordered[-replicates]
+    return float(max(1.5 * np.diff(ordered).max(), 1.25 * abs(upper - lower)))
+
+
+def between_limits(values: Array, above: float, below: float) -> Array:
+    """Strictly, and to 15 digits as a formula compares: 3 × 1.1 is not above 3.3."""
+    return (values > shown_as(float(above))[1]) & (values < shown_as(float(below))[0])
 
 
 def share_of(hits: Array, replicates: Array | None = None) -> Estimate | None:

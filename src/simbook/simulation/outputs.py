@@ -14,7 +14,8 @@ from simbook.simulation.results import Shown
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 from simbook.xlsx.appearance import Appearance
-from simbook.xlsx.captions import Ambiguous, Captions, locate
+from simbook.xlsx.captions import Captions
+from simbook.xlsx.locating import Ambiguous, locate
 from simbook.xlsx.model import Kind
 from simbook.xlsx.refs import cell_names, find_cell
 from simbook.xlsx.stamp import read_stamp

@@ -40,7 +40,7 @@ _RESULT_WORDS = re.compile(
 )
 _WORKING_WORDS = re.compile(
     r"\b(lower|upper|bounds?|limits?|c\.?i|[lu]cl|[lu]b|confiden\w+|error|sem?|margin of|half|"
-    r"bins?|freq\w*|axis|check|rand\w*|std?\.? ?dev\w*|std|sd|deviation|variance)\b|"
+    r"bins?|cum\w*|freq\w*|axis|check|rand\w*|std?\.? ?dev\w*|std|sd|deviation|variance)\b|"
     r"^(min|max)(imum)?\b\W*(,|$)",
     re.I,
 )
@@ -74,10 +74,12 @@ def _in_order(
     def rank(each: _Scored) -> tuple[float, tuple[int, int, int]]:
         return -round(each.score, 1), program.model.reading_order(program.index.cells[each.cell])
 
-    ordered, copies = sorted(scored, key=rank), Counter[int]()
+    ordered, copies = sorted(scored, key=rank), Counter[object]()
     for place, (score, cell) in enumerate(ordered if spread_out else ()):
-        # Copies of one formula must not crowd out all else.
-        shape = program.shape_of[program.anchor_of[cell]]
+        # Copies of one formula, or a list of percentiles, must not crowd out all else.
+        shape: object = program.shape(program.anchor_of[cell])
+        if any(map(_RANKS.match, program.shape(program.anchor_of[cell]).functions)):
+            shape = _RANKS
         ordered[place] = _Scored(score - 0.3 * copies[shape], cell)
         copies[shape] += 1
     return sorted(ordered, key=rank)
@@ -104,7 +106,8 @@ class _Signs:
         self._steps = np.zeros(program.size, int)
         self._steps[program.order] = program.step_of
         self._steps = self._steps[program.anchor_of]
-        self._repeated = self._repeated_by_tables()
+        self._frames = self._frames_of_tables()
+        self._repeated = {self._source(cell) for cell in self._frames}
 
     def _filled(self, down: bool, caption: Callable[[Cell], str | None]) -> tuple[Array, Array]:
         """The cells of long runs, and of short ones that have no caption each; and their ends."""
@@ -145,14 +148,14 @@ class _Signs:
         readers = graph.targets[(graph.sources >= program.size) & varies[graph.sources]]
         return np.isin(np.arange(program.size), readers)
 
-    def _repeated_by_tables(self) -> set[int]:
-        """A data table is its author's own list of the results."""
+    def _frames_of_tables(self) -> set[int]:
+        """The formulas that data tables repeat, which are the author's own list of the results."""
         program, found = self._program, set[int]()
         for cell in program.cells(program.cells_where(lambda s: s.kind is Kind.DATA_TABLE)):
             if area := program.model.formulas[cell].extent:
                 top, left = max(area.top - 1, 1), max(area.left - 1, 1)
                 frame = program.index.within(area._replace(top=top, left=left))
-                found.update(self._source(k) for k in frame[self._usable[frame]].tolist())
+                found.update(frame[self._usable[frame]].tolist())
         return found
 
     def _source(self, cell: int) -> int:
@@ -178,7 +181,11 @@ class _Signs:
             return float(score - (1 if self._carries_on(source) else 4) - self._feeds_result[cell])
         score -= 2.5 * self._feeds_model[cell] + 0.7 * self._feeds_result[cell]
         if source != cell and not self._is_filled[source]:
-            score -= 1.5 if self._captions.label(self._program.index.cells[source]) else 0.2
+            # A value that is shown again under a caption of its own was picked out as a result.
+            caption = self._captions.of(self._program.index.cells[cell])
+            is_picked_out = caption.beside and caption.is_near and cell not in self._frames
+            has_own = self._captions.label(self._program.index.cells[source])
+            score += 0.3 if is_picked_out else -1.5 if has_own else -0.2
         is_in_view = self._program.index.rows[cell] <= _FIRST_SCREEN
         return float(score - 3 * self._starts_a_table(cell) + 0.8 * is_in_view)
 

@@ -13,7 +13,7 @@ from simbook.engines.choice import EngineUse
 from simbook.errors import InputError, suggestion
 from simbook.formula.scalars import Scalar
 from simbook.functions.sample import Sample
-from simbook.simulation.estimates import Estimate, mean_and_sd, mean_of, share_of
+from simbook.simulation.estimates import Estimate, between_limits, mean_and_sd, mean_of, share_of
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 
@@ -86,7 +86,7 @@ class Output:
 
     def probability(self, *, above: float = -math.inf, below: float = math.inf) -> Estimate | None:
         """Of lying strictly between the limits, with Wilson's interval."""
-        hits = (self.values > above) & (self.values < below)
+        hits = between_limits(self.values, above, below)
         return share_of(np.where(np.isnan(self.values), np.nan, hits), self.replicates)
 
     def histogram(self, most_bins: int = 20) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simbook import limits
-from simbook.calculation.inputs import changed_cells
+from simbook.calculation.inputs import changed_cells, notes_on_inputs
 from simbook.calculation.notes import notes_on, warning_cells
 from simbook.calculation.sampling import Sampling, check_sampling, check_trials, is_count
 from simbook.calculation.workbook import Workbook
@@ -93,6 +93,7 @@ def _simulate_each(
     if options.precision is not None and options.trials is None:
         most = min(_MOST_FOR_PRECISION, limits.TRIALS.most // (len(cells) * len(programs)))
     limits.TRIALS.check(most * len(cells) * len(programs))
+    on_inputs = notes_on_inputs(workbook.model, inputs[0], programs[0], [*outputs.values()])
     looks = looks_of(workbook, cells)
     source = programs[0] if options.sampling == "plain" else workbook.program
     sampling = Sampling(source, options.sampling, options.seed)
@@ -117,7 +118,7 @@ def _simulate_each(
             dict(zip(outputs, found, strict=False)),
             done,
             options.seed,
-            notes + sampling.notes + warnings_in(found[len(outputs) :]),
+            notes + sampling.notes + warnings_in(found[len(outputs) :]) + on_inputs,
             trials.engine,
             sampling=options.sampling,
             inputs=given,

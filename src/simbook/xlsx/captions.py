@@ -1,41 +1,59 @@
-"""The words beside or above a cell that say what it is, and finding a cell by them."""
+"""The words beside or above a cell that say what it is."""
 
 import re
-import unicodedata
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from simbook.errors import InputError, SimbookError, suggestion
-from simbook.formula.address import Area, Cell, unquoted
+from simbook.errors import SimbookError
+from simbook.formula.address import Cell
 from simbook.formula.scalars import ExcelError
 from simbook.xlsx.model import Model
-from simbook.xlsx.refs import UnknownName, cell_names, find_area
-from simbook.xlsx.stamp import read_stamp
+from simbook.xlsx.refs import find_area
 
-_MOST_BLANKS, _MOST_PASSED = 3, 12  # between a cell and the caption on its left
+NEAR_BLANKS, MOST_BLANKS, MOST_PASSED = 3, 7, 12  # between a cell and its caption
 _LONGEST = 150  # a longer text is a paragraph
-_MOST_LISTED = 8
+_MOST_TEXTS, _LONGEST_CHAIN = 3, 60
+_DOWN, _ACROSS = (1, 0), (0, 1)
+
 _NO_CAPTION = re.compile(r"[\W_]*|n/?a|[-+]?[\d.,]+|=.*", re.I)
 _SAYS_NOTHING = re.compile(r"(value|result|amount|input|output)s?|simulated", re.I)
+_STATISTIC = re.compile(r"totals?|sum|mean|average|avg|median|m(in|ax)\w*|s[td].{0,16}", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|(in |per |[%$€£¥₹/]|'?000).{0,14}|\S{1,8} ?(/| per ) ?\S{1,9}|\w{0,3}[%$€£¥₹]|"
+    r"(?-i:[kMm]?(USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|INR|BRL|MXN|SEK)( ?\w{1,3})?)|"
+    r"(sec|second|min|minute|hr|hour|day|week|month|yr|year|unit|item|piece|pc|dollar|euro|pound|"
+    r"tonne|ton|litre|liter|mile|metre|meter|barrel|thousand|million)s?|people|percent|"
+    r"kg|km|cm|mm|ml|lbs?|ft|bbl|[kMG]Wh?|[ghlmst]|[万千亿]?[元円个件天人吨]|小时|分钟",
+    re.I,
+)
+_ASIDE = re.compile(r"units?|owner|pred\w*\.?|depends.*|after|notes?|comments?|symbol|status", re.I)
 _ONE_REFERENCE = re.compile(r"\+?((?:'[^']+'!|\w+!)?\$?[A-Z]{1,3}\$?\d+)")
 
 
 class Caption(NamedTuple):
-    beside: str | None = None
-    above: str | None = None
+    beside: tuple[str, ...] = ()
+    above: tuple[str, ...] = ()
     is_near: bool = False  # no other value lies between it and its cell
 
     @property
     def text(self) -> str | None:
-        above = None if self.beside and _SAYS_NOTHING.fullmatch(self.above or "") else self.above
-        return ", ".join(dict.fromkeys(filter(None, (self.beside, above)))) or None
+        says_nothing = self.beside and _SAYS_NOTHING.fullmatch(" ".join(self.above))
+        parts = *self.beside, " ".join(() if says_nothing else self.above)
+        return ", ".join(dict.fromkeys(filter(None, parts))) or None
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return *self.beside, *self.above, ", ".join(self.beside), " ".join(self.above)
 
 
 class _Found(NamedTuple):
     cell: Cell
-    text: str
+    texts: tuple[str, ...]
     passed: int  # other values on the way
+
+
+def _back(cell: Cell, step: tuple[int, int]) -> Cell:
+    return cell.moved(-step[0], -step[1])
 
 
 class Captions:
@@ -50,18 +68,24 @@ class Captions:
 
     def of(self, cell: Cell) -> Caption:
         """Both parts are given only in a table that has captions down its side and on its top."""
+        if text := self._after(cell, _ACROSS):
+            return Caption((text,), (), True)
+        if text := self._after(cell, _DOWN):
+            return Caption((), (text,), True)
         left, top = self._left_of(cell), self._top_of(cell)
-        if left and top and self._is_in_grid(cell, top):
-            return Caption(left.text, top.text, True)
+        is_foot = left and _STATISTIC.fullmatch(left.texts[-1]) and self._sums_its_column(cell)
+        if left and top and (is_foot or self._is_in_grid(cell, top)):
+            return Caption(left.texts, top.texts, True)
         if left and not (top and not top.passed and left.passed):
-            return Caption(left.text, None, not left.passed)
-        return Caption(None, top.text, not top.passed) if top else Caption()
+            return Caption(left.texts, (), not left.passed)
+        return Caption((), top.texts, not top.passed) if top else Caption()
 
     def beside(self, cell: Cell) -> str | None:
-        return found.text if (found := self._left_of(cell)) else None
+        found = self._left_of(cell)
+        return self._after(cell, _ACROSS) or (", ".join(found.texts) if found else None)
 
     def above(self, cell: Cell) -> str | None:
-        return found.text if (found := self._top_of(cell)) else None
+        return " ".join(found.texts) if (found := self._top_of(cell)) else None
 
     def repeated_by(self, cell: Cell) -> Cell | None:
         """The cell that a formula such as =B7 shows again."""
@@ -74,7 +98,7 @@ class Captions:
         except SimbookError:
             return None
 
-    def _text_in(self, cell: Cell) -> str | None:
+    def text_in(self, cell: Cell) -> str | None:
         model = self._model
         value = model.constants.get(cell)
         if value is None and isinstance(stored := model.stored.get(cell), str):
@@ -87,11 +111,11 @@ class Captions:
         text = " ".join(value.split()).rstrip(":=： ")
         return None if len(text) > _LONGEST or _NO_CAPTION.fullmatch(text) else text
 
-    def _is_value(self, cell: Cell) -> bool:
+    def is_value(self, cell: Cell) -> bool:
         model = self._model
         if cell in model.constants:
             return not isinstance(model.constants[cell], str)
-        return (cell in model.formulas or cell in self._filled) and not self._text_in(cell)
+        return (cell in model.formulas or cell in self._filled) and not self.text_in(cell)
 
     @cached_property
     def _filled(self) -> set[Cell]:
@@ -99,27 +123,85 @@ class Captions:
         extents = (formula.extent for formula in self._model.formulas.values())
         return {cell for extent in extents if extent for cell in extent.cells()}
 
+    def _after(self, cell: Cell, step: tuple[int, int]) -> str | None:
+        """Some people put each caption under its value, or to its right."""
+        text = self.text_in(cell.moved(*step))
+        if not text or _UNIT.fullmatch(text):
+            return None
+        first = cell
+        for _ in range(_LONGEST_CHAIN):
+            before = self._nearest_before(first, step)
+            if not (before and self.text_in(before) and self.is_value(_back(before, step))):
+                break
+            first = _back(before, step)
+        else:
+            return None
+        if step == _DOWN:  # a title may stand over the first, but not right on top of it
+            has_own = self._left_of(cell) or self.text_in(first.moved(-1))
+            return None if has_own or self.is_value(first.moved(-1)) else text
+        top = self._top_of(cell)
+        is_headed = top and (self.text_in(top.cell.moved(0, 1)) or top.cell == cell.moved(-1))
+        is_list = self.is_value(cell.moved(1)) and self.text_in(cell.moved(1, 1))
+        if top and is_list and not self.text_in(top.cell.moved(0, 1)):
+            is_headed = False
+        follows_on = before and (self.text_in(before) or before == _back(first, step))
+        return None if follows_on or is_headed else text
+
+    def _nearest_before(self, cell: Cell, step: tuple[int, int]) -> Cell | None:
+        for _ in range(NEAR_BLANKS + 1):
+            cell = _back(cell, step)
+            if self.is_value(cell) or self.text_in(cell):
+                return cell
+        return None
+
     def _left_of(self, cell: Cell) -> _Found | None:
         start, blanks, passed, met_typed = cell, 0, 0, False
-        while cell.column > 1 and blanks <= _MOST_BLANKS and passed <= _MOST_PASSED:
+        while cell.column > 1 and blanks <= MOST_BLANKS and passed <= MOST_PASSED:
             cell = cell.moved(0, -1)
-            if text := self._text_in(cell):
-                heads_values = all(self._is_value(cell.moved(k)) for k in (1, 2))
-                is_heading = heads_values and (blanks or passed or self._top_of(start))
-                return None if is_heading else _Found(cell, text, passed)
+            if self.text_in(cell):
+                heads_values = all(self.is_value(cell.moved(k)) for k in (1, 2))
+                if heads_values and (blanks or passed or self._top_of(start)):
+                    return None
+                return _Found(cell, self._row_texts(cell), passed + (blanks > NEAR_BLANKS))
             is_typed = cell in self._model.constants
-            if not self._is_value(cell):
+            if not self.is_value(cell):
                 blanks += 1
+            elif self._sums_its_column(start) and self._sums_its_column(cell):
+                passed, blanks = passed + 1, 0
             elif blanks or (met_typed and not is_typed):
                 return None  # it belongs to another table
             else:
                 passed, met_typed = passed + 1, is_typed
         return None
 
+    def _row_texts(self, last: Cell) -> tuple[str, ...]:
+        """A row may have several, of which units, owners and their like are no caption."""
+        cells = [last]
+        while len(cells) <= _MOST_TEXTS and self._is_text(cell := cells[0].moved(0, -1)):
+            if self.is_value(cell.moved(0, -1)) and self.text_in(cell.moved(0, -2)):
+                break  # a remark on the value before it
+            cells.insert(0, cell)
+        texts = {cell: text for cell in cells if (text := self.text_in(cell))}
+        first = next(iter(texts))
+        kept = (
+            x
+            for c, x in texts.items()
+            if c == first or not (_UNIT.fullmatch(x) or self._is_aside(c))
+        )
+        return tuple(kept)
+
+    def _is_text(self, cell: Cell) -> bool:
+        return isinstance(self._model.constants.get(cell), str)
+
+    def _is_aside(self, cell: Cell) -> bool:
+        """By the heading of its column."""
+        above = (cell.moved(-k) for k in range(1, min(cell.row, _LONGEST_CHAIN)))
+        return any(_ASIDE.fullmatch(self.text_in(other) or "") for other in above)
+
     def _top_of(self, cell: Cell) -> _Found | None:
         run = [cell]
-        while run[-1] not in self._above and self._is_value(run[-1].moved(-1)):
-            run.append(run[-1].moved(-1))
+        while run[-1] not in self._above and (before := self._value_above(run[-1])):
+            run.append(before)
         if run[-1] not in self._above:
             self._above[run[-1]] = self._heading(run[-1])
         found = self._above[run[-1]]
@@ -127,124 +209,32 @@ class Captions:
             self._above[each] = found and found._replace(passed=found.passed + steps)
         return self._above[cell]
 
+    def _value_above(self, cell: Cell) -> Cell | None:
+        """The foot of a table may stand apart from its rows."""
+        if self.is_value(cell.moved(-1)):
+            return cell.moved(-1)
+        before = self._nearest_before(cell, _DOWN)
+        return before if before and self.is_value(before) and self._sums_its_column(cell) else None
+
+    def _sums_its_column(self, cell: Cell) -> bool:
+        formula, letters = self._model.formulas.get(cell), cell.a1.rstrip("0123456789")
+        pattern = rf"(?<![!\w$])\$?{letters}\$?\d+:\$?{letters}\$?(\d+)"
+        found = re.search(pattern, formula.text_at(cell)) if formula else None
+        return bool(found and 0 < cell.row - int(found[1]) <= MOST_PASSED)
+
     def _heading(self, cell: Cell) -> _Found | None:
-        for other in (cell.moved(-k) for k in range(1, _MOST_BLANKS + 1)):
-            if text := self._text_in(other):
-                is_beside_its_own = self._is_value(other.moved(0, 1))
-                is_heading = not is_beside_its_own or self._is_value(cell.moved(1))
-                return _Found(other, text, 0) if is_heading else None
-            if self._is_value(other):
-                break
-        return None
+        other = self._nearest_before(cell, _DOWN)
+        if not (other and (text := self.text_in(other))) or cell.row - other.row > NEAR_BLANKS:
+            return None
+        if self.is_value(other.moved(0, 1)) and not self.is_value(cell.moved(1)):
+            return None  # it is the caption of its own row
+        upper = self.text_in(other.moved(-1))
+        sides = [(other.moved(0, k), other.moved(-1, k)) for k in (-1, 1)]
+        has_two_rows = upper and any(all(map(self.text_in, side)) for side in sides)
+        return _Found(other, (upper, text) if upper and has_two_rows else (text,), 0)
 
     def _is_in_grid(self, cell: Cell, top: _Found) -> bool:
         return any(
-            self._is_value(cell.moved(0, side)) and self._text_in(top.cell.moved(0, side))
+            self.is_value(cell.moved(0, side)) and self.text_in(top.cell.moved(0, side))
             for side in (-1, 1)
         )
-
-    @cached_property
-    def _texts(self) -> dict[Cell, str]:
-        model = self._model
-        held = (*model.constants.items(), *model.stored.items())
-        cells = (cell for cell, x in held if type(x) is str and cell.sheet in model.sheets)
-        return {cell: text for cell in cells if (text := self._text_in(cell))}
-
-    def cells_called(self, caption: str) -> list[Cell]:
-        """Failing the whole caption, that of a row or column will do, or one without its unit."""
-        found = self._matching(caption, _plain) or self._matching(caption, _without_unit)
-        beside = (
-            c.moved(0, 1) for c, text in self._texts.items() if _plain(text) == _plain(caption)
-        )
-        # An input may itself be text, as a choice from a list is.
-        return found or [cell for cell in beside if cell in self._model.constants]
-
-    def _matching(self, caption: str, spelling: Callable[[str | None], str]) -> list[Cell]:
-        wanted, near = _plain(caption), set[Cell]()
-        for cell, text in self._texts.items() if wanted else ():
-            if spelling(text) in wanted:
-                near.update(self._within_reach(cell))
-        found = {cell: self.of(cell) for cell in sorted(near, key=self._model.reading_order)}
-        whole = [cell for cell, x in found.items() if spelling(x.text) == wanted]
-        return whole or [
-            c for c, x in found.items() if wanted in map(spelling, (x.beside, x.above))
-        ]
-
-    def _within_reach(self, caption: Cell) -> list[Cell]:
-        cells = [caption.moved(0, k) for k in range(1, _MOST_BLANKS + _MOST_PASSED + 2)]
-        cells += [caption.moved(k) for k in range(1, _MOST_BLANKS + 1)]
-        while self._is_value(cells[-1]):
-            cells.append(cells[-1].moved(1))
-        return [cell for cell in cells if self._is_value(cell)]
-
-    def hint(self, typed: str) -> str:
-        known = [text for cell, text in self._texts.items() if self._is_value(cell.moved(0, 1))]
-        known += [text for cell, text in self._texts.items() if self._is_value(cell.moved(1))]
-        found = suggestion(typed, known[:5000])
-        return found if "did you mean" in found else ""
-
-
-def _plain(text: str | None) -> str:
-    """As it may be typed: in any case, with any spacing, and without a closing colon."""
-    return "".join(unicodedata.normalize("NFKC", text or "").casefold().split()).rstrip(":=")
-
-
-def _without_unit(text: str | None) -> str:
-    return _plain(re.sub(r" [(\[][^()\[\]]*[)\]]$", "", text or ""))
-
-
-class Ambiguous(InputError):
-    def __init__(self, model: Model, ref: str, cells: list[Cell]) -> None:
-        areas = _areas(cells)
-        listed = [str(c) for c in cells] if len(cells) <= _MOST_LISTED else [*map(str, areas)]
-        more = ", ..." * (len(listed) > _MOST_LISTED)
-        reason = f"{ref!r} is the caption of {len(cells):,} cells; name the one you mean: "
-        super().__init__(reason + ", ".join(listed[:_MOST_LISTED]) + more, model.path)
-        self.cells, self.area = cells, areas[0] if len(areas) == 1 else None
-
-    def __reduce__(self) -> tuple[type[InputError], tuple[str, str | None]]:
-        return InputError, (self.reason, self.file)
-
-
-def _areas(cells: list[Cell]) -> list[Area]:
-    """Runs down a column or along a row."""
-    left, areas = set(cells), []
-    for first in (cell for cell in cells if cell in left):
-        step, last = (1, 0) if first.moved(1) in left else (0, 1), first
-        while last.moved(*step) in left:
-            left.remove(last := last.moved(*step))
-        areas.append(Area(*first, *last[1:]))
-    return areas
-
-
-def locate(model: Model, ref: str, *, takes_range: bool = False, is_result: bool = False) -> Area:
-    """A reference, or else a caption. Sheet!caption looks on one sheet alone.
-
-    The caption of a row or column of values stands for them all only if the caller `takes_range`.
-    If it `is_result`, a formula is meant rather than a typed value.
-    """
-    try:
-        return find_area(model, ref)
-    except InputError as error:
-        captions, refusal = Captions(model), error
-    sheet, bang, rest = ref.partition("!")
-    only = (model.find_sheet(sheet) or model.find_sheet(unquoted(sheet.strip()))) if bang else None
-    typed = unquoted((rest if only else ref).strip())
-    cells = [cell for cell in captions.cells_called(typed) if only in (None, cell.sheet)]
-    if is_result:
-        cells = [cell for cell in cells if cell not in model.constants] or cells
-    if len(cells) > 1 and read_stamp(model):  # a built workbook repeats its captions in its notes
-        names = cell_names(model)
-        cells = [cell for cell in cells if cell in names] or cells
-    if len(cells) == 1:
-        return cells[0].area
-    if cells:
-        several = Ambiguous(model, ref, cells)
-        if takes_range and several.area:
-            return several.area
-        raise several
-    if isinstance(refusal, UnknownName):
-        hint = refusal.hint if "did you mean" in refusal.hint else captions.hint(typed)
-        reason = f"{ref!r} is not a cell or a defined name, nor a caption{hint or refusal.hint}"
-        raise InputError(reason, model.path)
-    raise refusal

@@ -15,7 +15,7 @@ function short(number) {
 // A threshold is typed as its cell shows it. What cannot be read is NaN.
 function notation(kind, epoch) {
   const decimal = (text) => {
-    const bare = text.replace(/^([-+]?)[$€£¥]/, "$1").replace(/^([-+]?[1-9]\d{0,2})((,\d{3})+)(?=\.|$)/, (all) => all.replaceAll(",", ""));
+    const bare = text.replace(/ ?[$€£¥] ?/, "").replace(/^\((.*)\)$/, "-$1").replace(/^([-+]?[1-9]\d{0,2})((,\d{3})+)(?=\.|$)/, (all) => all.replaceAll(",", ""));
     return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(bare) ? Number(bare) : NaN;
   };
   const two = (number) => String(Math.floor(number)).padStart(2, "0");
@@ -24,12 +24,12 @@ function notation(kind, epoch) {
     percent: {
       example: "12.5%",
       write: (x) => short(100 * x) + "%",
-      read: (text) => Number(short(decimal(text.replace(/ ?%$/, "")) / 100)),
+      read: (text) => (text.endsWith("%") ? Number(short(decimal(text.slice(0, -1).trim()) / 100)) : NaN),
     },
     date: {
       example: "2030-01-31",
       write: (x) => new Date((x - epoch) * DAY * 1000).toJSON()?.slice(0, 10) ?? short(x),
-      read: (text) => (/^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) / DAY / 1000 + epoch : NaN),
+      read: (text) => (new Date(text).toJSON()?.slice(0, 10) === text ? Date.parse(text) / DAY / 1000 + epoch : NaN),
     },
     time: {
       example: "8:30:00",
@@ -46,7 +46,7 @@ function notation(kind, epoch) {
 }
 
 function percent(share) {
-  const isTiny = share > 0 && Math.min(share, 1 - share) < 1e-4 && share < 1;
+  const isTiny = share > 0 && share < 1 && Math.min(share, 1 - share) < 5e-5;
   return (100 * share).toFixed(isTiny ? 5 : 2) + "%";
 }
 
@@ -77,7 +77,7 @@ function valueUnder(chart, event) {
 }
 
 for (const panel of document.querySelectorAll(".threshold")) {
-  const { values: packed, counts: packedCounts, exact, kind, epoch, start } = panel.dataset;
+  const { values: packed, counts: packedCounts, exact, whole, kind, epoch, start } = panel.dataset;
   const [values, counts] = [packed, packedCounts].map(unpacked);
   const trials = counts.at(-1);
   const { example, write, read } = notation(kind, Number(epoch));
@@ -94,15 +94,18 @@ for (const panel of document.querySelectorAll(".threshold")) {
       say(".interval", `type a value such as ${example}`);
       return threshold;
     }
+    // A spreadsheet compares to 15 digits.
     const slack = kind === "time" ? 1e-9 : 0;
-    const place = values.findLastIndex((value) => value <= threshold + slack);
+    const place = values.findLastIndex((value) => Number(value.toPrecision(15)) <= threshold + slack);
     const above = trials - (place < 0 ? 0 : counts[place]);
-    const about = exact === "1" || place < 0 || above === 0 ? "" : "about ";
-    const [low, high] = wilson(above / trials, trials);
+    // Of a long run, the values between two that were kept may lie on either side.
+    const unsure = exact === "1" || place < 0 || above === 0 ? 0 : counts[place + 1] - counts[place] - 1;
+    const about = unsure ? "about " : "";
+    const [low, high] = [wilson((above - unsure) / trials, trials)[0], wilson(above / trials, trials)[1]];
     say(".above", about + percent(above / trials));
     say(".at-most", about + percent(1 - above / trials));
     say(".interval", `95% interval ${percent(low)} to ${percent(high)}`);
-    charts.forEach((chart) => mark(chart, threshold));
+    charts.forEach((chart) => mark(chart, whole === "1" && chart.matches(".histogram") ? Math.floor(threshold) + 0.5 : threshold));
     return threshold;
   }
 

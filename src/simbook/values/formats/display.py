@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,7 @@ from simbook.values.formats.moments import as_moment
 from simbook.values.interruptions import Unsupported
 
 _LEAST_DIGITS, _MOST_ADDED = 3, 7
+_DIGITS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|([#,]*0[0,]*(?:\.[0#]*)?)')
 _LOCAL_DATE = "mm-dd-yy"  # Excel shows this one as the computer's settings say
 
 
@@ -19,8 +21,9 @@ def general(value: float, within: float | None = None) -> str:
     digits = 6
     if value and within:
         digits = min(max(digits, _place(value) - _place(within) + 1), 15)
-    if 1e5 <= abs(value) < 1e15:
-        return f"{value:,.{max(digits - _place(value) - 1, 0)}f}"
+    if 1e4 <= abs(value) < 1e15:
+        text = f"{value:,.{max(digits - _place(value) - 1, 0)}f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
     return f"{value:.{digits}g}"
 
 
@@ -57,7 +60,21 @@ class NumberFormat:
         """The gap between two dates is a number of days, and that between two times a duration."""
         if not self.is_moment:
             return self
-        return replace(self, code='0.0" days"' if self.is_date else "[h]:mm:ss")
+        duration = "[h]:mm:ss" if "h" in self._moments() else "[mm]:ss"
+        return replace(self, code='0.0" days"' if self.is_date else duration)
+
+    def code_for(self, values: Sequence[float]) -> str | None:
+        """For a spreadsheet to show these as `show` does. None if the code is of no use there."""
+        if self.is_moment:
+            return None if self.date1904 or min(values, default=0) < 0 else self.code
+        if decimals_shown(self.code) is None:
+            return None
+        added = max((self._decimals_to_add(x, None) for x in values), default=0)
+
+        def lengthened(found: re.Match[str]) -> str:
+            return found[0] + ("." * ("." not in found[0]) + "0" * added) * bool(found[1] and added)
+
+        return _DIGITS.sub(lengthened, self.code) if added <= _MOST_ADDED else None
 
     def show(self, value: float | None, within: float | None = None) -> str:
         """Decimals are added where the format would hide the size of the value, or miss it by more

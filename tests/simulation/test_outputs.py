@@ -93,3 +93,15 @@ def test_a_few_are_in_full_and_the_rest_listed(cli, tmp_path):
     path = write(tmp_path / "x.xlsx", cells | column("A", [f"Share {x}" for x in "abcdef"]))
     full, listed = cli("simulate", path, "-n", 50).stdout.split("Other results")
     assert full.count("percentiles") == 3 and all(f"Share {x}  S!" in listed for x in "def")
+
+
+def test_a_running_share_comes_before_its_running_count():
+    cells = {"A1": "Heads", "B1": "So far", "C1": "Share", "B2": 0}
+    cells |= filled({"A3:A60": "=RAND()<0.5", "B3:B60": "=B2+A3", "C3:C60": "=B3/ROW()"})
+    assert first(cells) == [("S!C60", "Share")]
+
+
+def test_an_estimate_comes_before_its_count_and_its_error():
+    cells = column("D", ["Hits", "Area", "Difference"])
+    cells |= column("E", ['=COUNTIF(B2:B101,"<9")', "=E1/100", "=E2-0.42"])
+    assert first(SAMPLE | cells) == [("S!E2", "Area")]

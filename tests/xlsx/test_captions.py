@@ -25,6 +25,7 @@ GRID = {"B1": "Low", "C1": "High", "A2": "Cost", "A3": "Time"} | filled({"B2:C3"
         ({"A1": "Price", "A2": 5, "A3": "Cost", "A4": 6, "A5": "The end"}, "A4", "Cost"),
         ({"A1": 5, "B1": "Price", "C1": 6, "D1": "Cost"}, "C1", "Cost"),
         ({"A1": "Title", "A2": 5, "B2": "Price", "A3": 6, "B3": "Cost"}, "A2", "Price"),
+        ({"A1": "Rate", "A2": 5, "B2": "<- mean wait"}, "A2", "mean wait"),
         ({"A1": "Rate", "A2": 5, "B2": "as typed"}, "A2", "Rate"),
         (
             {"A1": "Arrival", "B1": "Service", "A2": "time", "B2": "time", "B3": 1},
@@ -130,3 +131,10 @@ def test_what_a_caption_sets_is_said_and_so_is_a_change_with_no_effect():
         "no output depends on S!B9, so setting B9 changes nothing",
         "no output depends on S!Q1, so setting Q1 changes nothing",
     ]
+
+
+def test_the_likeliest_cell_is_meant():
+    cells = {"A1": "Demand", "B1": 5, "A3": "Demand", "B3": "=B1", "D1": "Demand", "F9": "=B3"}
+    cells |= filled({"D2:D30": "=RAND()"}) | {"A5": "q", "B5": 1, "A7": "Q", "B7": 2}
+    found = book(cells | {"A9": "p1", "B9": 7}).recalculate(inputs={"demand": 6})
+    assert [found[ref] for ref in ("F9", "q", "Q", "'p1'")] == [6, 1, 2, 7]

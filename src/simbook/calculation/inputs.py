@@ -121,9 +121,12 @@ def notes_on_inputs(
     for ref in refs:
         area = locate(model, ref, takes_range=True)
         try:
-            find_area(model, ref)
+            is_address = bool(find_area(model, ref))
         except InputError:
+            is_address = False
             notes.append(f"{ref!r} is the caption of {area}")
         if needed is not None and not needed[program.index.within(area)].any():
-            notes.append(f"no output depends on {area}, so setting {ref} changes nothing")
+            is_caption = any(str(x).casefold() == ref.casefold() for x in model.constants.values())
+            hint = f"; for the caption, write '{ref}' with its quotes" * (is_caption and is_address)
+            notes.append(f"no output depends on {area}, so setting {ref} changes nothing{hint}")
     return notes

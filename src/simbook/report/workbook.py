@@ -63,7 +63,7 @@ def _format(values: Sequence[Any]) -> str:
 def _table(sheet: Sheet, name: str, columns: Mapping[str, Sequence[Any]], **where: Any) -> Any:
     """The columns are named c0, c1, ..."""
     made = [
-        Column(f"c{k}", header, values=values, format=_format(values), width=15)
+        Column(f"c{k}", header, values=values, format=_format(values), width=14)
         for k, (header, values) in enumerate(columns.items())
     ]
     return sheet.table(name, len(made[0].values or ()), made, **where)

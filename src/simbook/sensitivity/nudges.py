@@ -60,6 +60,8 @@ def nudges_of(workbook: Workbook, program: Program, needed: Array, notes: list[s
         value, each = model.constants[cell], owners[cell]
         if each.choices or not isinstance(value, float):
             left.setdefault("a choice from a list", []).append(cell)
+        elif _sets_digits(model, each):
+            left.setdefault("tied to typed random digits", []).append(cell)
         elif look.number_format.is_date or not value:
             left.setdefault("a date" if value else "zero", []).append(cell)
         else:
@@ -80,19 +82,29 @@ def _numbers(model: Model, each: Input) -> list[float]:
     return [x for cell in each.cells if isinstance(x := model.constants[cell], float)]
 
 
+def _sets_digits(model: Model, each: Input) -> bool:
+    """Ranges such as 01-10, 11-50 cannot follow a probability to a fraction of a digit."""
+    lines = ([model.constants[cell] for cell in line] for line, _ in each.followers)
+    values = _numbers(model, each)
+    return any(
+        line != values and all(isinstance(x, float) and x % 1 == 0 for x in line) for line in lines
+    )
+
+
 def _passed_over(model: Model, typed: Collection[Cell], inputs: list[Input]) -> Iterator[str]:
     taken = {cell for each in inputs for cell in each.all_cells}
     others = [c for c in typed if c not in taken and type(x := model.constants[c]) is float and x]
     if others and declared_areas(model) is None:
         yield (
-            "these numbers look like counters or headings, and were not changed: "
+            "these numbers look like counters or even steps, and were not changed: "
             f"{listed(others)}; names that start with input_ choose the inputs"
         )
 
 
 def _readers(program: Program, cell: Cell) -> list[int]:
     """Those that name it alone, not in a range."""
-    return [k for k in program.graph.after(program.index.ids[cell]) if k < program.size]
+    after = program.graph.after(program.index.ids[cell])
+    return [k for k in after if k < program.size and program.shape_of[k] >= 0]
 
 
 def _are_shares(program: Program, captions: Captions, each: Input) -> bool:
@@ -153,7 +165,9 @@ def _remarks(program: Program, each: Input, nudge: Nudge, total: float | None) -
         yield f"{nudge.cell} goes from {nudge.low:g} to {nudge.high:g}, since it cannot be ±10%"
     if nudge.value < 1 < nudge.high:
         yield f"{nudge.cell} goes up to {nudge.high:g}; if it is a probability, disregard that"
-    functions = {name for k in _readers(program, nudge.cell) for name in program.shape(k).functions}
+    readers = _readers(program, nudge.cell)
+    readers += [k for each in readers[:9] for k in _readers(program, program.index.cells[each])]
+    functions = {name for k in readers for name in program.shape(k).functions}
     if functions & _COUNTING and nudge.value % 1 == 0 and nudge.low % 1:
         yield f"{nudge.cell} may be a count or an index, so {nudge.low:g} may get rounded"
     values = _numbers(program.model, each)
@@ -161,7 +175,7 @@ def _remarks(program: Program, each: Input, nudge: Nudge, total: float | None) -
     if total:
         yield f"when one of {span} is changed, the others are scaled to keep their total"
     elif found := total_of(values):
-        yield f"{span} add up to {found:g}, but each is changed alone, as they seem to be no shares"
+        yield f"{span} add up to {found:g}, but each is changed alone, so then they do not"
     elif len(values) > 1:
         place = each.cells.index(nudge.cell)
         lists = ([*values[:place], x, *values[place + 1 :]] for x in (nudge.low, nudge.high))

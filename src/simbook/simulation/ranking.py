@@ -34,14 +34,14 @@ _SUMMARIES = re.compile(r"AVERAGE|MEDIAN|PERCENTILE|COUNTIF|SUM|X?NPV|X?IRR")
 _RANKS = re.compile(r"PERCENTILE|QUARTILE")
 _RESULT_WORDS = re.compile(
     r"mean|average|avg|expect|estimat|probab|chance|risk|total|net\b|profit|earning|revenue|price|"
-    r"cost|npv|irr\b|\bpv\b|result|output|final|wait|\bp\s*\(|bar\b|percentil|\dth\b|"
+    r"cost|npv|irr\b|\bpv\b|result|output|final|wait|\bp\s*\(|bar\b|(?-i:VaR)|percentil|\dth\b|"
     r"media|promedio|moyen|mittel|esperad|utilidad|ganancia|lucro|gewinn|средн|平均|میانگین",
     re.I,
 )
 _WORKING_WORDS = re.compile(
     r"\b(lower|upper|bounds?|limits?|c\.?i|[lu]cl|[lu]b|confiden\w+|error|sem?|margin of|half|"
     r"bins?|cum\w*|freq\w*|axis|check|rand\w*|std?\.? ?dev\w*|std|sd|deviation|variance)\b|"
-    r"^(min|max)(imum)?\b\W*(,|$)",
+    r"^(min|max|worst|best)(imum)?\b\W*(,|$)|^diff|^abs",
     re.I,
 )
 _RESULT_SHEETS = re.compile(r"summar|result|output|dashboard|report|resum", re.I)
@@ -80,7 +80,7 @@ def _in_order(
         shape: object = program.shape(program.anchor_of[cell])
         if any(map(_RANKS.match, program.shape(program.anchor_of[cell]).functions)):
             shape = _RANKS
-        ordered[place] = _Scored(score - 0.3 * copies[shape], cell)
+        ordered[place] = _Scored(score - 0.4 * copies[shape], cell)
         copies[shape] += 1
     return sorted(ordered, key=rank)
 
@@ -101,7 +101,11 @@ class _Signs:
         self._after_spread = program.downstream(self._is_spread)
         lone = self._usable & ~self._is_filled
         self._feeds_model = self._feeding(self._is_filled & ~self._after_spread)
-        self._feeds_result = self._feeding(lone & ~self._after_spread & ~self._echoes(lone))
+        results = lone & ~self._after_spread & ~self._echoes(lone)
+        for cell in np.flatnonzero(results)[:_MOST_SCORED].tolist():
+            label = self._captions.label(program.index.cells[cell])
+            results[cell] = not _WORKING_WORDS.search(label or "")
+        self._feeds_result = self._feeding(results)
         self._gathers = program.downstream(self._reading_ranges())
         self._steps = np.zeros(program.size, int)
         self._steps[program.order] = program.step_of
@@ -178,8 +182,8 @@ class _Signs:
         source = self._source(cell)
         score = self._of_words(cell) + self._of_formula(source) + 4 * (source in self._repeated)
         if self._is_filled[cell]:
-            return float(score - (1 if self._carries_on(source) else 4) - self._feeds_result[cell])
-        score -= 2.5 * self._feeds_model[cell] + 0.7 * self._feeds_result[cell]
+            return float(score + self._of_last_cell(source) - self._feeds_result[cell])
+        score -= 2.5 * self._feeds_model[cell] + 1.1 * self._feeds_result[cell]
         if source != cell and not self._is_filled[source]:
             # A value that is shown again under a caption of its own was picked out as a result.
             caption = self._captions.of(self._program.index.cells[cell])
@@ -207,6 +211,17 @@ class _Signs:
         if self._after_spread[cell]:
             score -= 1.5 if self._is_spread[cell] else 2.5
         return float(score - (bool(shape.functions) and shape.functions <= {"MIN", "MAX"}))
+
+    def _of_last_cell(self, cell: int) -> float:
+        """It is an outcome if its row or column builds on itself, or divides one that does."""
+        program = self._program
+        divides = (
+            self._shape_of[cell] >= 0 and "/" in program.shapes[self._shape_of[cell]].functions
+        )
+        reads = [k for k in program.graph.before(cell) if k < program.size] if divides else []
+        if self._carries_on(cell):
+            return -1
+        return -0.7 if any(self._carries_on(k) for k in reads if self._usable[k]) else -4
 
     def _carries_on(self, cell: int) -> bool:
         """Whether a row or column builds on itself, so that its last cell is its outcome."""

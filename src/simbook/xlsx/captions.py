@@ -18,6 +18,7 @@ _DOWN, _ACROSS = (1, 0), (0, 1)
 _NO_CAPTION = re.compile(r"[\W_]*|n/?a|[-+]?[\d.,]+|=.*", re.I)
 _SAYS_NOTHING = re.compile(r"(value|result|amount|input|output)s?|simulated", re.I)
 _STATISTIC = re.compile(r"totals?|sum|mean|average|avg|median|m(in|ax)\w*|s[td].{0,16}", re.I)
+_ARROWS = re.compile(r"^(<-+|<==+|←) ?| ?(-+>|=+>|→)$")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(in |per |[%$€£¥₹/]|'?000).{0,14}|\S{1,8} ?(/| per ) ?\S{1,9}|\w{0,3}[%$€£¥₹]|"
     r"(?-i:[kMm]?(USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|INR|BRL|MXN|SEK)( ?\w{1,3})?)|"
@@ -109,6 +110,7 @@ class Captions:
         if not isinstance(value, str) or isinstance(value, ExcelError):
             return None
         text = " ".join(value.split()).rstrip(":=： ")
+        text = _ARROWS.sub("", text)
         return None if len(text) > _LONGEST or _NO_CAPTION.fullmatch(text) else text
 
     def is_value(self, cell: Cell) -> bool:
@@ -128,6 +130,11 @@ class Captions:
         text = self.text_in(cell.moved(*step))
         if not text or _UNIT.fullmatch(text):
             return None
+        points_back = _ARROWS.match(str(self._model.constants.get(cell.moved(*step))))
+        if points_back and step == _ACROSS:
+            left = self._left_of(cell)
+            if not left or self.is_value(left.cell.moved(0, -1)):
+                return text
         first = cell
         for _ in range(_LONGEST_CHAIN):
             before = self._nearest_before(first, step)
@@ -180,6 +187,8 @@ class Captions:
         while len(cells) <= _MOST_TEXTS and self._is_text(cell := cells[0].moved(0, -1)):
             if self.is_value(cell.moved(0, -1)) and self.text_in(cell.moved(0, -2)):
                 break  # a remark on the value before it
+            if self.is_value(cell.moved(1)):
+                break  # the heading of another table
             cells.insert(0, cell)
         texts = {cell: text for cell in cells if (text := self.text_in(cell))}
         first = next(iter(texts))

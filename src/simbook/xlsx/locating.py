@@ -60,6 +60,7 @@ def locate(model: Model, ref: str, *, takes_range: bool = False, is_result: bool
     cells = search.cells_called(typed, only)
     if is_result:
         cells = [cell for cell in cells if cell not in model.constants] or cells
+    cells = search.likeliest(cells, typed)
     if len(cells) > 1 and read_stamp(model):  # a built workbook repeats its captions in its notes
         names = cell_names(model)
         cells = [cell for cell in cells if cell in names] or cells
@@ -117,6 +118,17 @@ class _Search:
             cells.append(cells[-1].moved(1))
         cells += [cells[-1].moved(k) for k in range(1, MOST_PASSED)]  # the foot of its table
         return [cell for cell in cells if self._captions.is_value(cell)]
+
+    def likeliest(self, cells: list[Cell], typed: str) -> list[Cell]:
+        """A cell rather than a long column or a copy of itself, and q rather than Q."""
+        areas = [area for area in _areas(cells) if area.size <= MOST_PASSED]
+        short = {cell for area in areas for cell in area.cells()}
+        cells = [cell for cell in cells if cell in short] or cells
+        if len(cells) > _MOST_LISTED:
+            return cells
+        cells = [cell for cell in cells if self._captions.repeated_by(cell) not in cells] or cells
+        is_symbol = len(typed) == 1
+        return [c for c in cells if is_symbol and typed in self._captions.of(c).parts] or cells
 
     def hint(self, typed: str) -> str:
         is_value = self._captions.is_value

@@ -72,6 +72,8 @@ class NumberFormat:
         added = max((self._decimals_to_add(x, None) for x in values), default=0)
 
         def lengthened(found: re.Match[str]) -> str:
+            if found[0].startswith("*"):  # it would push a sign to the far side of a wide cell
+                return ""
             return found[0] + ("." * ("." not in found[0]) + "0" * added) * bool(found[1] and added)
 
         return _DIGITS.sub(lengthened, self.code) if added <= _MOST_ADDED else None

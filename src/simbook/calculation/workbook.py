@@ -44,9 +44,14 @@ class Workbook:
         return Program(self.model)
 
     def program_with(self, changes: Mapping[Cell, Scalar]) -> Program:
-        if changes.keys() - self.model.constants.keys():  # it needs a plan of its own
-            return Program(self.model.with_values(changes))
-        return self.program.with_values(changes) if changes else self.program
+        if not changes:
+            return self.program
+        are_numbers = all(
+            type(x) is float and c in self.model.constants for c, x in changes.items()
+        )
+        if are_numbers and not any(shape.outside for shape in self.program.shapes):
+            return self.program.with_numbers(changes)
+        return Program(self.model.with_values(changes))
 
     def recalculate(
         self,

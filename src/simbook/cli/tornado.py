@@ -14,8 +14,7 @@ def print_sensitivity(result: SensitivityResult) -> None:
     for name, drivers in result.items():
         output = drivers.output
         print_title(*tables.title(name, output))
-        spread = output.number_format.of_differences.show(output.sd)
-        say(f"  mean {tables.mean(output)}, SD {spread}")
+        say(f"  mean {tables.mean(output)}, SD {tables.spread(output, output.sd)}")
         if drivers.draws:
             _print_part("Which randomness matters: the share of the variance", _draws(drivers))
         if drivers.inputs:

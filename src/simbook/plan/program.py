@@ -53,15 +53,11 @@ class Program:
     def size(self) -> int:
         return self.index.blank
 
-    def with_values(self, values: Mapping[Cell, Scalar]) -> "Program":
-        """Other numbers in cells that hold typed values need no new plan."""
-        model = self.model.with_values(values)
-        are_numbers = all(type(x) is float and c in self.model.constants for c, x in values.items())
-        if not are_numbers or any(shape.outside for shape in self.shapes):
-            return Program(model)
+    def with_numbers(self, numbers: Mapping[Cell, Scalar]) -> "Program":
+        """The same plan, with other numbers in typed cells. It must read no outside data."""
         changed = copy(self)
-        changed.model, changed.constants = model, self.constants.copy()
-        changed.constants[self.ids(values)] = box_all(values.values())
+        changed.model, changed.constants = self.model.with_values(numbers), self.constants.copy()
+        changed.constants[self.ids(numbers)] = box_all(numbers.values())
         return changed
 
     def _number_cells(self) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from simbook.formula.scalars import shown
 from simbook.report import curves
-from simbook.simulation.results import Output, SweepResult
+from simbook.simulation.results import Output, SweepResult, round_step
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 
@@ -57,8 +57,7 @@ def _labels(
     """Round values between the two, at least `least` apart."""
     unit = 1 / 1440 if style.is_moment and not style.is_date else 1.0
     rough = max(high / most - low / most, least, float(style.is_date), 1e-300) / unit
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = unit * next(k * power for k in (1, 2, 5, 10) if k * power >= rough)
+    step = unit * round_step(rough)
     if unit < 1 and 1 / 60 <= rough <= 720:  # the steps of a clock
         minutes = (1 / 60, 1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
         step = unit * next(k for k in minutes if k >= rough)

@@ -15,6 +15,8 @@ Limits = Sequence[tuple[str | None, str, float]]  # output (None for all), "abov
 Result = SimulationResult | SweepResult | SensitivityResult
 Rows = list[list[str]]
 
+MOST_CHARTED = 20  # outputs in a report
+
 
 def about(run: SimulationResult, file: object, how: str = "") -> str:
     sampling = f", {SAMPLINGS[run.sampling]} sampling" * (run.sampling != "plain")
@@ -71,7 +73,7 @@ def value(output: Output, number: float | None) -> str:
     return output.number_format.show(number, output.sd / 5 if output.sd else None)
 
 
-def _spread(output: Output, number: float | None) -> str:
+def spread(output: Output, number: float | None) -> str:
     return output.number_format.of_differences.show(number)
 
 
@@ -116,7 +118,7 @@ def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
     if output.replicates is not None and output.worth:
         rows += [["worth", f"about {_worth(output)} plain trials, for the mean"]]
     rows += [
-        ["SD", f"{_spread(output, output.sd)}, standard error {_spread(output, output.se)}"],
+        ["SD", f"{spread(output, output.sd)}, standard error {spread(output, output.se)}"],
         ["minimum", f"{value(output, output.min)} in trial {output.min_trial}"],
         ["maximum", f"{value(output, output.max)} in trial {output.max_trial}"],
         ["percentiles", ", ".join(percentiles)],
@@ -144,7 +146,7 @@ def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -
         figures = (
             mean(output),
             interval(output.ci95, output.number_format),
-            _spread(output, output.sd),
+            spread(output, output.sd),
         )
         rows.append([label, output.cell, *figures, *_chance_cells(output, asked)])
     return _with_worth(rows, [run[name] for name in names])
@@ -158,7 +160,7 @@ def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
         output, change = run[name], sweep.difference(name, point) if point else None
         style = output.number_format
         row = [shown(sweep.values[point]), mean(output), interval(output.ci95, style)]
-        row += [_spread(output, output.sd), "-", "-"]
+        row += [spread(output, output.sd), "-", "-"]
         if change:
             row[-2] = style.of_differences.show(change.mean, _within(change.ci95))
             row[-1] = interval(change.ci95, style.of_differences)

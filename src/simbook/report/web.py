@@ -17,7 +17,6 @@ from simbook.sensitivity.results import Drivers, SensitivityResult
 from simbook.simulation.results import Output, SweepResult
 from simbook.values.boxed import Array
 
-MOST_CHARTED = 20
 _MOST_IN_NOTEBOOK, _MOST_ROWS_IN_NOTEBOOK = 4, 30
 _MOST_VALUES = 10_000  # that the page holds for each threshold
 
@@ -51,7 +50,7 @@ def _section(result: Result, name: str) -> _Section:
 
 def web_page(result: Result, limits: tables.Limits = ()) -> bytes:
     run, sections = first_run(result), []
-    for name in run.shown.all[:MOST_CHARTED]:
+    for name in run.shown.all[: tables.MOST_CHARTED]:
         sections.append(section := _section(result, name))
         output = section.output
         section.facts = tables.facts(name, output, limits)

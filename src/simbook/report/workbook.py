@@ -16,7 +16,6 @@ from simbook.sensitivity.results import Drivers, SensitivityResult
 from simbook.simulation.results import PERCENTILES, Output, SweepResult
 from simbook.values.formats.display import NumberFormat
 
-_MOST_CHARTED = 20
 _TRY = (
     "open a trial with simbook recalc FILE --seed {} --trial K --out trial.xlsx --freeze, and "
     "any --set of this run."
@@ -32,7 +31,7 @@ def report_workbook(result: Result, path: Path, limits: Limits) -> bytes:
     replay = _TRY.format(f"{run.seed}{sampling}")
     _summary(book.sheet("Summary", "Simulation report", about, replay), result, limits)
     charted = [name for name in run.shown.all if run[name].sd is not None]
-    for number, name in enumerate(charted[:_MOST_CHARTED], 1):
+    for number, name in enumerate(charted[: tables.MOST_CHARTED], 1):
         output, key = run[name], f"of{number}"
         title, where = tables.title(name, output)
         words = re.sub(r"[^\w.]+", " ", name if name != output.cell else title)

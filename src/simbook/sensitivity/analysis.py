@@ -36,8 +36,8 @@ def sensitivity(
 ) -> SensitivityResult:
     study = _Study(workbook, refs, inputs, options)
     notes = study.notes
-    groups = [group for group in groups_of(study.program) if study.reached_by(group.cells)]
-    sources = Counter(name for group in groups for name in study.reached_by(group.cells))
+    groups = [(x, names) for x in groups_of(study.program) if (names := study.reached_by(x.cells))]
+    sources = Counter(name for _, names in groups for name in names)
     if len(groups) > _MOST_GROUPS:
         notes.append(f"only the first {_MOST_GROUPS} of {len(groups):,} groups of draws were tried")
     nudges = nudges_of(workbook, study.program, study.needed, notes)
@@ -46,9 +46,9 @@ def sensitivity(
     base = study.run("")
     drivers = {name: Drivers(output, [], []) for name, output in base.items()}
     seldom: dict[str, list[str]] = {}
-    for group in groups[:_MOST_GROUPS]:
+    for group, names in groups[:_MOST_GROUPS]:
         again = study.run(None, anew=group.cells)
-        for name in study.reached_by(group.cells):
+        for name in names:
             if effect := _draw_effect(group, base[name].values, again[name].values):
                 if (np.abs(base[name].values - again[name].values) > 0).sum() < _FEW_CHANGES:
                     seldom.setdefault(name, []).append(effect.cells)

@@ -96,10 +96,8 @@ def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
         if not (error.area and error.area.height > _FILLED_DOWN and program.random.any()):
             raise
         best, good = best_results(program, _usable(program, []))
-        if not any(
-            cell == last or Captions(program.model).repeated_by(cell) == last
-            for cell in best[:good]
-        ):
+        captions = Captions(program.model)
+        if not any(last in (cell, captions.repeated_by(cell)) for cell in best[:good]):
             raise
         notes.append(f"{ref!r} heads {error.area}; simulating its last cell")
         return last.area

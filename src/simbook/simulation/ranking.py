@@ -62,27 +62,28 @@ def best_results(program: Program, usable: Array) -> tuple[list[Cell], int]:
         _Scored(score + 2 * math.log1p(cells) / math.log1p(max(reach)), cell)
         for (score, cell), cells in zip(scored, reach, strict=True)
     ]
-    scored = _in_order(program, _tried(program, scored), spread_out=True)
+    scored = _spread_out(program, _tried(program, scored))
     good = sum(score > scored[0].score - _WORST_GAP for score, _ in scored[:_MOST_RESULTS])
     cells, captions = [program.index.cells[cell] for _, cell in scored], Captions(program.model)
     return cells[:good] + [cell for cell in cells[good:_FEW] if captions.label(cell)], good
 
 
-def _in_order(
-    program: Program, scored: list[_Scored], *, spread_out: bool = False
-) -> list[_Scored]:
+def _in_order(program: Program, scored: list[_Scored]) -> list[_Scored]:
     def rank(each: _Scored) -> tuple[float, tuple[int, int, int]]:
         return -round(each.score, 1), program.model.reading_order(program.index.cells[each.cell])
 
-    ordered, copies = sorted(scored, key=rank), Counter[object]()
-    for place, (score, cell) in enumerate(ordered if spread_out else ()):
-        # Copies of one formula, or a list of percentiles, must not crowd out all else.
-        shape: object = program.shape(program.anchor_of[cell])
-        if any(map(_RANKS.match, program.shape(program.anchor_of[cell]).functions)):
-            shape = _RANKS
-        ordered[place] = _Scored(score - 0.4 * copies[shape], cell)
-        copies[shape] += 1
-    return sorted(ordered, key=rank)
+    return sorted(scored, key=rank)
+
+
+def _spread_out(program: Program, scored: list[_Scored]) -> list[_Scored]:
+    """Copies of one formula, or a list of percentiles, must not crowd out all else."""
+    lowered, copies = [], Counter[object]()
+    for score, cell in _in_order(program, scored):
+        shape = program.shape(program.anchor_of[cell])
+        kind = _RANKS if any(map(_RANKS.match, shape.functions)) else shape
+        lowered.append(_Scored(score - 0.4 * copies[kind], cell))
+        copies[kind] += 1
+    return _in_order(program, lowered)
 
 
 class _Signs:

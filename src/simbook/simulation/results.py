@@ -101,12 +101,17 @@ class Output:
         return {**found, "problems": [asdict(problem) for problem in self.problems]}
 
 
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20, ... or their tenths that is so large."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(k * power for k in (1, 2, 5, 10) if k * power >= least)
+
+
 def round_edges(numbers: Array, most_bins: int) -> Array:
     low, high = float(numbers.min()), float(numbers.max())
     is_whole = bool((np.floor(numbers) == numbers).all())
     least = max(high / (most_bins - 1) - low / (most_bins - 1), 1e-9 * abs(high), is_whole, 1e-300)
-    power = 10.0 ** math.floor(math.log10(least))
-    step = next(k * power for k in (1, 2, 5, 10) if k * power >= least)
+    step = round_step(least)
     edges = np.arange(low // step - 1, high // step + 3) * step - 0.5 * is_whole
     edges = np.array([float(f"{edge:.14g}") for edge in edges])
     return edges[edges.searchsorted(low, "right") - 1 : edges.searchsorted(high, "right") + 1]

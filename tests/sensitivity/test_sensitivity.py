@@ -32,7 +32,9 @@ def test_ishigami():
 def test_coffee_shop(cli):
     """Given the customers, only their spending varies: 40 of them, on average."""
     words = "sensitivity", built("CoffeeShop"), "--cell", "revenue", "-n", 20_000, "--json"
-    found = json.loads(cli(*words).stdout)["outputs"]["revenue"]
+    document = json.loads(cli(*words).stdout)
+    assert document["notes"] == []
+    found = document["outputs"]["revenue"]
     gaps, spending = found["draws"]
     share = 40 * 0.9943721512**2 / 17.02797777**2
     assert (spending["cells"], spending["label"]) == ("Revenue!C6:C157", "Spend ($)")

@@ -17,7 +17,7 @@ from simbook.values.boxed import Array
 from simbook.xlsx.appearance import Appearance
 from simbook.xlsx.captions import Captions
 from simbook.xlsx.locating import listed
-from simbook.xlsx.model import Model
+from simbook.xlsx.model import Model, Rule
 from simbook.xlsx.refs import cell_names
 
 _STEP = 0.1
@@ -133,10 +133,14 @@ def _by_a_tenth(value: float, way: int) -> float:
     return float(f"{value + way * _STEP * abs(value):.15g}")
 
 
+def _rules_of(model: Model, cell: Cell) -> list[Rule]:
+    return [rule for rule in model.rules if any(area.holds(cell) for area in rule.areas)]
+
+
 def _moved(model: Model, cell: Cell, value: float, way: int, total: float | None) -> float:
     """It stops at the bounds of the cell's data validation, and stays whole if it must."""
     new = min(_by_a_tenth(value, way), total or float("inf"))
-    for rule in (rule for rule in model.rules if any(area.holds(cell) for area in rule.areas)):
+    for rule in _rules_of(model, cell):
         if rule.whole:
             new = float(round(new)) if round(new) != value else value + way
         bound = rule.at_most if way > 0 else rule.at_least
@@ -168,7 +172,9 @@ def _remarks(program: Program, each: Input, nudge: Nudge, total: float | None) -
     readers = _readers(program, nudge.cell)
     readers += [k for each in readers[:9] for k in _readers(program, program.index.cells[each])]
     functions = {name for k in readers for name in program.shape(k).functions}
-    if functions & _COUNTING and nudge.value % 1 == 0 and nudge.low % 1:
+    # A data validation has already said whether it must be whole.
+    is_unruled = not _rules_of(program.model, nudge.cell)
+    if is_unruled and functions & _COUNTING and nudge.value % 1 == 0 and nudge.low % 1:
         yield f"{nudge.cell} may be a count or an index, so {nudge.low:g} may get rounded"
     values = _numbers(program.model, each)
     span = Area(*each.cells[0], *each.cells[-1][1:])

@@ -40,6 +40,10 @@ class CalculationError(SimbookError):
     """A cell cannot be calculated. An Excel error such as #N/A is a value, not this."""
 
 
+class CircularReferenceError(CalculationError):
+    """A cell cannot be calculated because it depends on itself."""
+
+
 class LayoutError(SimbookError):
     """An exercise describes a workbook that Excel would reject."""
 
@@ -48,11 +52,18 @@ class LibreOfficeError(SimbookError):
     """LibreOffice is missing, or did not finish."""
 
 
+def nearest_word(typed: str, known: Iterable[str]) -> str | None:
+    """Return the known word that `typed` most resembles, or None if no word is close."""
+    spellings = {word.casefold(): word for word in known}
+    matches = get_close_matches(typed.casefold(), spellings, n=1)
+    return spellings[matches[0]] if matches else None
+
+
 def suggestion(typed: str, known: Iterable[str]) -> str:
     """The end of a message about a misspelt word: the nearest known one, or else the choices."""
     spellings = {word.casefold(): word for word in known}
-    if nearest := get_close_matches(typed.casefold(), spellings, n=1):
-        return f"; did you mean {spellings[nearest[0]]}?"
+    if nearest := nearest_word(typed, spellings.values()):
+        return f"; did you mean {nearest}?"
     if 0 < len(spellings) <= 25:
         return f"; choose from {', '.join(spellings.values())}"
     return ""

@@ -14,13 +14,13 @@ from simbook.calculation.trial import Trial
 from simbook.calculation.workbook import Workbook
 from simbook.errors import InputError
 from simbook.files import StrPath
+from simbook.reading.locating import locate
 from simbook.report.replay import replay_command
 from simbook.simulation import significance
 from simbook.simulation.estimates import between_limits
 from simbook.simulation.results import Output
 from simbook.simulation.significance import FALSE_ALARM
 from simbook.values.boxed import Array
-from simbook.xlsx.locating import locate
 
 __all__ = ["BookUnderTest"]
 

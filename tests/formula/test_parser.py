@@ -6,6 +6,7 @@ import simbook
 from simbook.formula.parser import parse, shape_key
 from simbook.formula.rewrite import as_typed, shifted, with_draws, with_prefixes
 from simbook.formula.tokens import tokenize
+from simbook.functions.families import is_random_function
 
 
 @given(st.lists(st.sampled_from("AZ1$:!'\"(),{}[]#.+-eE _\n"), max_size=30).map("".join))
@@ -42,7 +43,7 @@ def test_prefixes_are_added_once_and_not_in_text():
 
 def test_draws_replace_whole_calls():
     text = 'RANDBETWEEN(1,INT(RAND()*(2)))+rand( )&"RAND()"'
-    assert with_draws(text, ["3", "unused", "0.5"]) == '3+0.5&"RAND()"'
+    assert with_draws(text, ["3", "unused", "0.5"], is_random_function) == '3+0.5&"RAND()"'
 
 
 @pytest.mark.parametrize("text", ["(" * 200 + "1" + ")" * 200, "-" * 4000 + "1", "1" * 20_000])

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 from simbook.errors import LayoutError
 from simbook.formula.address import Area
-from simbook.formula.prefixes import RANDOM_FUNCTIONS
 from simbook.formula.tree import Call, Literal, Name, Node, Omitted, Ref
 from simbook.functions.arguments import Param
 from simbook.functions.families import FUNCTIONS
@@ -82,7 +81,7 @@ def _params(call: Call) -> list[Param]:
     """Empty for a call that cannot be calculated, which building reports."""
     if (function := FUNCTIONS.get(call.name)) is None:
         return []
-    first = int(call.name in RANDOM_FUNCTIONS)  # these have a hidden argument
+    first = 1 if function.draws else 0  # a function that draws has a hidden first argument
     places = range(first, first + len(call.args))
     return [function.slot(place).param for place in places] if function.takes(places.stop) else []
 

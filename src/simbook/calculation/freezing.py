@@ -9,6 +9,7 @@ from simbook.formula.rewrite import with_draws
 from simbook.formula.scalars import ExcelError
 from simbook.formula.tree import walk
 from simbook.functions.caller import Caller
+from simbook.functions.families import is_random_function
 from simbook.plan.nodes import Apply, Given, IsOmitted, Local
 from simbook.values.boxed import unbox
 from simbook.values.interruptions import Diverges, Pending, Unsupported
@@ -56,4 +57,5 @@ def _frozen_text(run: Run, number: int, cell: Cell) -> str | None:
         text = repr(value).upper().removesuffix(".0") if isinstance(value, float) else str(value)
         constants[position_of(draw)] = f"({text})" if text.startswith("-") else text
     formula = run.program.model.formulas[cell]
-    return with_draws(formula.text_at(cell), [constants[k] for k in sorted(constants)])
+    in_order = [constants[position] for position in sorted(constants)]
+    return with_draws(formula.text_at(cell), in_order, is_random_function)

@@ -12,7 +12,7 @@ from simbook.formula.address import Area, Cell
 from simbook.formula.dates import serial_of
 from simbook.formula.scalars import Scalar, finite_number
 from simbook.plan.program import Program
-from simbook.xlsx.locating import locate
+from simbook.reading.locating import locate
 from simbook.xlsx.model import Kind, Model
 from simbook.xlsx.refs import find_area
 from simbook.xlsx.tables import is_header

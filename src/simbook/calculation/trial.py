@@ -15,9 +15,9 @@ from simbook.errors import CalculationError, LimitError
 from simbook.files import StrPath, write_whole
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import ExcelError, Scalar
+from simbook.reading.locating import locate
 from simbook.values.boxed import Array, unbox, unbox_all
 from simbook.xlsx.file_types import check_name_of_copy, typed_for
-from simbook.xlsx.locating import locate
 from simbook.xlsx.model import Kind
 from simbook.xlsx.package import Package
 from simbook.xlsx.patch import Constant, Edit, Result, patched

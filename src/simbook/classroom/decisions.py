@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from simbook.classroom.csv_files import number_in, read_csv
 from simbook.classroom.marking import Student
-from simbook.classroom.tables import number_in, read_table
 from simbook.errors import InputError, suggestion
 from simbook.files import write_whole
 from simbook.grading.keys.tasks import Task
@@ -38,7 +38,7 @@ class Decisions:
     @classmethod
     def read(cls, path: Path, tasks: Sequence[Task]) -> "Decisions":
         """A row that cannot be understood is refused, since to pass over it would cost marks."""
-        table = read_table(path) if path.exists() else None
+        table = read_csv(path) if path.exists() else None
         lines = [(k, x) for k, x in enumerate(table.rows if table else (), 1) if "".join(x).strip()]
         found = cls(path, lines[0][1] if lines else [], [], table.separator if table else ",")
         if lines and (lacking := [x for x in _NEEDED if found._column(x) is None]):

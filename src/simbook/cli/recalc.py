@@ -52,7 +52,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Calculate a workbook once, with seeded draws."""
-    from simbook.xlsx.locating import locate
+    from simbook.reading.locating import locate
 
     if freeze and out is None:
         raise InputError("--freeze changes the copy that --out writes, so it needs --out FILE")

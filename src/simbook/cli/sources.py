@@ -25,7 +25,7 @@ def open_book(path: Path) -> "Workbook":
 
 
 def typed_inputs(book: "Workbook", assignments: Iterable[str]) -> dict[str, Any]:
-    from simbook.xlsx.locating import locate
+    from simbook.reading.locating import locate
 
     def is_range(ref: str) -> bool:
         return locate(book.model, ref, takes_range=True).size > 1

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 
 from simbook.engines.numpy_engine import evaluate
-from simbook.formula.prefixes import RANDOM_FUNCTIONS
 from simbook.formula.tree import Node, Ref, walk
 from simbook.functions import formulas_library
 from simbook.functions.caller import Caller
@@ -33,7 +32,6 @@ _STOCK_FUNCTIONS = """
 """
 STOCK = frozenset(_STOCK_FUNCTIONS.split()) | formulas_library.OPERATORS.keys()
 
-_OF_THEIR_CELL = RANDOM_FUNCTIONS | {"ROW", "COLUMN", "SINGLE", "in-line", "own-element"}
 _LONGEST_STOCK_RANGE = 2048
 
 
@@ -108,7 +106,7 @@ def _is_same_in_every_cell(tree: Node) -> bool:
     return not any(
         isinstance(node, Address)
         or (isinstance(node, Ref) and not all(edge.fixed for edge in node.edges))
-        or (isinstance(node, Apply) and node.function.name in _OF_THEIR_CELL)
+        or (isinstance(node, Apply) and node.function.differs_by_cell)
         for node in walk(tree)
     )
 

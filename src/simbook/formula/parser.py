@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from simbook import limits
 from simbook.errors import CalculationError
 from simbook.formula.address import COLUMN, LAST_ROW, ROW, column_number, read_edges, unquoted
-from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare
+from simbook.formula.prefixes import bare
 from simbook.formula.scalars import ERRORS, ExcelError, Scalar
 from simbook.formula.tokens import Token, tokenize
 from simbook.formula.tree import (
@@ -108,7 +108,7 @@ class _Parser:
     def __init__(self, tokens: list[Token], row: int, column: int) -> None:
         self.ahead = [_END, *reversed(_without_spaces(tokens))]
         self.row, self.column = row, column
-        self.sites = self.draws = self.nesting = self.chained = 0
+        self.sites = self.nesting = self.chained = 0
 
     def formula(self) -> Node:
         tree = self.expression()
@@ -187,9 +187,8 @@ class _Parser:
         return Literal(_constant(token))
 
     def call(self, token: Token) -> Call:
-        name, site, draw = token.sheet + bare(token.text), self.site(), self.draws
-        self.draws += name in RANDOM_FUNCTIONS
-        return Call(name, self.arguments(), site, draw, token.text.lower().startswith("_xlfn."))
+        name, site = token.sheet + bare(token.text), self.site()
+        return Call(name, self.arguments(), site, token.text.lower().startswith("_xlfn."))
 
     def arguments(self) -> tuple[Node, ...]:
         if self.accept(")"):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from simbook.formula.address import LAST_COLUMN, LAST_ROW, column_letters, column_number
-from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare, stored_name
+from simbook.formula.prefixes import bare, stored_name
 from simbook.formula.tokens import Token, tokenize
 
 _PART = re.compile(r"(\$?)([A-Za-z]+|\d+)")
@@ -63,12 +63,12 @@ def with_spills(text: str, stands_for: Callable[[Token], str | None]) -> str:
     return "".join(map(str, kept))
 
 
-def with_draws(text: str, draws: Sequence[str]) -> str:
+def with_draws(text: str, draws: Sequence[str], is_random_function: Callable[[str], bool]) -> str:
     """Put the given constants in place of the random calls, which count from the left."""
     kept: list[Token | str] = []
     position = depth = 0
     for token in tokenize(text):
-        is_random = token.kind == "function" and bare(token.text) in RANDOM_FUNCTIONS
+        is_random = token.kind == "function" and is_random_function(bare(token.text))
         if depth:
             depth += (token.kind == "function" or token.text == "(") - (token.text == ")")
         elif is_random:

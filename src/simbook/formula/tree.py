@@ -59,7 +59,6 @@ class Call(Node):
     name: str  # in capitals, without prefixes
     args: tuple[Node, ...]
     site: int = 0
-    draw: int = 0  # how many random calls stand before it in the text
     prefixed: bool = False
 
     @property

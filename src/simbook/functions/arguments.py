@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from simbook.functions.caller import RANGES_NEED_A_FUNCTION, Caller, Operand, Ranges, Union
+from simbook.functions.lookup_table import LookupTable
 from simbook.functions.sample import Sample, first_error, listed
-from simbook.functions.table import Table
 from simbook.values import boxed, conversion
 from simbook.values.boxed import Array, Values
 from simbook.values.interruptions import NeedsOne, Unsupported, same_everywhere
@@ -143,7 +143,7 @@ def _range(operand: Operand, caller: Caller) -> Converted:
 
 
 def _table(operand: Operand, caller: Caller) -> Converted:
-    table = Table.of(operand, caller)
+    table = LookupTable.of(operand, caller)
     if isinstance(operand, Reference) or table.size != (1, 1):
         return table, None
     return table, conversion.errors_in(caller.values(operand))
@@ -220,7 +220,7 @@ Place = Annotated[Reference, Param("range", _range, reads=False)]
 Sized = Annotated[Operand, Param("range or array", _as_it_is, as_array=True, reads=False)]
 Raw = Annotated[Operand, Param("values", _as_it_is)]
 RawArray = Annotated[Operand, Param("range or array", _as_it_is, as_array=True)]
-Searched = Annotated[Table, SEARCHED]
+Searched = Annotated[LookupTable, SEARCHED]
 Grid = Annotated[Values, GRID]
 Matrix = Annotated[Array, Param("array of numbers", _numeric_grid, as_array=True)]
 Branch = Annotated[Callable[[], Operand], BRANCH]

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from simbook import limits
-from simbook.formula.prefixes import NEEDS_PREFIX, RANDOM_FUNCTIONS
+from simbook.formula.prefixes import NEEDS_PREFIX
 from simbook.functions.arguments import CONDITION, Param, first_of
 from simbook.functions.caller import Caller, Operand, Ranges, gathered
 from simbook.values import boxed
@@ -47,10 +47,19 @@ class Function:
     # number, and give #N/A if a needed argument is left empty.
     toolpak: bool = False
     empty_is_default: bool = False  # what the gap in F(1,,3) is. Otherwise it is a blank
+    # The function draws random numbers. The binder gives it a hidden first argument, a `Position`.
+    draws: bool = False
+    draws_array: bool = False  # it makes one draw for each element of an array that it sizes itself
+    uses_own_address: bool = False  # its result may depend on which cell calls it, as ROW()'s does
 
     @property
     def name(self) -> str:
         return self.names[0]
+
+    @property
+    def differs_by_cell(self) -> bool:
+        """Whether two cells can get different results from the same arguments."""
+        return self.draws or self.uses_own_address
 
     def takes(self, count: int) -> bool:
         required = sum(slot.default is REQUIRED for slot in self.slots)
@@ -67,7 +76,7 @@ class Function:
             return self._at_once(args, slots, caller)
         except NeedsOne as needs:
             # A draw has one address, so a random function cannot be called again.
-            arrays = {} if self.name in RANDOM_FUNCTIONS else _arrays(args, slots, caller)
+            arrays = {} if self.draws else _arrays(args, slots, caller)
             if not arrays:
                 raise Unsupported(*needs.args) from None
         size = max(a.size[0] for a in arrays.values()), max(a.size[1] for a in arrays.values())

@@ -10,7 +10,7 @@ from simbook import limits
 from simbook.errors import CalculationError
 from simbook.formula.address import Area, Cell, Edge, Edges, area_at
 from simbook.formula.parser import parse
-from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare
+from simbook.formula.prefixes import bare
 from simbook.formula.scalars import ExcelError, Scalar
 from simbook.formula.tree import (
     ArrayLiteral,
@@ -26,7 +26,7 @@ from simbook.formula.tree import (
 )
 from simbook.functions import arguments, refused
 from simbook.functions.declare import REQUIRED, Function, Slot
-from simbook.functions.families import FUNCTIONS
+from simbook.functions.families import FUNCTIONS, is_random_function
 from simbook.functions.families.criteria import CRITERION
 from simbook.functions.families.places import NOT_IN_THE_MODEL
 from simbook.plan import shortening
@@ -111,8 +111,16 @@ class Binder:
         self.model = model
         self._definitions: dict[tuple[DefinedName, str], Definition | Unsupported] = {}
         self._open: dict[DefinedName, bool] = {}  # the names being bound: is each a LAMBDA?
+        self._draw_positions: dict[Call, int] = {}
+
+    def _number_draws(self, tree: Node) -> None:
+        """Number a formula's random calls from the left. The number is part of a draw's address."""
+        calls = [n for n in walk(tree) if isinstance(n, Call) and is_random_function(n.name)]
+        calls.sort(key=lambda call: call.site)
+        self._draw_positions |= {call: position for position, call in enumerate(calls)}
 
     def formula(self, tree: Node, scope: Scope) -> Read:
+        self._number_draws(tree)
         if isinstance(tree, Call) and tree.name in ("+", "-"):
             tree = replace(tree, name=f"last{tree.name}")
         return Read(self._one_value(tree, scope))
@@ -211,6 +219,7 @@ class Binder:
             definition = self._definitions[name, sheet] = Definition()
             try:
                 tree = parse(name.text)
+                self._number_draws(tree)
                 self._open[name] = isinstance(tree, Call) and tree.name == "LAMBDA"
                 definition.body = self._bind(tree, Scope(sheet, name.scope, as_array=True))
             except (Unsupported, CalculationError) as error:
@@ -262,7 +271,7 @@ class Binder:
             return outside
         if (function := FUNCTIONS.get(name)) is None:
             raise Unsupported(refused.why_not(name, prefixed=node.prefixed))
-        hidden = (Given(node.draw),) if name in RANDOM_FUNCTIONS else ()
+        hidden = (Given(self._draw_positions[node]),) if function.draws else ()
         if not function.takes(len(hidden) + len(args)):
             raise Unsupported(f"{node.name} cannot take {len(args)} arguments")
         single_branch = single or not function.gives_range

@@ -4,9 +4,10 @@ import re
 
 from simbook.errors import CalculationError
 from simbook.formula.address import LAST_ROW, Cell
-from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare
+from simbook.formula.prefixes import bare
 from simbook.formula.tokens import tokenize
 from simbook.formula.tree import Call, Literal, Node, walk
+from simbook.functions.families import is_random_function
 from simbook.functions.refused import PLACEHOLDER
 from simbook.xlsx.model import Model
 
@@ -48,6 +49,7 @@ def _reads(text: str) -> list[str]:
     tokens = tokenize(_OPEN_RANGE.sub(rf"\g<0>{LAST_ROW}", text))
     functions = {bare(token.text) for token in tokens if token.kind == "function"}
     reads = [str(token) for token in tokens if token.kind in ("area", "name")]
-    reads += ["RAND()"] * bool(functions & RANDOM_FUNCTIONS)
+    if any(map(is_random_function, functions)):
+        reads.append("RAND()")
     reads += ['INDIRECT("")'] * bool(functions & {"INDIRECT", "OFFSET"})  # it may read any cell
     return [*dict.fromkeys(reads)]

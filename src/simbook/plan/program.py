@@ -120,6 +120,8 @@ class Program:
         looped = looped[looped < self.size]
         looped = looped[np.lexsort((self.index.columns[looped], self.index.rows[looped]))]
         one_of_each = np.unique(self.graph.components[looped], return_index=True)[1]
+        # Each circular reference is reported at one of its cells.
+        self.loop_starts: set[int] = set(looped[one_of_each].tolist())
         for first in looped[one_of_each].tolist():
             self.failures[first] = self.describe_loop(self.graph.loop_through(first))
 

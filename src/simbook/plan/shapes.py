@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from simbook.errors import CalculationError, LimitError
 from simbook.formula.address import Area, Cell
-from simbook.formula.prefixes import NEEDS_PREFIX, RANDOM_FUNCTIONS
+from simbook.formula.prefixes import NEEDS_PREFIX
 from simbook.formula.tree import Call, Invoke, Node, Ref, walk
+from simbook.functions.families import FUNCTIONS
 from simbook.plan.binder import Binder, Laziness, Scope, fixed_edges
 from simbook.plan.nodes import (
     Address,
@@ -89,9 +90,11 @@ def _table_around(model: Model, cell: Cell) -> str:
 
 
 def _differs_by_cell(call: Call) -> bool:
-    return call.name in ("RAND", "RANDBETWEEN") or (
-        call.name in ("ROW", "COLUMN") and not call.args
-    )
+    """Say whether Excel calculates this call anew for each cell of an array formula."""
+    function = FUNCTIONS.get(call.name)
+    if function is None or function.draws_array:
+        return False
+    return function.draws or (function.uses_own_address and not call.args)
 
 
 def _shape(binder: Binder, tree: Node, scope: Scope, kind: Kind, extent: Area | None) -> Shape:
@@ -126,10 +129,10 @@ def _take_stock(shape: Shape, tree: Node) -> None:
         shape.reach = {ref.sheet or "" for ref in places + shape.refs}
     shape.running = any(isinstance(call, Running) for call in calls)
 
-    draws = [call for call in calls if call.function.name in RANDOM_FUNCTIONS]
+    draws = [call for call in calls if call.function.draws]
     nested = [node for node in nodes if isinstance(node, NameUse | Lambda)]
     repeated = {inner for node in nested for inner in walk(node)} if draws else set()
-    shape.plain_draws = [d for d in draws if d not in repeated and d.function.name != "RANDARRAY"]
+    shape.plain_draws = [d for d in draws if d not in repeated and not d.function.draws_array]
     shape.has_other_draws = len(draws) > len(shape.plain_draws)
 
     if {call.function.name for call in calls if call.function.dynamic} == {"found-late"}:

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from simbook.formula.address import Edge
-from simbook.formula.prefixes import RANDOM_FUNCTIONS
 from simbook.formula.tree import Node, Ref
 from simbook.plan.nodes import Apply, Constant, Given, Later, Read, Shortened
 from simbook.values.store import LARGE
@@ -66,7 +65,7 @@ def _columns(node: Node) -> Iterator[Ref]:
 
 
 def _goes_row_by_row(node: Node) -> bool:
-    if not isinstance(node, Apply) or node.function.name in RANDOM_FUNCTIONS:
+    if not isinstance(node, Apply) or node.function.draws:
         return False
     if node.function.name == "SORT":  # blank rows stay last
         return isinstance(node.args[0], Ref) and len(node.args) < 4

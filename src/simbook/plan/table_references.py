@@ -5,13 +5,13 @@ import re
 from simbook.formula.address import Edge
 from simbook.formula.tree import Ref
 from simbook.values.interruptions import Unsupported
-from simbook.xlsx.model import Table
+from simbook.xlsx.model import ExcelTable
 
 # A column may lack its own brackets, as in [[#Data],Price].
 _ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]|([^\[\],: ](?:[^\[\],:]*[^\[\],: ])?)")
 
 
-def table_range(table: Table, selector: str) -> Ref | None:
+def table_range(table: ExcelTable, selector: str) -> Ref | None:
     """None if the table has no such part, which is #REF!."""
     selector = selector.strip()
     items = ["#this row"] if selector.startswith("@") else []

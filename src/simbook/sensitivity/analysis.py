@@ -14,7 +14,7 @@ from simbook.calculation.notes import notes_on, warning_cells
 from simbook.calculation.workbook import Workbook
 from simbook.errors import CalculationError, InputError
 from simbook.formula.address import Cell
-from simbook.sensitivity.groups import Group, groups_of
+from simbook.reading.draw_groups import Group, groups_of
 from simbook.sensitivity.nudges import Changes, Nudge, nudges_of
 from simbook.sensitivity.results import DrawEffect, Drivers, InputEffect, SensitivityResult
 from simbook.simulation.estimates import Z, mean_of, scale_of

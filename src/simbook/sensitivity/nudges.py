@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simbook.calculation.finding_inputs import Input, declared_areas, find_inputs, total_of
 from simbook.calculation.workbook import Workbook
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import Scalar
 from simbook.plan.program import Program
+from simbook.reading.captions import Captions
+from simbook.reading.inputs import Input, declared_areas, find_inputs, total_of
+from simbook.reading.locating import listed
 from simbook.simulation.outputs import Look, looks_of
 from simbook.values.boxed import Array
 from simbook.xlsx.appearance import Appearance
-from simbook.xlsx.captions import Captions
-from simbook.xlsx.locating import listed
 from simbook.xlsx.model import Model, Rule
 from simbook.xlsx.refs import cell_names
 

@@ -9,13 +9,13 @@ from simbook.calculation.workbook import Workbook
 from simbook.errors import CalculationError, FileError, InputError
 from simbook.formula.address import Area, Cell
 from simbook.plan.program import Program
-from simbook.simulation.ranking import best_results
+from simbook.reading.captions import Captions
+from simbook.reading.locating import Ambiguous, locate
+from simbook.reading.ranking import best_results
 from simbook.simulation.results import Shown
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 from simbook.xlsx.appearance import Appearance
-from simbook.xlsx.captions import Captions
-from simbook.xlsx.locating import Ambiguous, locate
 from simbook.xlsx.model import Kind
 from simbook.xlsx.refs import cell_names, find_cell
 from simbook.xlsx.stamp import read_stamp

@@ -15,6 +15,10 @@ class Unsupported(Exception):
     """The cell cannot be calculated; the argument is the reason."""
 
 
+class Circular(Unsupported):
+    """The cell cannot be calculated because it depends on itself."""
+
+
 class NeedsOne(Unsupported):
     """A function was given an array where it takes one value, and must be called for each."""
 

@@ -43,7 +43,7 @@ class DefinedName(NamedTuple):
     comment: str = ""
 
 
-class Table(NamedTuple):
+class ExcelTable(NamedTuple):
     area: Area
     columns: tuple[str, ...]
     header_rows: int
@@ -89,7 +89,7 @@ class Model:
     formulas: dict[Cell, Formula] = field(default_factory=dict)
     stored: dict[Cell, Scalar] = field(default_factory=dict)  # results, as last saved
     names: dict[tuple[str | None, str], DefinedName] = field(default_factory=dict)  # in capitals
-    tables: dict[str, Table] = field(default_factory=dict)  # in capitals
+    tables: dict[str, ExcelTable] = field(default_factory=dict)  # in capitals
     properties: dict[str, str] = field(default_factory=dict)
     hidden_rows: dict[str, set[int]] = field(default_factory=dict)
     filters: dict[str, list[Area]] = field(default_factory=dict)  # those that hide rows

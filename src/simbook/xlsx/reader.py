@@ -10,7 +10,7 @@ from simbook.errors import FileError, LibreOfficeError, LimitError
 from simbook.formula.address import parse_area
 from simbook.xlsx import libreoffice
 from simbook.xlsx.cells import TRUE, SharedStrings, SheetCells
-from simbook.xlsx.model import DefinedName, Model, Table
+from simbook.xlsx.model import DefinedName, ExcelTable, Model
 from simbook.xlsx.package import (
     Element,
     OtherFormatError,
@@ -106,7 +106,7 @@ def _add_name(model: Model, element: Element, tabs: list[str]) -> None:
 def _add_table(model: Model, sheet: str, table: Element) -> None:
     area = parse_area(table.get("ref", ""), sheet)
     columns = table.iterfind("{*}tableColumns/{*}tableColumn")
-    model.tables[(table.get("displayName") or table.get("name", "")).upper()] = Table(
+    model.tables[(table.get("displayName") or table.get("name", "")).upper()] = ExcelTable(
         area,
         tuple(unescaped(column.get("name", "")) for column in columns),
         int(table.get("headerRowCount", "1")),

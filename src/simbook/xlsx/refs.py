@@ -1,5 +1,6 @@
 """References as people type them: a name, Sheet!A1, A1 on the first sheet, or Table[column]."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from simbook.errors import CalculationError, InputError, suggestion
@@ -10,7 +11,9 @@ from simbook.xlsx.model import DefinedName, Model
 
 
 class UnknownName(InputError):
-    hint = ""
+    """A reference is neither an address nor a defined name. `names` lists the defined ones."""
+
+    names: Sequence[str] = ()
 
 
 def find_area(model: Model, ref: str) -> Area:
@@ -30,9 +33,9 @@ def find_area(model: Model, ref: str) -> Area:
     name = model.find_name(rest, sheet) if bang else _unqualified(model, rest)
     if name is None:
         known = [found.name for found in model.names.values() if not found.name.startswith("_")]
-        error = UnknownName(f"{ref!r} is not a cell or a defined name", model.path)
-        error.hint = suggestion(rest, known)
-        error.reason += error.hint
+        reason = f"{ref!r} is not a cell or a defined name{suggestion(rest, known)}"
+        error = UnknownName(reason, model.path)
+        error.names = known
         raise error
     if area := named_area(model, name):
         return area

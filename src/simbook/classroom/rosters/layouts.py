@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simbook.classroom.collecting.sites import Site
-from simbook.classroom.tables import Table, number_in, read_table
+from simbook.classroom.csv_files import CsvFile, number_in, read_csv
 from simbook.errors import InputError
 
 _CANVAS_ITEM = re.compile(r"(?P<title>.*) \(\d+\)", re.S)
@@ -31,7 +31,7 @@ class Item(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class RosterColumns:
     site: Site | None
     items: list[Item]
     names: list[int]  # the columns that together hold a student's name
@@ -42,8 +42,8 @@ class Layout:
 
 @dataclass(frozen=True)
 class Roster:
-    table: Table
-    layout: Layout
+    table: CsvFile
+    layout: RosterColumns
     item: Item
     heading: str
     students: dict[int, list[str]]  # the cells, by row
@@ -53,10 +53,10 @@ Rows = Sequence[Sequence[str]]
 
 
 def read_roster(path: Path, column: str | None) -> Roster:
-    table = read_table(path)
+    table = read_csv(path)
     rows = [[cell.strip() for cell in row] for row in table.rows]
     filled = [k for k, row in enumerate(rows) if any(row)]
-    readers: list[Callable[[Sequence[str], Rows], Layout | None]]
+    readers: list[Callable[[Sequence[str], Rows], RosterColumns | None]]
     readers = [_blackboard, _brightspace, _canvas, _moodle, _other]
     for reader in readers:
         for place, top in enumerate(filled[:_FIRST_ROWS]):
@@ -75,7 +75,7 @@ def read_roster(path: Path, column: str | None) -> Roster:
     )
 
 
-def _chosen(layout: Layout, headings: Sequence[str], start: str | None, path: Path) -> Item:
+def _chosen(layout: RosterColumns, headings: Sequence[str], start: str | None, path: Path) -> Item:
     found = layout.items
     if start is not None:
         wanted = start.strip().casefold()
@@ -104,7 +104,7 @@ def _first_number(pattern: str, text: str | None) -> str:
     return found[1] if found else ""
 
 
-def _blackboard(headings: Sequence[str], rows: Rows) -> Layout | None:
+def _blackboard(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     """Its headings are translated, so columns go by their place."""
     matches = {k: m for k, x in enumerate(headings) if (m := _BLACKBOARD_ITEM.fullmatch(x))}
     if not matches:
@@ -120,12 +120,12 @@ def _blackboard(headings: Sequence[str], rows: Rows) -> Layout | None:
         if "up to" not in found["about"]:  # a calculated total
             items.append(Item(column, found["title"], _first_number(":", found["about"]), comments))
     ids = (_places(headings, "Username") or [2]) + _places(headings, "Student ID")
-    return Layout(
+    return RosterColumns(
         Site.BLACKBOARD, items, _places(headings, "First Name", "Last Name") or [1, 0], ids
     )
 
 
-def _brightspace(headings: Sequence[str], rows: Rows) -> Layout | None:
+def _brightspace(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     items = [
         Item(column, found["title"], _first_number(r"Max\w*:", found["about"]))
         for column, heading in enumerate(headings)
@@ -138,10 +138,10 @@ def _brightspace(headings: Sequence[str], rows: Rows) -> Layout | None:
     before = range(items[0].column if items else 0)
     ids += [k for k in before if k not in ids and all(re.match("#|.*@", r[k]) for r in rows)]
     names = _places(headings, "First Name", "Last Name") or [k for k in before if k not in ids][:2]
-    return Layout(Site.BRIGHTSPACE, items, names, ids)
+    return RosterColumns(Site.BRIGHTSPACE, items, names, ids)
 
 
-def _canvas(headings: Sequence[str], rows: Rows) -> Layout | None:
+def _canvas(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     ids = _places(headings, "ID", "SIS User ID", "SIS Login ID")
     matches = {k: m for k, x in enumerate(headings) if (m := _CANVAS_ITEM.fullmatch(x))}
     has_section = bool(_places(headings, "Section"))
@@ -153,7 +153,7 @@ def _canvas(headings: Sequence[str], rows: Rows) -> Layout | None:
         for k, m in matches.items()
     ]
     names = _places(headings, "Student", "LastName", "FirstName") or list(range(ids[0]))
-    return Layout(Site.CANVAS, items, names, ids)
+    return RosterColumns(Site.CANVAS, items, names, ids)
 
 
 def participant_id(identifier: str) -> str:
@@ -161,7 +161,7 @@ def participant_id(identifier: str) -> str:
     return found[1] if found else ""
 
 
-def _moodle(headings: Sequence[str], rows: Rows) -> Layout | None:
+def _moodle(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     """Its headings are translated. The grade is before the maximum, which is the same for all."""
     first = (_places(headings, "Identifier") or [0])[0]
     dates = [k for k, heading in enumerate(headings) if re.search(r"[(（].+[)）]$", heading)]
@@ -170,7 +170,9 @@ def _moodle(headings: Sequence[str], rows: Rows) -> Layout | None:
     steady = [k for k in range(2, dates[-1]) if len({number_in(row[k]) for row in rows}) == 1]
     maxima = _places(headings, "Maximum Grade") or [k for k in steady if number_in(rows[0][k])][-1:]
     if not maxima:
-        return Layout(Site.MOODLE, [], [], [first]) if _places(headings, "Identifier") else None
+        return (
+            RosterColumns(Site.MOODLE, [], [], [first]) if _places(headings, "Identifier") else None
+        )
     grade = (_places(headings, "Grade") or [maxima[0] - 1])[0]
     last = [k for k in range(dates[-1] + 1, len(headings)) if headings[k]]
     is_english = bool(_places(headings, "Identifier"))
@@ -180,14 +182,14 @@ def _moodle(headings: Sequence[str], rows: Rows) -> Layout | None:
     others = [k for k in range(grade) if k not in (first, *names)]
     ids = [k for k in others if len({row[k] for row in rows}) == len(rows)]
     groups = _places(headings, "Group") if is_english else others
-    return Layout(
+    return RosterColumns(
         Site.MOODLE, [item], names, [first, *ids], groups, _places(headings, "Grade can be changed")
     )
 
 
-def _other(headings: Sequence[str], rows: Rows) -> Layout | None:
+def _other(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     """A class list of the instructor's own."""
     names = [k for k, heading in enumerate(headings) if _NAME_HEADING.fullmatch(heading)]
     ids = [k for k, x in enumerate(headings) if _ID_HEADING.fullmatch(x) and k not in names]
     items = [Item(k, x) for k, x in enumerate(headings) if x and k not in names + ids]
-    return Layout(None, items, names, ids) if (names or ids) and items else None
+    return RosterColumns(None, items, names, ids) if (names or ids) and items else None

@@ -4,9 +4,9 @@ import html
 import re
 from collections.abc import Mapping
 
+from simbook.classroom.csv_files import number_in
 from simbook.classroom.marking import Student
 from simbook.classroom.rosters.layouts import Roster
-from simbook.classroom.tables import number_in
 from simbook.grading.marks import Marks
 
 _EXEMPT = ("EX", "N/A", "EXEMPT", "EXCUSED")

@@ -10,7 +10,7 @@ import numpy as np
 from simbook.engines.kernels.code.writer import LANES
 from simbook.engines.kernels.driver import Driver
 from simbook.engines.kernels.selection import Selection
-from simbook.engines.kernels.stretches import WORK_AT_ONCE, Layout, Stretch
+from simbook.engines.kernels.stretches import WORK_AT_ONCE, Linker, Stretch
 from simbook.engines.kernels.tracing.cells import aligned
 from simbook.engines.runner.run import Run
 from simbook.engines.runner.tiles import chunk_width, in_equal_chunks
@@ -63,15 +63,15 @@ class Compiled:
         with run.calculating():
             self.selection = Selection(run, self._shapes, self._trials, draws_are_smooth=by_series)
         for _ in range(_MOST_REVISIONS):
-            self._layout = Layout(run, self.selection)
+            self._linker = Linker(run, self.selection)
             width, nudged = self._width(), None
             is_approximate = any(x.code.is_approximate for x in self.selection.kernels.values())
-            if is_approximate and self._layout.numpy_steps and 4 * width > self._trials:
+            if is_approximate and self._linker.numpy_steps and 4 * width > self._trials:
                 return False  # they would not repay the extra chunk
             self._lay_out(width)
             inputs = self._first_chunk()
             if is_approximate:
-                lanes = width if self._layout.numpy_steps else max(64, self._trials // 50)
+                lanes = width if self._linker.numpy_steps else max(64, self._trials // 50)
                 with self.selection.cells.draws_nudged():
                     self._calculate(*inputs, min(lanes, width))
                 nudged = self._results()[:, :lanes]
@@ -80,7 +80,7 @@ class Compiled:
                 return nudged is None or _are_close(nudged, self._results()[:, :lanes])
             run.run_fixed()
             with run.calculating():
-                self.selection.revise(self._layout.doubting())
+                self.selection.revise(self._linker.doubting())
         raise Unsuited("too many of its formulas meet values that only NumPy handles")
 
     def _results(self) -> Array:
@@ -88,20 +88,20 @@ class Compiled:
         return self._run.store.rows(self._run.targets)
 
     def _width(self) -> int:
-        layout = self._layout
-        rows = int(layout.shared.sum())
-        width = chunk_width(rows, layout.numpy_steps, self._trials)
-        if not layout.numpy_steps:
-            blocks = int(WORK_AT_ONCE / 2 / max(layout.work, 1)) + 1
+        linker = self._linker
+        rows = int(linker.shared.sum())
+        width = chunk_width(rows, linker.numpy_steps, self._trials)
+        if not linker.numpy_steps:
+            blocks = int(WORK_AT_ONCE / 2 / max(linker.work, 1)) + 1
             width = in_equal_chunks(self._trials, min(LANES * blocks, width * 16, _WIDEST), rows)
         return -(-width // LANES) * LANES if self._trials > width > LANES else width
 
     def _lay_out(self, width: int) -> None:
-        run, shared = self._run, self._layout.shared
+        run, shared = self._run, self._linker.shared
         # An odd number of blocks keeps the rows from competing for the same lines of the cache.
         room = aligned(max(1, int(shared.sum())), (-(-width // LANES) | 1) * LANES)
         run.lay_out(shared, room[:, :width])
-        parts = self._layout.link(run.store)
+        parts = self._linker.link(run.store)
         self._driver = Driver(width)
         run.arrange([partial(self._stretch, x) if isinstance(x, Stretch) else x for x in parts])
 

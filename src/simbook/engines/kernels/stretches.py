@@ -33,7 +33,7 @@ class Stretch:
     mixed: Array  # those of them that may hold something that is not a number
 
 
-class Layout:
+class Linker:
     """Which cells are in which stretch, and which have a row in the store."""
 
     def __init__(self, run: Run, selection: Selection) -> None:

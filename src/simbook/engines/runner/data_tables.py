@@ -11,7 +11,7 @@ from simbook.formula.address import LAST_COLUMN, Area
 from simbook.functions.caller import Caller, TableRun
 from simbook.plan.program import Program
 from simbook.values.boxed import Array, Values
-from simbook.values.interruptions import Diverges, Unsupported, make_room
+from simbook.values.interruptions import Circular, Diverges, make_room
 from simbook.xlsx.model import Formula
 
 
@@ -33,7 +33,7 @@ def calculate(program: Program, caller: Caller, run_cases: RunCases) -> Values:
         raise Diverges(caller.ids)
     outer = caller.world.tables
     if any(table.anchor == caller.ids[0] for table in outer):
-        raise Unsupported("circular reference: the data table needs its own results")
+        raise Circular("circular reference: the data table needs its own results")
     formula = program.model.formulas[program.index.cells[caller.ids[0]]]
     area = formula.extent
     assert area

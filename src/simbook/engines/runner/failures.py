@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from simbook.errors import CalculationError
+from simbook.errors import CalculationError, CircularReferenceError
 from simbook.plan.program import Program
 from simbook.values.boxed import Array
 from simbook.values.store import Store
@@ -11,6 +11,7 @@ from simbook.values.store import Store
 class _Failure(NamedTuple):
     origin: int  # the cell that is the cause
     reason: str
+    is_circular: bool
 
 
 class Failures:
@@ -21,14 +22,14 @@ class Failures:
         self.has_late_loop = False  # one that was found only while calculating
         self._by_node: dict[int, _Failure] = {}
         for cell, reason in (program.outdated_by(given) | program.failures).items():
-            self.add(cell, reason)
+            self.add(cell, reason, is_circular=cell in program.loop_starts)
 
     def __bool__(self) -> bool:
         return bool(self._by_node)
 
-    def add(self, cell: int, reason: str) -> None:
+    def add(self, cell: int, reason: str, *, is_circular: bool = False) -> None:
         """Mark a cell, and all that depends on it, as having no value."""
-        failure, stack, size = _Failure(cell, reason), [cell], self._program.size
+        failure, stack, size = _Failure(cell, reason, is_circular), [cell], self._program.size
         while stack:
             node = stack.pop()
             if node not in self._by_node and not (node < size and self._given[node]):
@@ -40,8 +41,9 @@ class Failures:
         """It names the cell that is the cause, which may be another."""
         if cell not in self._by_node:
             return None
-        (origin, reason), program = self._by_node[cell], self._program
-        return CalculationError(reason, program.model.path, program.index.cells[origin])
+        (origin, reason, is_circular), program = self._by_node[cell], self._program
+        kind = CircularReferenceError if is_circular else CalculationError
+        return kind(reason, program.model.path, program.index.cells[origin])
 
     def causes(self) -> list[CalculationError]:
         """One error for each cell that is a cause, in reading order."""

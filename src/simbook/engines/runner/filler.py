@@ -15,7 +15,7 @@ from simbook.functions.caller import Caller, World
 from simbook.plan.program import Program
 from simbook.values import boxed
 from simbook.values.boxed import Array, Values, box_all
-from simbook.values.interruptions import Diverges, TooManyTrials, Unsupported
+from simbook.values.interruptions import Circular, Diverges, TooManyTrials, Unsupported
 from simbook.values.store import ALL
 from simbook.xlsx.model import Kind
 
@@ -61,7 +61,7 @@ class Filler:
         if isinstance(error, LimitError):
             place = error.cell or self.program.index.cells[cell]
             raise LimitError(error.reason, self.program.model.path, place) from None
-        self.failures.add(cell, str(error))
+        self.failures.add(cell, str(error), is_circular=isinstance(error, Circular))
 
     def _in_lanes(self, tile: Tile, caller: Caller) -> None:
         """Calculate a tile, splitting its trials where they cannot go together."""

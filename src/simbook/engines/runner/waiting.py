@@ -28,7 +28,7 @@ class WaitingCells:
                 loop = list(path)[list(path).index(looped[0]) :]
                 self._filler.failures.has_late_loop = True
                 for cell in (other for other in loop if other < program.size):
-                    self._filler.failures.add(cell, program.describe_loop(loop))
+                    self._filler.failures.add(cell, program.describe_loop(loop), is_circular=True)
             else:
                 stack += needs
 

@@ -79,4 +79,10 @@ FAMILIES = {
     "Operators": operators,
 }
 
-__all__ = ["FAMILIES", "FUNCTIONS"]
+
+def is_random_function(name: str) -> bool:
+    """Say whether the function with this name, in capitals, is declared to draw random numbers."""
+    return name in FUNCTIONS and FUNCTIONS[name].draws
+
+
+__all__ = ["FAMILIES", "FUNCTIONS", "is_random_function"]

@@ -6,7 +6,7 @@ from simbook.functions.arguments import Branch, Flag, RawArray, Searched, Size, 
 from simbook.functions.caller import Caller, Operand, Union
 from simbook.functions.declare import function, same_size
 from simbook.functions.families import search
-from simbook.functions.table import Table
+from simbook.functions.lookup_table import LookupTable
 from simbook.values import boxed
 from simbook.values.boxed import ONE, ZERO, Array, Values, point
 from simbook.values.interruptions import Unsupported, same_everywhere
@@ -60,7 +60,7 @@ def match(value: Value, array: Searched, kind: Size = 1) -> Array | float:
     return _counted_from_1(search.last_not_past(value, keys, descending=kind < 0))
 
 
-def _modern_search(value: Values, array: Table, mode: int, direction: int) -> Array | None:
+def _modern_search(value: Values, array: LookupTable, mode: int, direction: int) -> Array | None:
     """None if the arguments do not go together."""
     if mode == 3:
         raise Unsupported("a look-up by regular expression is not calculated")
@@ -133,7 +133,7 @@ def xlookup_range(
     fits = isinstance(results, Reference) and results.size[across] == keys.size[across]
     if places is None or not fits or same_everywhere(places < 0).item():
         return xlookup(
-            caller, value, keys, Table.of(results, caller), if_not_found, mode, direction
+            caller, value, keys, LookupTable.of(results, caller), if_not_found, mode, direction
         )
     assert isinstance(results, Reference)
     if across:
@@ -183,7 +183,7 @@ def index(
         if same_everywhere(np.isnan(errors)).item():
             return errors
         return source.part(_places(row), _places(column), 1, 1)
-    found = Table.of(source, caller).pick(*(_places(np.maximum(x, 1)) for x in (row, column)))
+    found = LookupTable.of(source, caller).pick(*(_places(np.maximum(x, 1)) for x in (row, column)))
     return Values(np.where(np.isnan(errors), errors, found.boxed)) if errors.any() else found
 
 
@@ -212,4 +212,4 @@ def _line(caller: Caller, source: Reference | Values, row: Array, column: Array)
     if isinstance(source, Reference):
         return source.part(down, across, height, width)
     rows, columns = np.arange(height)[:, None, None], np.arange(width)[:, None]
-    return Table.of(source, caller).pick(down + rows, across + columns)
+    return LookupTable.of(source, caller).pick(down + rows, across + columns)

@@ -30,12 +30,12 @@ _A1_STYLE = point(True)
 NOT_IN_THE_MODEL = ("color", "filename", "format", "parentheses", "prefix", "protect", "width")
 
 
-@function("ROW")
+@function("ROW", uses_own_address=True)
 def row(caller: Caller, cells: Place | None = None) -> Array:
     return caller.rows if cells is None else _numbered(cells.top, cells.height)
 
 
-@function("COLUMN")
+@function("COLUMN", uses_own_address=True)
 def column(caller: Caller, cells: Place | None = None) -> Array:
     return caller.columns if cells is None else _numbered(cells.left, cells.width).swapaxes(1, 2)
 

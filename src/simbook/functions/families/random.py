@@ -16,12 +16,12 @@ def _whole_between(uniform: Array, low: Array, high: Array) -> Array:
     return np.minimum(result, high, out=result)  # a chosen uniform may be 1
 
 
-@function("RAND", direct=True)
+@function("RAND", direct=True, draws=True)
 def rand(caller: Caller, position: Position) -> Values:
     return Values(caller.uniforms(position), True)
 
 
-@function("RANDBETWEEN")
+@function("RANDBETWEEN", draws=True)
 def randbetween(caller: Caller, position: Position, bottom: Number, top: Number) -> Array:
     _, height, width, _ = np.broadcast_shapes(bottom.shape, top.shape)
     make_room(len(caller.ids), caller.store.count(caller.lanes), height, width)
@@ -31,7 +31,7 @@ def randbetween(caller: Caller, position: Position, bottom: Number, top: Number)
     return np.where(bottom > top, boxed.NUM, result) if (bottom > top).any() else result
 
 
-@function("RANDARRAY")
+@function("RANDARRAY", draws=True, draws_array=True)
 def randarray(
     caller: Caller,
     position: Position,

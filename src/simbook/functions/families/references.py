@@ -30,7 +30,7 @@ _R1C1 = re.compile(r"R(?:(\d+)|\[(-?\d+)\])?C(?:(\d+)|\[(-?\d+)\])?(?=:|$)", re.
 _PADDED = re.compile(r"\$?[A-Z]{0,3}\$?\d+(:\$?[A-Z]{0,3}\$?\d+)?", re.I)  # A01 is A1
 
 
-@function("SINGLE", gives_range=True)
+@function("SINGLE", gives_range=True, uses_own_address=True)
 def single(caller: Caller, value: Raw) -> Operand | float:
     """Implicit intersection: the cell of a range that is in line with the formula."""
     if not isinstance(value, Reference):
@@ -42,14 +42,14 @@ def single(caller: Caller, value: Raw) -> Operand | float:
     return value.part(down, across, 1, 1) if same_everywhere(inside).item() else boxed.VALUE
 
 
-@function("in-line")
+@function("in-line", uses_own_address=True)
 def in_line(caller: Caller, value: Raw) -> Operand | float:
     """What an ordinary formula does where it needs one value. Arrays pass through."""
     is_range = isinstance(value, Reference) and value.size != (1, 1)
     return single(caller, value) if is_range else value
 
 
-@function("own-element")
+@function("own-element", uses_own_address=True)
 def own_element(caller: Caller, array: Raw, extent: Place) -> Array:
     """Of an array formula's result, the element that belongs in the calculating cell."""
     data = stretched(caller.values(array), *extent.size).boxed

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from simbook.calculation.finding_inputs import declared_areas
 from simbook.calculation.workbook import Workbook
 from simbook.errors import InputError
 from simbook.formula.address import Area, Cell
@@ -13,6 +12,7 @@ from simbook.grading.keys.key import Key
 from simbook.grading.keys.tasks import spoilers
 from simbook.grading.marking.attempts import marks_for
 from simbook.grading.placing.labels import runs_down
+from simbook.reading.inputs import declared_areas
 from simbook.xlsx.charts import with_chart_data
 from simbook.xlsx.package import Package
 from simbook.xlsx.patch import Constant, Edit, patched, without_parts

@@ -14,8 +14,9 @@ import numpy as np
 from simbook.calculation.workbook import Workbook
 from simbook.engines.trials import sampled
 from simbook.formula.address import Area, Cell, area_at, quoted, read_edges, unquoted
-from simbook.formula.prefixes import RANDOM_FUNCTIONS, bare
+from simbook.formula.prefixes import bare
 from simbook.formula.tokens import Token, tokenize
+from simbook.functions.families import is_random_function
 from simbook.grading.handouts.reach import cells_read
 from simbook.grading.keys.key import Key
 from simbook.grading.keys.reads import has_readers, mask_of
@@ -155,7 +156,7 @@ def _can_stand_for(
 ) -> bool:
     """Whether a reference to the task's cell gives what those tokens do."""
     part, program = tokens[start:end], key.program
-    if any(token.kind == "function" and bare(token.text) in RANDOM_FUNCTIONS for token in part):
+    if any(token.kind == "function" and is_random_function(bare(token.text)) for token in part):
         return False
     if any(key.model.formulas[each].kind is not Kind.ORDINARY for each in (answer, cell)):
         return False

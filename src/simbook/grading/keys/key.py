@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from simbook.calculation.finding_inputs import Input, find_inputs
 from simbook.calculation.notes import warning_cells
 from simbook.calculation.workbook import Workbook
 from simbook.engines.trials import Probe, sampled
@@ -19,6 +18,7 @@ from simbook.grading.keys.tasks import Task, read_tasks, spoilers
 from simbook.grading.keys.trials import MIXED, VARIED, Setting
 from simbook.plan import nodes
 from simbook.plan.program import Program
+from simbook.reading.inputs import Input, find_inputs
 from simbook.values import boxed
 from simbook.values.boxed import Array, Texts
 from simbook.values.draws import Draws

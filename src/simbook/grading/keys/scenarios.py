@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
-from simbook.calculation.finding_inputs import Input, total_of
 from simbook.formula.address import Cell
 from simbook.formula.scalars import Scalar
+from simbook.reading.inputs import Input, total_of
 from simbook.xlsx.model import Model
 
 Changes = dict[Cell, Scalar]

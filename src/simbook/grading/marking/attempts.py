@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simbook.calculation.finding_inputs import Input
 from simbook.formula.address import Cell
 from simbook.formula.scalars import agree
 from simbook.grading.keys.key import Key
@@ -22,6 +21,7 @@ from simbook.grading.placing import alternatives
 from simbook.grading.placing.alignment import outline
 from simbook.grading.placing.labels import is_filled
 from simbook.grading.placing.placement import Placement, placement_of
+from simbook.reading.inputs import Input
 from simbook.xlsx.model import Model
 
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from simbook.errors import CalculationError, LimitError
+from simbook.errors import CalculationError, CircularReferenceError, LimitError
 from simbook.formula.address import Cell
 from simbook.formula.scalars import ExcelError
 from simbook.grading.keys.key import Key
@@ -89,7 +89,7 @@ class Marker:
         at_fault = next((cell for cell in cells if str(cell) == error.cell), None)
         if at_fault and model.stored.get(at_fault) is ExcelError.NAME:
             self._fail(task, at_fault, "This shows #NAME?. Is the name of a function misspelt?")
-        elif at_fault and error.reason.startswith("circular") and not model.iterative:
+        elif at_fault and isinstance(error, CircularReferenceError) and not model.iterative:
             self._fail(task, *symptoms.loop(self.sheet, task, at_fault, error.reason))
         else:
             self._review(task, error.cell, error.reason)

@@ -5,6 +5,7 @@ from itertools import count
 
 from simbook.formula.address import Area, Cell
 from simbook.formula.tree import Call, Literal, Node, Ref, walk
+from simbook.functions.families import FUNCTIONS
 from simbook.verification.audit.fills import runs
 from simbook.verification.audit.spelling import unbracketed
 from simbook.verification.audit.survey import (
@@ -19,7 +20,7 @@ from simbook.verification.audit.survey import (
 
 _SHORTEST, _SHORTEST_LIST = 3, 5
 _BLANK_TESTS = ("ISBLANK", "ISNUMBER", "ISTEXT", "COUNT", "COUNTA", "COUNTBLANK", "N")
-_DIFFER_BY_CELL = ("RAND", "RANDBETWEEN", "RANDARRAY", "ROW", "COLUMN")
+_DIFFER_BY_CELL = {name for name, function in FUNCTIONS.items() if function.differs_by_cell}
 
 
 def drifting_references(survey: Survey) -> Findings:

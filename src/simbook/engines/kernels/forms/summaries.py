@@ -20,7 +20,6 @@ from simbook.engines.kernels.tracing.items import ANY, EMPTY, ERROR, NUMBER, Ite
 from simbook.engines.kernels.tracing.spans import Span, by_cell
 from simbook.engines.kernels.tracing.tracer import ARRAYS, Tracer
 from simbook.engines.kernels.tracing.walks import Step, Walk
-from simbook.formula.prefixes import RANDOM_FUNCTIONS
 from simbook.formula.tree import Node, Ref
 from simbook.functions.families.statistics import SUMMARIES
 from simbook.plan.nodes import Apply, Running
@@ -265,7 +264,7 @@ def _ranges_in(tracer: Tracer, node: Node) -> list[Ref]:
     """Of an array formula that goes element by element."""
     if isinstance(node, Ref):
         return [] if tracer.span(node).is_single else [node]
-    if isinstance(node, Apply) and node.args and node.function.name not in RANDOM_FUNCTIONS:
+    if isinstance(node, Apply) and node.args and not node.function.draws:
         params = (node.function.slot(place).param for place in range(len(node.args)))
         if all(param.spreads for param in params):
             return [ref for arg in node.args for ref in _ranges_in(tracer, arg)]

@@ -27,7 +27,6 @@ from simbook.engines.kernels.tracing.items import (
 from simbook.engines.kernels.tracing.kernel import Kernel, for_each_row, parameters
 from simbook.engines.kernels.tracing.spans import Span, by_cell
 from simbook.engines.numpy_engine import evaluate
-from simbook.formula.prefixes import RANDOM_FUNCTIONS
 from simbook.formula.tree import Node, Ref
 from simbook.functions.caller import Caller
 from simbook.plan.nodes import Address, Apply, Constant, Given, Later, Let, Local, NameUse, Read
@@ -140,7 +139,7 @@ class Tracer:
             if isinstance(node, Ref):
                 answer = not self.varies(self.span(node))
             elif isinstance(node, Apply):
-                answer = not (node.function.dynamic or node.function.name in RANDOM_FUNCTIONS)
+                answer = not (node.function.dynamic or node.function.draws)
             else:
                 answer = isinstance(node, Constant | Given | Address | Read | Later | NameUse)
             self._is_fixed[node] = answer and all(map(self.is_fixed, node.children))

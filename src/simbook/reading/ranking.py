@@ -16,10 +16,10 @@ from simbook.engines.trials import sampled
 from simbook.errors import CalculationError, LimitError
 from simbook.formula.address import Cell
 from simbook.plan.program import Program
+from simbook.reading.captions import Captions
 from simbook.values import boxed
 from simbook.values.boxed import Array
 from simbook.values.draws import Draws
-from simbook.xlsx.captions import Captions
 from simbook.xlsx.model import Kind
 from simbook.xlsx.refs import cell_names, find_cell
 

@@ -31,7 +31,7 @@ class _Field(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class CsvFile:
     path: Path
     mark: bytes  # of the byte order
     encoding: str
@@ -73,7 +73,7 @@ def _errors(encoding: str) -> str:
     return "surrogatepass" if encoding.startswith("utf-16") else "surrogateescape"
 
 
-def read_table(path: Path) -> Table:
+def read_csv(path: Path) -> CsvFile:
     if path.is_dir():
         raise FileError("is a folder, not a CSV file", path)
     data = read_bytes(path)
@@ -95,7 +95,7 @@ def read_table(path: Path) -> Table:
         raise FileError("is damaged or incomplete", path) from None
     except ValueError as error:
         raise FileError(str(error), path) from None
-    return Table(path, mark, encoding, separator, text, fields)
+    return CsvFile(path, mark, encoding, separator, text, fields)
 
 
 def _encoding_of(data: bytes) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from simbook.formula.address import Area, Cell
 from simbook.plan.program import Program
-from simbook.xlsx.captions import Captions
+from simbook.reading.captions import Captions
 from simbook.xlsx.refs import cell_names
 
 _SHORT, _MOST_CAPTIONED = 12, 40
@@ -29,13 +29,13 @@ class Group(NamedTuple):
 
 def groups_of(program: Program) -> list[Group]:
     """In reading order."""
-    layout = _Layout(program)
-    areas = [part for block in layout.blocks() for part in layout.parts(block)]
+    grouper = _Grouper(program)
+    areas = [part for block in grouper.blocks() for part in grouper.parts(block)]
     areas.sort(key=lambda area: program.model.reading_order(area.first))
-    return [layout.group(area) for area in areas]
+    return [grouper.group(area) for area in areas]
 
 
-class _Layout:
+class _Grouper:
     def __init__(self, program: Program) -> None:
         self._program, self._captions = program, Captions(program.model)
         self._names = cell_names(program.model)

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from simbook.errors import InputError, suggestion
+from simbook.errors import InputError, nearest_word, suggestion
 from simbook.formula.address import Area, Cell, unquoted
-from simbook.xlsx.captions import MOST_BLANKS, MOST_PASSED, NEAR_BLANKS, Captions
+from simbook.reading.captions import MOST_BLANKS, MOST_PASSED, NEAR_BLANKS, Captions
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import UnknownName, cell_names, find_area
 from simbook.xlsx.stamp import read_stamp
@@ -72,8 +72,10 @@ def locate(model: Model, ref: str, *, takes_range: bool = False, is_result: bool
             return several.area
         raise several
     if isinstance(refusal, UnknownName):
-        hint = refusal.hint if "did you mean" in refusal.hint else search.hint(typed)
-        reason = f"{ref!r} is not a cell or a defined name, nor a caption{hint or refusal.hint}"
+        name = ref.removeprefix("=").rpartition("!")[2].strip()
+        nearest = nearest_word(name, refusal.names) or search.nearest_caption(typed)
+        hint = suggestion(nearest, [nearest]) if nearest else suggestion(name, refusal.names)
+        reason = f"{ref!r} is not a cell or a defined name, nor a caption{hint}"
         raise InputError(reason, model.path)
     raise refusal
 
@@ -130,13 +132,12 @@ class _Search:
         is_symbol = len(typed) == 1
         return [c for c in cells if is_symbol and typed in self._captions.of(c).parts] or cells
 
-    def hint(self, typed: str) -> str:
+    def nearest_caption(self, typed: str) -> str | None:
         is_value = self._captions.is_value
         known = [
             x for c, x in self._texts.items() if is_value(c.moved(0, 1)) or is_value(c.moved(1))
         ]
-        found = suggestion(typed, known[:_MOST_COMPARED])
-        return found if "did you mean" in found else ""
+        return nearest_word(typed, known[:_MOST_COMPARED])
 
 
 def _plain(text: str | None) -> str:

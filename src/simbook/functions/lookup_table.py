@@ -13,7 +13,7 @@ from simbook.values.store import Reference
 
 
 @dataclass(frozen=True)
-class Table:
+class LookupTable:
     """A range found at run time is read only where needed, as other cells may be waiting for us."""
 
     source: Values | Reference  # past the end of values, the table is blank
@@ -23,7 +23,7 @@ class Table:
     is_turned: bool = False  # its rows are the source's columns
 
     @classmethod
-    def of(cls, operand: Operand, caller: Caller) -> "Table":
+    def of(cls, operand: Operand, caller: Caller) -> "LookupTable":
         if not isinstance(operand, Reference):
             values = caller.values(operand)
             return cls(values, *values.size, caller)
@@ -34,10 +34,10 @@ class Table:
     def size(self) -> tuple[int, int]:
         return self.height, self.width
 
-    def turned(self) -> "Table":
+    def turned(self) -> "LookupTable":
         return replace(self, height=self.width, width=self.height, is_turned=not self.is_turned)
 
-    def upright(self) -> "Table":
+    def upright(self) -> "LookupTable":
         return self.turned() if self.width > self.height else self
 
     def first_column(self) -> Array:

@@ -88,8 +88,8 @@ def gallery_page():
         for found in map(simbook.describe, names):
             name = found.name
             defaults = ", ".join(f"`{p['name']}={typed(p['default'])}`" for p in found.parameters)
-            lines += ["", f"### [{name}](../workbooks/{name}.xlsx)", "", found.summary, ""]
-            lines += [f"![The first sheet of {name}](pictures/{name}.png)", ""]
+            lines += ["", f"### [{name}](../../workbooks/{name}.xlsx)", "", found.summary, ""]
+            lines += [f"![The first sheet of {name}](../pictures/{name}.png)", ""]
             lines += [f"Sheets: {', '.join(found.sheets)}. Parameters: {defaults}."]
             if found.presets:
                 lines[-1] += f" Presets: {', '.join(found.presets)}."
@@ -104,7 +104,7 @@ def gallery_page():
     return "\n".join([*lines, ""])
 
 
-PAGES = {"functions.md": functions_page, "gallery.md": gallery_page}
+PAGES = {"reference/functions.md": functions_page, "reference/gallery.md": gallery_page}
 
 
 def draw_report():

@@ -1,7 +1,7 @@
 """Build, seed, simulate and verify spreadsheet simulation models.
 
-Start from `load`, `build`, `verify`, `handout` and `grade`, which docs/python.md describes.
-docs/architecture.md is the guide to the packages below this one.
+Start from `load`, `build`, `verify`, `handout` and `grade`, which docs/reference/python.md describes.
+docs/background/architecture.md is the guide to the packages below this one.
 """
 
 import importlib
@@ -43,7 +43,7 @@ _LAZY = {
     "verification.results": ("Check", "Verdict"),
 }
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Book",
     "Calculation",

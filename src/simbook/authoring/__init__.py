@@ -1,4 +1,4 @@
-"""What exercises are written with. This is public: see docs/authoring.md.
+"""What exercises are written with. This is public: see docs/how-to/write-an-exercise.md.
 
 An `exercise` has `parameters` and a `layout` made of `blocks`, which `placing` puts on the sheet.
 Formulas hold `placeholders`. `parts`, `chart_parts`, `histograms` and `replications` offer

@@ -1,4 +1,4 @@
-"""Turning the {braces} in an exercise's formulas into references. See docs/authoring.md."""
+"""Turning the {braces} in an exercise's formulas into references. See docs/how-to/write-an-exercise.md."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""A whole class, from a course site's download to its upload. docs/course-sites.md is the manual.
+"""A whole class, from a course site's download to its upload. docs/how-to/use-a-course-site.md is the manual.
 
 - `collecting`: who handed in what.
 - `marking` gives each student's marks. It has `isolation` mark the files that `memory` lacks.

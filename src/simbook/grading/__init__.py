@@ -1,4 +1,4 @@
-"""Making a handout from a key, and marking the answers. docs/grading.md gives the method.
+"""Making a handout from a key, and marking the answers. docs/background/grading.md gives the method.
 
 - `keys`: the tasks of a key, its inputs, and the values that answers are held to.
 - `placing`: where each cell of the key is in a submission.

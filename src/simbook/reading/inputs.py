@@ -1,4 +1,4 @@
-"""Which of a workbook's typed values are inputs. docs/grading.md has the rule."""
+"""Which of a workbook's typed values are inputs. docs/background/grading.md has the rule."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence

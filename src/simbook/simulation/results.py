@@ -11,7 +11,6 @@ import numpy as np
 
 from simbook.engines.choice import EngineUse
 from simbook.errors import InputError, suggestion
-from simbook.formula.scalars import Scalar
 from simbook.functions.sample import Sample
 from simbook.simulation.estimates import Estimate, between_limits, mean_and_sd, mean_of, share_of
 from simbook.values.boxed import Array
@@ -190,7 +189,7 @@ class SweepResult:
     """One simulation for each value of an input, all on the same draws."""
 
     input: str
-    values: list[Scalar]
+    values: list[Any]  # for a sweep over a range, each is a tuple with a value for each cell
     runs: Sequence[SimulationResult]
 
     def difference(self, ref: str, point: int, base: int = 0) -> Estimate | None:

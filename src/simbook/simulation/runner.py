@@ -77,7 +77,8 @@ def sweep(
     changes = [changed_cells(workbook.model, {ref: value}) for value in values]
     variants = Variants(workbook, [{**common, **change} for change in changes])
     runs = _simulate_each(variants, [{**inputs, ref: x} for x in values], cells, options)
-    return SweepResult(ref, [change.popitem()[1] for change in changes], runs)
+    typed = [tuple(change.values()) for change in changes]
+    return SweepResult(ref, [each if len(each) > 1 else each[0] for each in typed], runs)
 
 
 def _simulate_each(

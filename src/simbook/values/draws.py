@@ -1,4 +1,4 @@
-"""The uniform that a random call gets. This mapping is permanent: see docs/draws.md."""
+"""The uniform that a random call gets. This mapping is permanent: see docs/reference/draws.md."""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Proving a workbook right. docs/verify.md says what each check catches.
+"""Proving a workbook right. docs/reference/verify.md says what each check catches.
 
 - `checks`: `verify`, which chooses the checks and gives the `Verdict` of `results`.
 - `basics` and `audit`: checks for any workbook. `error_values` tells faults from errors that

@@ -1,6 +1,6 @@
 """Excel's functions, one module for each family. Importing a family declares its functions.
 
-`FUNCTIONS` finds a declaration by name, and `FAMILIES` gives the headings of docs/functions.md.
+`FUNCTIONS` finds a declaration by name, and `FAMILIES` gives the headings of docs/reference/functions.md.
 `search`, `normal` and `roots` declare nothing: they hold methods that the families use.
 """
 

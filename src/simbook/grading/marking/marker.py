@@ -1,4 +1,4 @@
-"""Marking one placement of a submission. docs/grading.md gives the order of the questions."""
+"""Marking one placement of a submission. docs/background/grading.md gives the order of the questions."""
 
 from contextlib import suppress
 from dataclasses import replace

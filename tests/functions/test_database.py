@@ -1,4 +1,4 @@
-"""DSUM and its relatives."""
+"""Tests of the database functions, such as DSUM."""
 
 import pytest
 
@@ -28,7 +28,8 @@ NAMES = [
 
 
 def test_they_agree_with_libreoffice(libreoffice, engine):
-    formulas = [f'={name}(A1:C6,"Yield",E1:F{2 + (name != "DGET")})' for name in NAMES]
+    criteria = {name: "E1:F2" if name == "DGET" else "E1:F3" for name in NAMES}
+    formulas = [f'={name}(A1:C6,"Yield",{criteria[name]})' for name in NAMES]
     cells = {**ORCHARD, **column("H", formulas)}
     ours, theirs = book(cells).recalculate(engine=engine), by_libreoffice(workbook_bytes(cells))
     assert same(ours["H1:H12"].tolist(), [theirs[f"H{row}"] for row in range(1, 13)])

@@ -1,16 +1,19 @@
-"""Every function, by the formulas in examples/, which read the cells below.
+"""Tests of every function, using the formulas in examples/, which read the cells in CELLS.
 
-A " ¦ " separates the examples of a line. LibreOffice judges each, unless it states its result after
-" → ", in JSON. That is for where LibreOffice lacks the function or departs from Excel, and a
-comment then says how the result is known. "refused" is for what simbook must not calculate.
+In those files, " ¦ " separates the examples on a line. Each example is compared with LibreOffice's
+result, unless it states its own result in JSON after " → ". A result is stated where LibreOffice
+lacks the function or differs from Excel, and a comment then says how the result is known. The
+result "refused" means that simbook must refuse to calculate the formula.
 """
 
+import inspect
 import json
 import re
 
 import pytest
 
 from simbook.formula.scalars import ExcelError
+from simbook.functions.arguments import HIDDEN
 from simbook.functions.families import FUNCTIONS, database
 
 from helpers import (
@@ -55,7 +58,7 @@ def test_examples_agree_with_libreoffice(libreoffice, examples, engine):
     for row, formula in enumerate(EXAMPLES, FIRST_ROW):
         found, wanted = ours.values.get(f"S!K{row}"), theirs.get(f"K{row}", "")
         if isinstance(wanted, ExcelError) and isinstance(found, ExcelError):
-            continue  # LibreOffice sorts errors differently
+            continue  # LibreOffice often returns a different kind of error
         found, wanted = (float(x) if isinstance(x, bool) else x for x in (found, wanted))
         if found is not None and not same(found, wanted):
             wrong.append((formula, found, wanted))
@@ -78,7 +81,17 @@ def test_stated_results(formula, expected):
 
 def test_every_function_has_an_example():
     used = set(re.findall(r"([A-Z][A-Z0-9.]*)\(", " ".join(dict(function_examples()))))
-    used |= {"RAND", "RANDBETWEEN", "RANDARRAY", "ANCHORARRAY"}  # in test_draws and test_spills
+    used |= {"RAND", "RANDBETWEEN", "RANDARRAY", "ANCHORARRAY"}  # see test_draws and test_spills
     public = {function for name, function in FUNCTIONS.items() if name[0].isupper()}
     public = {function for function in public if function.body.__module__ != database.__name__}
     assert [function.name for function in public if not used & set(function.names)] == []
+
+
+def test_the_functions_declared_to_draw_are_those_that_take_a_position_and_use_uniforms():
+    functions = set(FUNCTIONS.values())
+    declared = {f.name for f in functions if f.draws}
+    take_a_position = {f.name for f in functions if any(s.param is HIDDEN for s in f.slots)}
+    use_uniforms = {f.name for f in functions if ".uniforms(" in inspect.getsource(f.body)}
+    assert "RAND" in declared
+    assert declared == take_a_position == use_uniforms
+    assert all(FUNCTIONS[name].slots[0].param is HIDDEN for name in declared)

@@ -1,4 +1,4 @@
-"""Any formula gives a result or one of our errors, and never another exception."""
+"""Tests that any formula returns a result or raises a simbook error, and never crashes."""
 
 import os
 import random
@@ -60,7 +60,7 @@ def survives(formula, as_spill):
 def test_every_function_on_odd_arguments():
     rng, outcomes = random.Random(0), []
     for function in dict.fromkeys(f for name, f in FUNCTIONS.items() if name[0].isupper()):
-        hidden = function.name.startswith("RAND")
+        hidden = 1 if function.draws else 0
         counts = [n for n in range(10) if function.takes(n + hidden)]
         for _ in range(ROUNDS):
             args = rng.choices(ARGUMENTS, k=rng.choice(counts[:3]))

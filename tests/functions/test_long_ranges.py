@@ -1,4 +1,4 @@
-"""Formulas filled down beside a long range, which are calculated for all their cells at once."""
+"""Tests of formulas that read a long range and are calculated for all their copies at once."""
 
 import statistics
 
@@ -47,7 +47,7 @@ CASES = {
         b < x < b + 5 for x in numbers(a)
     ),
     f'=COUNTIFS({ALL},">="&B1,{ALL},"<9")': lambda a, b, _: sum(b <= x < 9 for x in numbers(a)),
-    f'=COUNTIF({ALL},IF(B1>9,"NONE","x"))': lambda a, b, _: a.count("none") * (b > 9),
+    f'=COUNTIF({ALL},IF(B1>9,"NONE","x"))': lambda a, b, _: a.count("none") if b > 9 else 0,
     f"=MATCH(B1,{ALL},0)": lambda a, b, _: place(b, a),
     f"=XMATCH(B1,{ALL},1)": lambda a, b, _: place(min(x for x in numbers(a) if x >= b), a),
     f"=XMATCH(B1+9,{ALL},-1)": lambda a, b, _: place(max(x for x in numbers(a) if x <= b + 9), a),
@@ -93,7 +93,7 @@ COLUMNS = {"A1:A5": [3, 1, 3, None, 2], "B1:B5": ["x", "y", "x", "y", "y"]}
     ],
 )
 def test_a_whole_column_costs_its_filled_cells(formula, wanted, is_short, engine, monkeypatch):
-    if is_short:  # no array of a million elements may be made
+    if is_short:  # this limit forbids an array as long as the whole column
         monkeypatch.setattr("simbook.values.interruptions._WORKING_SET", 10_000)
     model = book(filled(COLUMNS) | {"D1": array("D1", formula)})
     assert same(model.recalculate(engine=engine)["D1"], wanted)
@@ -120,14 +120,15 @@ def test_a_range_too_long_for_one_chunk_is_split_by_trials_and_not_by_cells(form
     )
     found = model.simulate("B2:B300", trials=40, engine="numpy")
     assert all(np.array_equal(found[cell].values, wanted[cell].values) for cell in wanted)
-    assert min(sizes) > 4000 / 40 / 2  # as many cells as there is room for, to within a half
+    # Each batch has more than half as many cells as would fit.
+    assert min(sizes) > 4000 / 40 / 2
 
 
 @pytest.mark.parametrize(
     ("name", "wanted"), [("MEDIAN", 1), ("AVERAGE", 1.25), ("MIN", 0), ("COUNT", 4)]
 )
 def test_a_blank_that_an_array_if_chooses_is_zero(name, wanted, engine):
-    """As users of Excel report. LibreOffice passes over it."""
+    """Users report that Excel counts such a blank as 0, although LibreOffice skips it."""
     cells = filled({"A1:A5": [*"xxxxy"], "B1:B5": [1, 1, 3, None, 4]})
     cells["D1"] = array("D1", f'={name}(IF(A1:A5="x",B1:B5,""))')
     assert book(cells).recalculate(engine=engine)["D1"] == wanted

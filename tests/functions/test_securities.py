@@ -1,4 +1,4 @@
-"""Day counts, securities and depreciation, where their arguments differ from trial to trial."""
+"""Tests of day counts, securities and depreciation with arguments that vary between trials."""
 
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904

@@ -1,9 +1,9 @@
-"""The spreadsheet functions, each declared once for every engine.
+"""The spreadsheet functions. Each is declared once, and every engine uses that declaration.
 
-- `families`: the declarations, and `FUNCTIONS`, which finds one by name.
-- `declare` and `arguments`: the `@function` decorator, and the kinds of argument.
-- `caller`, `sample` and `table`: what a function is given.
-- `one_by_one`, `calendar` and `guard`: what several families need.
-- `refused`: Excel's functions that are not calculated, and why.
-- `formulas_library`: the way to that library's own functions.
+- `families` holds the declarations, and `FUNCTIONS`, which maps each name to its declaration.
+- `declare` defines the `@function` decorator, and `arguments` defines the kinds of argument.
+- `caller`, `sample`, `running` and `lookup_table` define the objects that a function receives.
+- `one_by_one`, `calendar`, `sorting` and `guard` hold code that several families share.
+- `refused` lists the Excel functions that simbook does not calculate, with the reasons.
+- `formulas_library` gives access to the functions of the third-party `formulas` library.
 """

@@ -1,4 +1,8 @@
-"""The kinds of argument. A function names them in its annotations, and gets them converted."""
+"""The kinds of argument that a spreadsheet function can take, such as `Number` or `Range`.
+
+A function annotates each of its arguments with one of these kinds. The argument is then converted
+and checked by Excel's rules before the function's body receives it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,24 +18,36 @@ from simbook.values.boxed import Array, Values
 from simbook.values.interruptions import NeedsOne, Unsupported, same_everywhere
 from simbook.values.store import Reference
 
-# What the function gets, and the errors (0 where there is none) that replace its result.
+# The result of converting an argument: the value that the function's body receives, and the errors
+# that will replace the function's result. The errors are an array with 0 wherever there is no
+# error, or None if there are no errors at all.
 Converted = tuple[Any, Array | None]
 
 
 @dataclass(frozen=True)
 class Param:
-    label: str
+    """One kind of argument, with the rules for calculating, converting and checking it."""
+
+    label: str  # how the reference page describes the argument
     convert: Callable[[Any, Caller], Converted]
-    single: bool = False  # one value: in an ordinary formula, a range gives the cell in line
-    spreads: bool = False  # an array of such values gives an array of results
-    as_array: bool = False  # calculated as an array formula, even in an ordinary one
-    lazy: bool = False  # calculated only if the function asks for it
-    reads: bool = True  # False if only the position of a range matters
-    allows: Callable[[Array], Array] | None = None  # elsewhere the result is #NUM!
-    from_number: Callable[[Array], Array] | None = None  # if it takes a number: what it does to it
+    # The argument is one value. If an ordinary formula (not an array formula) passes a range, the
+    # cell in the formula's own row or column is used.
+    single: bool = False
+    spreads: bool = False  # passing an array makes the function return an array of results
+    as_array: bool = False  # the argument is always calculated as an array formula would be
+    lazy: bool = False  # the argument is calculated only if the function asks for it
+    reads: bool = True  # false if the function needs a range's address but not its values
+    # This tests which values are allowed. Any other value makes the result #NUM!.
+    allows: Callable[[Array], Array] | None = None
+    # For a numeric argument, this adjusts the number, for example by dropping its fraction.
+    from_number: Callable[[Array], Array] | None = None
 
 
 def first_of(*errors: Array | None) -> Array | None:
+    """Merge arrays of errors, keeping the earliest array's error at each position.
+
+    Each array holds 0 where it has no error. The result is None if every argument is None.
+    """
     result = None
     for later in errors:
         if later is not None:
@@ -40,7 +56,10 @@ def first_of(*errors: Array | None) -> Array | None:
 
 
 def _split(data: Array) -> Converted:
-    """Put a harmless number where there is an error."""
+    """Separate an array into its numbers and its errors.
+
+    In the numbers, each error is replaced by 1, which is safe to calculate with.
+    """
     wrong = np.isnan(data)
     return (np.where(wrong, 1.0, data), np.where(wrong, data, 0.0)) if wrong.any() else (data, None)
 
@@ -66,7 +85,11 @@ def _one_value(label: str, convert: Callable[[Any, Caller], Converted], **more: 
 
 
 def _setting(label: str, convert: Callable[[Any, Caller], Converted], kind: type) -> Param:
-    """One Python value for the whole batch, such as the size of a result."""
+    """Return a kind of argument that the function receives as a single Python int or bool.
+
+    This suits an option such as the size of the result. Cells or trials in which the option differs
+    are calculated separately.
+    """
 
     def for_all(operand: Operand, caller: Caller) -> Converted:
         value, errors = convert(caller.values(operand), caller)
@@ -77,7 +100,12 @@ def _setting(label: str, convert: Callable[[Any, Caller], Converted], kind: type
 
 
 def _numbers(what: str) -> Callable[[Operand, Caller], Converted]:
-    """Ranges and arrays give the numbers that they hold. A lone value is converted."""
+    """Return a converter that collects the numbers in an argument into a `Sample`.
+
+    `what` says what counts inside a range or an array: "numbers" takes only numbers, "logicals"
+    also takes TRUE and FALSE, and "all" also takes text, as 0. A single value that is passed
+    directly is converted instead, so SUM("3") is 3.
+    """
 
     def convert(operand: Operand, caller: Caller) -> Converted:
         if isinstance(operand, Union):
@@ -90,7 +118,8 @@ def _numbers(what: str) -> Callable[[Operand, Caller], Converted]:
         if not is_range and values.size == (1, 1):
             read = conversion.as_logicals if what == "logicals" else conversion.as_numbers
             data = listed(read(values))
-            if what == "logicals":  # AND and OR pass over other text, even if it is typed in
+            # AND and OR skip text that is not TRUE or FALSE, even if it is passed directly.
+            if what == "logicals":
                 data = np.where(np.isnan(data), listed(values.boxed), data)
             kept = data == data
         else:
@@ -109,19 +138,26 @@ def _numbers(what: str) -> Callable[[Operand, Caller], Converted]:
 
 
 def _every_number(operand: Operand, caller: Caller) -> Converted:
-    """As the Analysis ToolPak reads a list: blanks are passed over, and text must be a number."""
+    """Collect an argument's numbers in the way that Excel's Analysis ToolPak functions do.
+
+    Blanks are skipped and text is read as a number. Any other text, or a logical, is an error.
+    """
     values = filled(operand, caller)
     data = listed(values.boxed)
     if values.plain:
         return Sample([data], True), None
     kinds, numbers = boxed.kinds(data), conversion.as_numbers(Values(data))
     numbers = np.where(kinds == boxed.LOGICAL, boxed.VALUE, numbers)
-    return Sample.where((kinds != boxed.EMPTY) & (numbers == numbers), numbers), first_error(
-        numbers
-    )
+    kept = (kinds != boxed.EMPTY) & (numbers == numbers)
+    return Sample.where(kept, numbers), first_error(numbers)
 
 
 def filled(operand: Operand, caller: Caller) -> Values:
+    """Return an argument's values, for a function that ignores blanks and the layout of a range.
+
+    Only the filled cells of a large range are read. A blank that an array IF selected is returned
+    as 0, as it is in Excel.
+    """
     if isinstance(operand, Ranges):
         raise Unsupported(RANGES_NEED_A_FUNCTION)
     if isinstance(operand, Reference):
@@ -138,7 +174,10 @@ def _range(operand: Operand, caller: Caller) -> Converted:
         raise NeedsOne
     errors = None if isinstance(operand, Union) else conversion.errors_in(caller.values(operand))
     if errors is None or not np.isnan(same_everywhere(errors)).all():
-        raise Unsupported("it gives a value or several ranges to a function that needs one range")
+        raise Unsupported(
+            "the formula passes a value or several ranges to a function that needs "
+            "exactly one range"
+        )
     return None, errors
 
 
@@ -155,7 +194,7 @@ def _grid(operand: Operand, caller: Caller) -> Converted:
 
 
 def _numeric_grid(operand: Operand, caller: Caller) -> Converted:
-    """In place, with a bare NaN for whatever is not a number."""
+    """Read an argument as a matrix, with an ordinary NaN for each element that is not a number."""
     values = caller.values(operand)
     if values.plain:
         return values.data, None
@@ -194,7 +233,7 @@ Number = Annotated[Array, _numeric("number")]
 Whole = Annotated[Array, _numeric("whole number", None, np.trunc)]
 Positive = Annotated[Array, _numeric("number > 0", lambda x: x > 0)]
 NotNegative = Annotated[Array, _numeric("number ≥ 0", lambda x: x >= 0)]
-# Rounded down, so that -0.5 stays negative.
+# A count is rounded down rather than towards zero, so that -0.5 is rejected as negative.
 Count = Annotated[Array, _numeric("whole number ≥ 0", lambda x: x >= 0, np.floor)]
 Degrees = Annotated[Array, _numeric("whole number ≥ 1", lambda x: x >= 1, np.floor)]
 Probability = Annotated[Array, _numeric("0 to 1", lambda p: (p >= 0) & (p <= 1))]
@@ -225,4 +264,5 @@ Grid = Annotated[Values, GRID]
 Matrix = Annotated[Array, Param("array of numbers", _numeric_grid, as_array=True)]
 Branch = Annotated[Callable[[], Operand], BRANCH]
 Callback = Annotated[Callable[..., Operand], CALLBACK]
-Position = Annotated[int, HIDDEN]  # of a random call in its formula
+# This hidden argument says which of the formula's random calls is being calculated.
+Position = Annotated[int, HIDDEN]

@@ -1,4 +1,7 @@
-"""Day numbers to months and back, on whole arrays. Months are counted from January 1970."""
+"""Conversions between Excel's day numbers and months, for whole arrays at once.
+
+A month is represented by the number of months since January 1970.
+"""
 
 import numpy as np
 
@@ -10,23 +13,29 @@ _UNIX_EPOCH = 25_569  # the day number of 1 January 1970
 
 
 def shift() -> int:
-    """What to add to a day number of this workbook to get one of the 1900 system."""
-    return SHIFT_1904 * boxed.texts().date1904
+    """Return the days to add to a date in this workbook to get its number in the 1900 date system.
+
+    The result is 0 unless the workbook uses the 1904 date system.
+    """
+    return SHIFT_1904 if boxed.texts().date1904 else 0
 
 
 def month_start(months: Array) -> Array:
-    """The day number of the first of a month."""
+    """Return the day number of the first day of each month."""
     months = np.clip(months, -1e6, 1e6).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]").astype(float) + _UNIX_EPOCH
-    return days - (days <= 60) - shift()  # Excel's 29 February 1900 moves the days before it
+    # Excel counts a 29 February 1900 that never existed, so earlier dates are numbered one lower.
+    return days - (days <= 60) - shift()
 
 
 def month_of(day: Array) -> Array:
+    """Return the month that each day number falls in, counted from January 1970."""
     days = np.clip(day, 0, LAST_DAY + 1) + shift()
     days = np.where(days == 60, 60, days + (days < 60)) - _UNIX_EPOCH
     months = days.astype(np.int64).astype("datetime64[D]").astype("datetime64[M]").astype(float)
-    return np.maximum(months, -840)  # day 0 is "0 January 1900"
+    return np.maximum(months, -840)  # in Excel, day 0 is "0 January 1900"
 
 
 def if_a_date(day: Array, result: Array) -> Array:
+    """Return `result` where `day` is within Excel's range of dates, and #NUM! elsewhere."""
     return np.where((day >= 0) & (day + shift() <= LAST_DAY), result, boxed.NUM)

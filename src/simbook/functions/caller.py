@@ -1,4 +1,7 @@
-"""What a function is told about who calls it: which cells, in which trials."""
+"""The context in which a spreadsheet function is called: which cells, and in which trials.
+
+This module also defines the operands, which are the things that a function can take or return.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
@@ -16,34 +19,40 @@ from simbook.xlsx.model import Model
 
 @dataclass(frozen=True)
 class Union:
-    """Several ranges as one argument: (A1:A3,C1:C3), or Jan:Mar!A1."""
+    """Several ranges that are passed as one argument, as in (A1:A3,C1:C3) or Jan:Mar!A1."""
 
     references: tuple[Reference, ...]
 
 
 @dataclass(frozen=True)
 class Closure:
-    """A LAMBDA. It is called with the caller and the arguments."""
+    """The value of a LAMBDA expression. Its `call` takes a `Caller` and a list of arguments."""
 
     call: Callable[["Caller", list[Any]], Any]
 
 
 @dataclass(frozen=True)
 class Ranges:
-    """An array of ranges, which is what OFFSET and INDIRECT give for an array of places."""
+    """An array whose elements are ranges.
 
-    items: tuple["Operand", ...]  # in reading order
+    OFFSET and INDIRECT return such an array when they are passed an array of offsets or addresses.
+    """
+
+    items: tuple["Operand", ...]  # the ranges, row by row
     size: tuple[int, int]
 
 
 Operand = Values | Reference | Union | Closure | Ranges
 
 
-RANGES_NEED_A_FUNCTION = "an array of ranges must go through SUBTOTAL, SUMIF, N or their like"
+RANGES_NEED_A_FUNCTION = (
+    "OFFSET or INDIRECT returns an array of ranges here, which simbook can calculate only as an"
+    " argument of a function such as SUBTOTAL, SUMIF or N"
+)
 
 
 def gathered(elements: Sequence[Values], size: tuple[int, int]) -> Values:
-    """An array of the first element of each."""
+    """Build an array of the given size, row by row, from the top-left value of each element."""
     firsts = np.broadcast_arrays(*(values.boxed[:, :1, :1] for values in elements))
     cells, _, _, trials = firsts[0].shape
     make_room(cells, trials, *size)
@@ -52,37 +61,49 @@ def gathered(elements: Sequence[Values], size: tuple[int, int]) -> Values:
 
 
 class TableRun(NamedTuple):
-    """A data table that is being calculated. Each lane is one of its cases."""
+    """A data table (Excel's What-If Analysis) that is being calculated.
+
+    The model is run again for each case of the table, which is one choice of values for its input
+    cells. The cases are calculated side by side, in the way that trials are.
+    """
 
     sheet: str
-    places: Array  # for each lane, the first cell of its case as one number
-    anchor: int
-    size: int
-    inputs: tuple[int, ...]
+    places: Array  # the address of the first cell of each case, encoded as one number
+    anchor: int  # the id of the cell that holds the data table's formula
+    size: int  # the number of cases
+    inputs: tuple[int, ...]  # the ids of the input cells
 
 
 @dataclass
 class World:
-    """What all callers of a run share."""
+    """The state that all function calls in one run share, such as the workbook and its draws."""
 
     model: Model
     store: Store
     draws: draws.Draws
     cell_keys: Array
-    chosen: Mapping[tuple[int, int], float]  # by cell id and position
+    # The user fixed these draws. The key is a cell's id and the position of a random call in that
+    # cell's formula.
+    chosen: Mapping[tuple[int, int], float]
     now: float
-    draw_columns: Array  # for each cell, the column whose draws it takes
-    mirrored: Array | None
+    draw_columns: Array  # for each cell, the column of the cell whose draws it uses
+    mirrored: Array | None  # a mask of the cells that use 1 - u in place of each draw u
     trials: Array = field(default_factory=lambda: np.zeros(1, np.uint64))
     trial_strides: Array = field(default_factory=lambda: draws.strides(0))
-    tables: tuple[TableRun, ...] = ()  # those that this run is for, the outermost first
-    references: dict[object, Reference] = field(default_factory=dict)  # those fixed by $ signs
-    shared: dict[object, Any] = field(default_factory=dict)  # results, in a run of one trial
-    calls: int = 0
+    tables: tuple[TableRun, ...] = ()  # the data tables being calculated, outermost first
+    # This caches the references that $ signs make the same for every copy of a formula.
+    references: dict[object, Reference] = field(default_factory=dict)
+    # This caches parts of formulas that the `formulas` engine has already calculated in this trial.
+    shared: dict[object, Any] = field(default_factory=dict)
+    calls: int = 0  # the LAMBDA calls made for the current cells, counted against a limit
 
 
 class Caller:
-    """Some cells that share a formula (`ids`), in some trials of the chunk (`lanes`)."""
+    """The cells and trials for which a function is being calculated.
+
+    `ids` lists the cells, which all hold copies of one formula. `lanes` selects the trials from the
+    batch of trials that is being calculated.
+    """
 
     __slots__ = ("cache", "context", "depth", "ids", "lanes", "locals", "out", "store", "world")
 
@@ -92,7 +113,7 @@ class Caller:
         self.context: tuple[Array | int, ...] = ()
         self.locals: Mapping[str, Operand | None] = {}
         self.depth = 0
-        self.out: Array | None = None  # where the outermost function may put its result
+        self.out: Array | None = None  # an array that the outermost function may write into
         self.cache: dict[object, Any] = {}
 
     @property
@@ -108,15 +129,25 @@ class Caller:
         return self.store.index.columns[self.ids].reshape(-1, 1, 1, 1)
 
     def inside(self, names: Mapping[str, Operand | None], *context: Array | int) -> "Caller":
+        """Return a copy of this caller for calculating the inside of a LET or a LAMBDA.
+
+        `names` holds the local names. `context` identifies the call, so that each call of a LAMBDA
+        makes different draws.
+        """
         inner = copy(self)
         inner.locals, inner.context = names, self.context + context
         return inner
 
     def take_out(self) -> Array | None:
+        """Return the array that the result may be written into, or None if there is no such array.
+
+        The array is handed out only once, so that a nested function cannot overwrite it.
+        """
         out, self.out = self.out, None
         return out
 
     def values(self, operand: Operand) -> Values:
+        """Return the values of an operand, reading them from the cells if it is a range."""
         if isinstance(operand, Values):
             return operand
         if isinstance(operand, Reference):
@@ -129,14 +160,21 @@ class Caller:
         return Values.of(boxed.VALUE if isinstance(operand, Union) else boxed.CALC)
 
     def keys(self, position: int) -> Array:
-        """For each cell, what decides the draws of one of its random calls."""
+        """Return, for each cell, the key that seeds the draws of one random call in its formula.
+
+        `position` says which of the formula's random calls is meant.
+        """
         if position not in self.cache:
             keys = draws.fold(self.world.cell_keys[self.ids], [position])
             self.cache[position] = keys.reshape(-1, 1, 1, 1)
         return draws.fold(self.cache[position], self.context)
 
     def uniforms(self, position: int, size: tuple[int, int] | None = None) -> Array:
-        """The draws of one random call; with a size, one for each element of an array."""
+        """Return the uniform random numbers for the random call at `position` in the formula.
+
+        There is one number for each cell and trial. If `size` is given, there is an array of that
+        many rows and columns for each cell and trial.
+        """
         world = self.world
         path: list[Array | int] = []
         if size is not None:

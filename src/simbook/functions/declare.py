@@ -1,4 +1,7 @@
-"""One declaration for each function, and the one place that converts and checks arguments."""
+"""The `@function` decorator, which declares a spreadsheet function.
+
+This module is also the only place that converts and checks arguments before a function runs.
+"""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -22,6 +25,8 @@ REQUIRED = inspect.Parameter.empty
 
 @dataclass(frozen=True)
 class Slot:
+    """One argument in a function's signature, with its name, its kind and its default value."""
+
     name: str
     param: Param
     default: Any = REQUIRED
@@ -29,28 +34,41 @@ class Slot:
 
 @dataclass(frozen=True, eq=False)
 class Function:
+    """The declaration of a spreadsheet function, which all the engines share.
+
+    `body` is the Python function that does the calculation, and `slots` describes its arguments.
+    """
+
     names: tuple[str, ...]
     body: Callable[..., Any]
     slots: tuple[Slot, ...]
-    repeated: tuple[Slot, ...] = ()  # taken in turn by any further arguments
+    repeated: tuple[Slot, ...] = ()  # any further arguments cycle through these slots
     takes_caller: bool = False
-    # The same on plain numbers, with no conversion. It may write to `out`, as a ufunc does.
-    # NumPy's floating-point traps hand the odd cases to `body`.
+    # This is a faster version of `body` for arguments that hold only numbers and need no
+    # conversion. It may write its result into `out`, as a NumPy ufunc does. If it raises a
+    # floating-point error, as division by zero does, `body` is used instead.
     quick: Callable[..., Array] | None = None
-    # From the longest of A1, A1:A2, A1:A3, ... the results for all, with the axes (row, trial).
+    # This calculates the function for a range that grows as it is filled down (A1, A1:A2, A1:A3,
+    # ...). It takes the longest range, and returns all the results with the axes (row, trial).
     running: Callable[..., Array] | None = None
-    always_running: bool = False  # even for one cell, since `body` has other last bits
-    direct: bool = False  # `body` takes the caller and its arguments as they are
-    gives_range: bool = False
-    dynamic: bool = False  # the range that it gives is known only at run time
-    # Once part of the Analysis ToolPak, whose functions take neither a logical nor a range for a
-    # number, and give #N/A if a needed argument is left empty.
+    # Use `running` even for a single cell, because `body` would round the last bits differently.
+    always_running: bool = False
+    direct: bool = False  # if true, `body` is called without converting or checking its arguments
+    gives_range: bool = False  # the function can return a range, and not only values
+    dynamic: bool = False  # the function returns or reads a range that is known only at run time
+    # The function was once part of Excel's Analysis ToolPak. Such a function accepts neither a
+    # logical nor a range in place of a number, and returns #N/A if a required argument is left
+    # empty.
     toolpak: bool = False
-    empty_is_default: bool = False  # what the gap in F(1,,3) is. Otherwise it is a blank
-    # The function draws random numbers. The binder gives it a hidden first argument, a `Position`.
+    # If true, an argument left empty, as in F(1,,3), takes its default value. Otherwise it counts
+    # as a blank cell.
+    empty_is_default: bool = False
+    # The function draws random numbers. Its first argument must be a `Position`, which simbook
+    # supplies and which does not appear in the formula.
     draws: bool = False
-    draws_array: bool = False  # it makes one draw for each element of an array that it sizes itself
-    uses_own_address: bool = False  # its result may depend on which cell calls it, as ROW()'s does
+    # The function chooses the size of its own array, and makes one draw for each element.
+    draws_array: bool = False
+    uses_own_address: bool = False  # the result may depend on the calling cell, as with ROW()
 
     @property
     def name(self) -> str:
@@ -62,6 +80,7 @@ class Function:
         return self.draws or self.uses_own_address
 
     def takes(self, count: int) -> bool:
+        """Say whether the function can be called with this number of arguments."""
         required = sum(slot.default is REQUIRED for slot in self.slots)
         return count >= required and (count <= len(self.slots) or bool(self.repeated))
 
@@ -70,12 +89,18 @@ class Function:
         return self.slots[place] if later < 0 else self.repeated[later % len(self.repeated)]
 
     def apply(self, args: Sequence[Any], caller: Caller) -> Operand:
-        """An argument that is None was left out, and takes its default."""
+        """Convert and check the arguments, call the function, and return its result.
+
+        An argument of None was left out of the formula, and takes its default. If an array is
+        passed where the function can take only one value, the function is called once for each
+        element.
+        """
         slots = [self.slot(place) for place in range(len(args))]
         try:
             return self._at_once(args, slots, caller)
         except NeedsOne as needs:
-            # A draw has one address, so a random function cannot be called again.
+            # A random function cannot be called once per element, because every call would get the
+            # same draw.
             arrays = {} if self.draws else _arrays(args, slots, caller)
             if not arrays:
                 raise Unsupported(*needs.args) from None
@@ -92,6 +117,7 @@ class Function:
         return gathered([caller.values(result) for result in results], size)
 
     def _at_once(self, args: Sequence[Any], slots: list[Slot], caller: Caller) -> Operand:
+        """Call the function's body once, and put in an error wherever an argument was invalid."""
         if self.toolpak:
             args = [_strict(arg, slot, caller) for arg, slot in zip(args, slots, strict=True)]
         args, size = _aligned(list(args), slots, caller)
@@ -112,12 +138,17 @@ class Function:
         if errors is None:
             return result
         if size == (1, 1) and not (isinstance(result, Values) and result.size == size):
-            same_everywhere(np.isnan(errors))  # an error is one value, where the rest get a range
+            # An error is a single value, but the valid cases return a range or an array. So cells
+            # and trials with an error must be calculated separately from those without.
+            same_everywhere(np.isnan(errors))
         return Values(np.where(np.isnan(errors), errors, caller.values(result).boxed))
 
 
 def _arrays(args: Sequence[Any], slots: list[Slot], caller: Caller) -> dict[int, Values | Ranges]:
-    """The arguments that are arrays, where the function takes one value or one range."""
+    """Find the arguments that are arrays although the function takes one value or range there.
+
+    The result maps the index of each such argument to its array.
+    """
     found = {
         place: arg if isinstance(arg, Ranges) else caller.values(arg)
         for place, (arg, slot) in enumerate(zip(args, slots, strict=True))
@@ -127,7 +158,11 @@ def _arrays(args: Sequence[Any], slots: list[Slot], caller: Caller) -> dict[int,
 
 
 def _element(array: Values | Ranges, at: tuple[int, ...]) -> Operand:
-    """A single row or column repeats, and others are padded with #N/A."""
+    """Return the element of an array at the row and column `at`.
+
+    As in Excel, an array of one row or one column repeats, and a position outside any other array
+    yields #N/A.
+    """
     row, column = (0 if length == 1 else k for k, length in zip(at, array.size, strict=True))
     if row >= array.size[0] or column >= array.size[1]:
         return Values.of(boxed.NA)
@@ -137,6 +172,10 @@ def _element(array: Values | Ranges, at: tuple[int, ...]) -> Operand:
 
 
 def _strict(arg: Any, slot: Slot, caller: Caller) -> Any:
+    """Replace a logical or a range with #VALUE! where a function expects one number or text.
+
+    This is the rule for functions that came from Excel's Analysis ToolPak.
+    """
     if arg is None or not slot.param.spreads or slot.param is CONDITION:
         return arg
     if isinstance(arg, Reference) and arg.size != (1, 1):
@@ -150,7 +189,10 @@ def _strict(arg: Any, slot: Slot, caller: Caller) -> Any:
 def _aligned(
     args: list[Any], slots: list[Slot], caller: Caller
 ) -> tuple[list[Any], tuple[int, int]]:
-    """Read the arguments that spread over arrays, and bring them to one size."""
+    """Read the arguments that the function handles element by element, and match their sizes.
+
+    Returns the updated arguments, and the rows and columns that the result will have.
+    """
     places = [
         place
         for place, slot in enumerate(slots)
@@ -163,7 +205,10 @@ def _aligned(
 
 
 def same_size(arrays: list[Values]) -> tuple[list[Values], tuple[int, int]]:
-    """Make arrays broadcast as in Excel, which pads the shorter ones with #N/A."""
+    """Make arrays compatible in size as Excel does, by padding the shorter arrays with #N/A.
+
+    Returns the arrays and their common size.
+    """
     if all(values.size == (1, 1) for values in arrays):
         return arrays, (1, 1)
     cells, height, width, trials = map(max, zip(*(a.data.shape for a in arrays), strict=True))
@@ -172,13 +217,16 @@ def same_size(arrays: list[Values]) -> tuple[list[Values], tuple[int, int]]:
 
 
 def stretched(values: Values, height: int, width: int) -> Values:
-    """Pad with #N/A, but for a single row or column, which repeats by broadcasting."""
+    """Cut an array to the given size, or pad it to that size with #N/A.
+
+    An array of one row or one column keeps that length of 1, because broadcasting repeats it.
+    """
     rows, columns = values.size
     return padded(values, height if rows > 1 else 1, width if columns > 1 else 1, boxed.NA)
 
 
 def padded(values: Values, height: int, width: int, filler: float | Array) -> Values:
-    """Cut or pad to a size."""
+    """Cut an array to the given size, or pad it to that size with `filler`."""
     if values.size[0] >= height and values.size[1] >= width:
         return values.part(values.data[:, :height, :width])
     if np.shape(filler)[1:3] not in ((), (1, 1)):
@@ -195,14 +243,16 @@ FUNCTIONS: dict[str, Function] = {}
 
 
 def described(names: Sequence[str], body: Callable[..., Any], **options: Any) -> Function:
-    """Read the kinds of a function's arguments from its annotations."""
+    """Build a function's declaration, reading each argument's kind from its annotation."""
     slots: list[Slot] = []
     repeated: list[Slot] = []
     parameters = list(inspect.signature(body).parameters.values())
     takes_caller = bool(parameters) and parameters[0].annotation is Caller
-    for parameter in parameters[takes_caller:]:
+    if takes_caller:
+        del parameters[0]
+    for parameter in parameters:
         annotation = parameter.annotation
-        # `Number | None` keeps its kind inside the union.
+        # In an annotation such as `Number | None`, the kind is on the first member of the union.
         kinds = getattr(annotation, "__metadata__", None) or annotation.__args__[0].__metadata__
         if parameter.kind is parameter.VAR_POSITIONAL:
             repeated = [Slot(parameter.name, param) for param in kinds]
@@ -213,7 +263,11 @@ def described(names: Sequence[str], body: Callable[..., Any], **options: Any) ->
 
 
 def function(*names: str, **options: Any) -> Callable[[Body], Body]:
-    """Declare a function under all its names. Lower case marks one that only the binder uses."""
+    """Return a decorator that declares a spreadsheet function under each of these names.
+
+    `options` sets fields of `Function`. A name in lower case marks an internal function, which
+    simbook inserts when it plans a formula and which a workbook cannot call.
+    """
 
     def declare(body: Body) -> Body:
         FUNCTIONS.update(dict.fromkeys(names, described(names, body, **options)))

@@ -1,4 +1,4 @@
-"""A range or an array that a look-up searches and picks from."""
+"""The range or array that a look-up function, such as VLOOKUP, searches and takes results from."""
 
 from dataclasses import dataclass, replace
 
@@ -14,13 +14,17 @@ from simbook.values.store import Reference
 
 @dataclass(frozen=True)
 class LookupTable:
-    """A range found at run time is read only where needed, as other cells may be waiting for us."""
+    """A range or array that a look-up function searches and takes results from.
 
-    source: Values | Reference  # past the end of values, the table is blank
+    A range that is computed at run time, as by OFFSET, is read only where the look-up needs it. Its
+    other cells may depend on the look-up's own result, and so may not be calculated yet.
+    """
+
+    source: Values | Reference  # the table is blank beyond the end of these values
     height: int
     width: int
     caller: Caller
-    is_turned: bool = False  # its rows are the source's columns
+    is_turned: bool = False  # the table is the transpose of the source
 
     @classmethod
     def of(cls, operand: Operand, caller: Caller) -> "LookupTable":
@@ -38,10 +42,11 @@ class LookupTable:
         return replace(self, height=self.width, width=self.height, is_turned=not self.is_turned)
 
     def upright(self) -> "LookupTable":
+        """Return the table, transposed if it is wider than it is tall."""
         return self.turned() if self.width > self.height else self
 
     def first_column(self) -> Array:
-        """As a list, which may stop short of the blanks at its end."""
+        """Return the first column as a list. Blank cells at its end may be left out."""
         source = self.source
         if isinstance(source, Reference):
             size = (1, source.width) if self.is_turned else (source.height, 1)
@@ -49,13 +54,21 @@ class LookupTable:
         return listed(source.boxed[:, :1] if self.is_turned else source.boxed[:, :, :1])
 
     def pick(self, rows: Array, columns: Array) -> Values:
-        """The elements at these places, from 0. A negative place gives #N/A."""
+        """Return the elements at these rows and columns, which are counted from 0.
+
+        A negative row or column means that the look-up found nothing, and yields #N/A.
+        """
         rows, columns = (columns, rows) if self.is_turned else (rows, columns)
         if isinstance(self.source, Values):
             return _picked(self.source, rows, columns)
         found = (rows >= 0) & (columns >= 0)
         inside = found & (rows < self.source.height) & (columns < self.source.width)
-        down = np.where(inside, rows, -self.source.top)  # row 0 is always blank
+        down = np.where(
+            inside,
+            rows,
+            -self.source.top,
+            # A position outside the range is read from row 0 of the sheet, which is always blank.
+        )
         cells = self.source.part(down, np.clip(columns, 0, self.source.width), 1, 1)
         values = self.caller.values(cells)
         return values if found.all() else Values(np.where(found, values.boxed, boxed.NA))

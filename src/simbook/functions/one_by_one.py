@@ -1,4 +1,7 @@
-"""For functions that have no form on whole arrays: plain Python, one element at a time."""
+"""Support for functions that NumPy cannot calculate on whole arrays, such as the text functions.
+
+Such a function is written in ordinary Python and is called for one element at a time.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,11 +12,15 @@ from simbook import limits
 from simbook.formula.scalars import ExcelError, Scalar
 from simbook.values.boxed import Array
 
-LONGEST = 32_767  # characters in a cell
+LONGEST = 32_767  # the most characters that an Excel cell can hold
 
 
 def each(work: Callable[..., Scalar | int], *args: Array, whole: bool = True) -> Array:
-    """Call a Python function for every element. Numbers arrive as ints, unless `whole` is off."""
+    """Call `work` for every element of the arrays, and return an array of its results.
+
+    Numbers are passed to `work` as ints, unless `whole` is false. A text result that is too long
+    for a cell becomes #VALUE!.
+    """
     made = 0
 
     def counted(*values: Any) -> Scalar | int:

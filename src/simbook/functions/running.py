@@ -1,4 +1,8 @@
-"""Summaries of A1, A1:A2, A1:A3, ... all at once, for a range that grows as it is filled down."""
+"""Running statistics, for a range that grows as its formula is filled down.
+
+For a column of formulas such as SUM($A$1:A1), the results for A1, A1:A2, A1:A3 and so on are all
+calculated in one pass.
+"""
 
 from functools import cached_property
 
@@ -10,7 +14,10 @@ from simbook.values.boxed import Array, Values
 
 
 class RunningSample(Sample):
-    """Each figure has the axes (row, trial), and is of the numbers down to that row."""
+    """A column of numbers whose statistics are cumulative.
+
+    Each statistic has the axes (row, trial), and covers the numbers from the top down to that row.
+    """
 
     def __init__(self, column: Values) -> None:
         self._boxed = data = column.boxed[0, :, 0]
@@ -19,7 +26,7 @@ class RunningSample(Sample):
         )
 
     def unless_error(self, results: Array) -> Array:
-        """From the first error down, that error."""
+        """Return the results, with the column's first error replacing them from its row down."""
         if self.full or not (wrong := boxed.is_kind(self._boxed, boxed.ERROR)).any():
             return results
         first = np.take_along_axis(self._boxed, wrong.argmax(axis=0)[None], axis=0)
@@ -43,7 +50,11 @@ class RunningSample(Sample):
         return self._filled(which.accumulate(self.data, axis=0), 0.0)
 
     def moment(self, power: int) -> Array:
-        """By Welford's steps. Measuring from the first number keeps the digits of large ones."""
+        """Return the running sum of squared deviations from the mean, by Welford's method.
+
+        The first number is subtracted from all the others, so that large numbers do not lose
+        precision.
+        """
         assert power == 2
         first = np.take_along_axis(self.data, (self.data == self.data).argmax(axis=0)[None], axis=0)
         shifted, before = self.data - first, self.count - 1

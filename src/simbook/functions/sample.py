@@ -1,4 +1,7 @@
-"""The numbers that a function such as AVERAGE finds in its arguments."""
+"""The lists of numbers that a function such as AVERAGE collects from its arguments.
+
+In this package a "list" is an array with the axes (cell, 1, 1, trial, element).
+"""
 
 import math
 from collections.abc import Iterable
@@ -12,24 +15,25 @@ from simbook.values.interruptions import make_room
 
 
 def listed(data: Array) -> Array:
-    """(cell, row, column, trial) to (cell, 1, 1, trial, element), in reading order.
+    """Flatten the rows and columns of an array, row by row, into a new last axis.
 
-    Reducing the last axis then gives a result that broadcasts with other arguments.
+    The axes (cell, row, column, trial) become (cell, 1, 1, trial, element). Reducing the last axis
+    then leaves a result that broadcasts with the function's other arguments.
     """
     cells, height, width, trials = data.shape
     return data.reshape(cells, 1, 1, height * width, trials).swapaxes(3, 4)
 
 
 def unlisted(data: Array) -> Array:
-    """A list as one column."""
+    """Turn a list, as `listed` makes it, into one column with the axes (cell, row, 1, trial)."""
     return data[:, 0].transpose(0, 3, 1, 2)
 
 
 def total(data: Array) -> Array:
-    """Add the last axis from first to last, as Excel does.
+    """Sum the last axis strictly from first to last, as Excel does.
 
-    NumPy adds pairwise along whichever axis is innermost in memory, which would make the last bit
-    depend on the size of the chunk.
+    NumPy's own sum adds in pairs along whichever axis is innermost in memory. The last bit of the
+    result would then depend on how many trials are calculated together.
     """
     if data.shape[-1] < 8 or (data.shape[-2] > 1 and 0 < data.strides[-2] < data.strides[-1]):
         return np.add.reduce(data, axis=-1)
@@ -37,13 +41,19 @@ def total(data: Array) -> Array:
 
 
 def element(data: Array, places: Array) -> Array:
-    """From each list, the element at a place, which is clipped to the list."""
+    """Return the element at the given index of each list.
+
+    An index outside the list is moved to the nearer end.
+    """
     places = np.clip(np.nan_to_num(places), 0, data.shape[-1] - 1).astype(np.intp)
     return np.take_along_axis(data, places[..., None], axis=-1)[..., 0]
 
 
 def first_error(data: Array) -> Array | None:
-    """The first error of each list, or 0; None if there are none at all."""
+    """Return the first error in each list, or 0 for a list that has no error.
+
+    The result is None if no list has an error.
+    """
     wrong = boxed.kinds(data) == boxed.ERROR
     if not wrong.any():
         return None
@@ -51,11 +61,15 @@ def first_error(data: Array) -> Array | None:
 
 
 class Sample:
-    """Lists of numbers, with a bare NaN wherever something was passed over."""
+    """The numbers that a function collected from its arguments, and statistics of those numbers.
+
+    There is one list for each cell and trial. An ordinary NaN marks each element that was skipped,
+    such as text or a blank.
+    """
 
     def __init__(self, parts: list[Array], full: bool) -> None:
         self.parts = parts
-        self.full = full  # nothing was passed over
+        self.full = full  # true if no element was skipped
 
     @classmethod
     def joined(cls, samples: Iterable["Sample"]) -> "Sample":
@@ -85,7 +99,7 @@ class Sample:
         return data if self.full else np.where(np.isnan(data), filler, data)
 
     def sum_of(self, terms: Array) -> Array:
-        """Add terms that were made from `data`, one for each element."""
+        """Sum an array with one term for each element of `data`, leaving out skipped elements."""
         return total(terms if self.full else np.where(np.isnan(self.data), 0.0, terms))
 
     @cached_property
@@ -99,16 +113,19 @@ class Sample:
 
     @cached_property
     def deviations(self) -> Array:
-        # Measuring from a member first makes equal numbers deviate by exactly 0.
+        # Subtracting the smallest number first makes the deviations of equal numbers exactly 0.
         shifted = self.data - self.extreme(np.fmin)[..., None]
         return shifted - (self.sum_of(shifted) / self.count)[..., None]
 
     def moment(self, power: int) -> Array:
-        """The sum of the deviations from the mean, each raised to a power."""
+        """Return the sum of the deviations from the mean, each raised to `power`."""
         return self.sum_of(self.deviations**power)
 
     def extreme(self, which: np.ufunc) -> Array:
-        """With np.fmax or np.fmin; 0 if there are no numbers."""
+        """Return the largest number if `which` is np.fmax, or the smallest if it is np.fmin.
+
+        The result is 0 for a list that has no numbers.
+        """
         if self.full:
             which = np.maximum if which is np.fmax else np.minimum
         result, *rest = (which.reduce(part, axis=-1) for part in self.parts)
@@ -126,9 +143,12 @@ class Sample:
         return np.sort(self.data, axis=-1)
 
     def at_rank(self, rank: Array) -> Array:
-        """The value so far along the sorted numbers, from 0, interpolating between two."""
+        """Return the number at position `rank` in sorted order, counting from 0.
+
+        A fractional rank interpolates between two numbers. A rank outside the list yields #NUM!.
+        """
         if rank.size == 1 and self.full and 0 < rank.item() <= self.data.shape[-1] - 1:
-            parted = self.data.copy()  # one rank needs no full sort
+            parted = self.data.copy()  # a partial sort is enough for a single rank
             parted.partition(above := math.ceil(rank.item()))
             high = parted[..., above]
             low = parted[..., :above].max(axis=-1) if rank.item() % 1 else high
@@ -139,7 +159,7 @@ class Sample:
 
     @cached_property
     def packed(self) -> Array:
-        """The numbers in their order, followed by zeros for what was passed over."""
+        """The numbers in their original order, followed by a zero for each skipped element."""
         if self.full:
             return self.data
         order = np.argsort(np.isnan(self.data), axis=-1, kind="stable")

@@ -1,4 +1,4 @@
-"""Placing many numbers in one list by sorting it, rather than by comparing each pair."""
+"""Fast look-up of many numbers in one list, by sorting the list and using binary search."""
 
 import math
 from typing import Literal
@@ -11,7 +11,11 @@ _MANY, _LONG = 24, 48
 
 
 def is_worth_sorting(entries: Array, numbers: Array) -> bool:
-    """Whether all the numbers of a trial look in one list, and there are enough of them."""
+    """Say whether sorting `entries` would be faster than comparing each number with each entry.
+
+    Sorting pays only if all the numbers of a trial are looked up in the same list, and there are
+    many such numbers.
+    """
     *lists, trials, length = entries.shape
     if lists != [1, 1, 1]:
         return False
@@ -21,7 +25,10 @@ def is_worth_sorting(entries: Array, numbers: Array) -> bool:
 
 
 def places_in(ordered: Array, numbers: Array, *sides: Literal["left", "right"]) -> list[Array]:
-    """As `searchsorted` from each of the sides, in each trial's list."""
+    """Find where each number would be inserted in its trial's sorted list.
+
+    Returns one array of indices for each of `sides`, which mean what they do in `np.searchsorted`.
+    """
     lists = ordered[0, 0, 0]
     if len(lists) == 1:
         return [lists[0].searchsorted(numbers, side) for side in sides]
@@ -29,7 +36,7 @@ def places_in(ordered: Array, numbers: Array, *sides: Literal["left", "right"]) 
     by_trial = np.broadcast_to(numbers.reshape(-1, trials).T.copy(), (len(lists), math.prod(shape)))
     found = np.empty((len(sides), *by_trial.shape), np.intp)
     for trial, (entries, wanted) in enumerate(zip(lists.copy(), by_trial, strict=True)):
-        order = wanted.argsort()  # searching in order is several times as fast
+        order = wanted.argsort()  # searching for sorted numbers is several times faster
         for places, side in zip(found[:, trial], sides, strict=True):
             places[order] = entries.searchsorted(wanted[order], side)
     return [places.T.reshape(*shape, -1) for places in found]

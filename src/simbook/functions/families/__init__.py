@@ -1,7 +1,8 @@
-"""Excel's functions, one module for each family. Importing a family declares its functions.
+"""Excel's functions, in one module for each family of related functions.
 
-`FUNCTIONS` finds a declaration by name, and `FAMILIES` gives the headings of docs/reference/functions.md.
-`search`, `normal` and `roots` declare nothing: they hold methods that the families use.
+Importing a module declares its functions. `FUNCTIONS` maps each name to its declaration, and
+`FAMILIES` supplies the headings of docs/reference/functions.md. The modules `search`, `normal` and
+`roots` declare no functions; they hold algorithms that the other modules use.
 """
 
 from simbook.functions.declare import FUNCTIONS

@@ -26,6 +26,7 @@ def transpose(array: Grid) -> Values:
 def _by_columns(
     by_rows: Callable[..., Values | float], array: Values, *args: Any
 ) -> Values | float:
+    """Apply a function that works on rows to the columns of an array, by transposing twice."""
     result = by_rows(transpose(array), *args)
     return transpose(result) if isinstance(result, Values) else result
 
@@ -68,13 +69,14 @@ def expand(
 
 
 def _concatenated(parts: Sequence[Array]) -> Array:
-    """Rows on top of one another."""
+    """Stack arrays of equal width on top of one another."""
     cells, trials = max(map(len, parts)), max(part.shape[3] for part in parts)
     make_room(cells, trials, sum(part.shape[1] for part in parts), parts[0].shape[2])
     return np.concatenate([np.broadcast_to(p, (cells, *p.shape[1:3], trials)) for p in parts], 1)
 
 
 def stacked(arrays: Sequence[Values]) -> Values:
+    """Stack arrays on top of one another, padding the narrower arrays with #N/A."""
     width = max(array.size[1] for array in arrays)
     parts = [padded(array, array.size[0], width, boxed.NA) for array in arrays]
     return Values(_concatenated([part.boxed for part in parts]), all(part.plain for part in parts))
@@ -91,7 +93,7 @@ def hstack(caller: Caller, array: RawArray, *more: RawArray) -> Values:
 
 
 def _rows_at(array: Values, places: Array) -> Values:
-    """Places has the axes (cell, row, 1, trial)."""
+    """Return the rows of an array at the indices `places`, whose axes are (cell, row, 1, trial)."""
     cells, trials = max(len(places), len(array.data)), max(places.shape[3], array.data.shape[3])
     make_room(cells, trials, places.shape[1], array.size[1])
     return array.part(np.take_along_axis(array.data, places, axis=1))
@@ -168,7 +170,10 @@ def filter_(array: Grid, include: Grid, if_empty: Branch | None = None) -> Opera
 
 
 def _sorted(array: Values, columns: Sequence[Array], orders: Sequence[int]) -> Values | float:
-    """A stable sort of the rows. Blanks come last either way."""
+    """Sort the rows of an array by the key `columns`, keeping tied rows in their original order.
+
+    Each of `orders` is 1 for ascending or -1 for descending. Blanks come last in both directions.
+    """
     if any(abs(order) != 1 for order in orders):
         return boxed.VALUE
     keys = []
@@ -182,10 +187,11 @@ def _sorted(array: Values, columns: Sequence[Array], orders: Sequence[int]) -> V
 
 
 def _settings(values: Values | None) -> list[int]:
+    """Return SORT's column numbers or sort orders as a list of ints. The default is [1]."""
     if values is None:
         return [1]
     if max(values.size) > LAST_COLUMN:
-        return [0]  # which no column or order is
+        return [0]  # an invalid column and an invalid order, so SORT returns #VALUE!
     numbers = _as_column(np.nan_to_num(conversion.as_numbers(values)))
     return [int(same_everywhere(numbers[:, k, None]).item()) for k in range(numbers.shape[1])]
 

@@ -1,4 +1,4 @@
-"""Numbers in other bases, their bits, and Roman numerals."""
+"""Functions for numbers in other bases, bitwise operations and Roman numerals."""
 
 import re
 from functools import cache
@@ -15,7 +15,9 @@ from simbook.values.boxed import ZERO, Array, Values
 
 _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _RADIXES = {"BIN": 2, "OCT": 8, "HEX": 16}
-_PLACES = 10  # of these three. The upper half of what they can hold stands for negative numbers.
+# Excel allows this many digits in binary, octal and hexadecimal. The upper half of that range
+# represents negative numbers, in two's complement.
+_PLACES = 10
 _LONGEST = 255
 _BITS = 48
 _ROMAN = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
@@ -27,11 +29,18 @@ def _read(text: str, radix: int) -> int | None:
 
 
 def _signed(text: str, radix: int) -> int | ExcelError:
+    """Read up to ten digits as a two's complement number, or return #NUM! if they are invalid."""
     number, span = _read(text, radix) if len(text) <= _PLACES else None, radix**_PLACES
-    return ExcelError.NUM if number is None else number - span * (number >= span // 2)
+    if number is None:
+        return ExcelError.NUM
+    return number - span if number >= span // 2 else number
 
 
 def _spelt(number: int | ExcelError, radix: int, places: int | None = None) -> Scalar:
+    """Write a number in the given base, padded with zeros to `places` digits.
+
+    A negative number is written in two's complement.
+    """
     span = radix**_PLACES
     if isinstance(number, ExcelError) or not -span // 2 <= number < span // 2:
         return ExcelError.NUM
@@ -76,7 +85,7 @@ def base(number: NotNegative, radix: Whole, length: NotNegative = ZERO) -> Array
             return ExcelError.NUM
         return np.base_repr(abs(number), radix).zfill(max(length, 0))
 
-    refuse_if(number == 2**53, "BASE", "for 2^53")
+    refuse_if(number == 2**53, "BASE", "the number is exactly 2^53")
     return each(spelt, number, radix, length)
 
 
@@ -86,7 +95,7 @@ def decimal(digits: Text, radix: Whole) -> Array:
         if len(text) > _LONGEST:
             return ExcelError.VALUE
         is_marked = text != text.strip() or (radix == 16 and text[:2].upper() == "0X")
-        refuse_if(is_marked, "DECIMAL", "for digits with spaces around them or 0x before them")
+        refuse_if(is_marked, "DECIMAL", "the text starts with 0x, or starts or ends with a space")
         number = _read(text, radix) if 2 <= radix <= len(_DIGITS) else None
         return ExcelError.NUM if number is None or number.bit_length() > 1023 else number
 
@@ -121,7 +130,11 @@ _declare_shift("BITRSHIFT", -1)
 
 @cache
 def _roman_pieces(form: int) -> list[tuple[int, str]]:
-    """Largest first. Each form lets one more of the smaller letters stand before a larger."""
+    """Return the letters and subtractive pairs (such as IX) that ROMAN may use, with their values.
+
+    The largest value comes first. Form 0 is the classic style, and each higher form allows one more
+    of the smaller letters to come before a larger letter.
+    """
     letters = list(_ROMAN)
     pieces = [(value, letter) for letter, value in _ROMAN.items()]
     for place, large in enumerate(letters[1:]):
@@ -147,7 +160,8 @@ def roman(number: Number, form: Value | None = None) -> Array:
 
     given = (form or Values(ZERO)).boxed
     forms = conversion.as_numbers(Values(given))
-    forms = np.where(boxed.is_kind(given, boxed.LOGICAL), 4 * (1 - forms), forms)  # TRUE is classic
+    # As the form, TRUE means the classic style (0) and FALSE means the most concise style (4).
+    forms = np.where(boxed.is_kind(given, boxed.LOGICAL), 4 * (1 - forms), forms)
     return each(spelt, number, forms, whole=False)
 
 
@@ -165,7 +179,7 @@ def arabic(numeral: Text) -> Array:
         refuse_if(
             not (is_regular or only_adds) or (bool(found[1]) and not letters),
             "ARABIC",
-            "for an irregular numeral, such as IIX",
+            "the Roman numeral is not in a standard form (for example IIX)",
         )
         return -number if found[1] else number
 

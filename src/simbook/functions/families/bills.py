@@ -1,4 +1,4 @@
-"""Securities that pay once, at maturity."""
+"""Functions for securities that make a single payment at maturity, such as Treasury bills."""
 
 from collections.abc import Callable
 
@@ -51,13 +51,15 @@ _declare_discounted("RECEIVED", _received)
 def _years_since_issue(
     name: str, settlement: Date, maturity: Date, issue: Date, basis: Basis
 ) -> tuple[Array, Array]:
-    """To settlement and to maturity. The first span sets the length of a year for both."""
+    """Return the years from the issue date to settlement, and from the issue date to maturity.
+
+    Both use the same length of year, which is worked out for the span from issue to settlement.
+    """
     is_early = (settlement <= issue) & (settlement < maturity)
-    refuse_if(is_early, name, "unless settlement is after the issue")
+    refuse_if(is_early, name, "the settlement date is on or before the issue date")
     year = year_length(name, issue, settlement, basis)
-    return days_between(issue, settlement, basis) / year, days_between(
-        issue, maturity, basis
-    ) / year
+    to_settlement = days_between(issue, settlement, basis) / year
+    return to_settlement, days_between(issue, maturity, basis) / year
 
 
 @function("PRICEMAT", toolpak=True)
@@ -89,7 +91,10 @@ def yieldmat(
 
 
 def _bill_days(settlement: Array, maturity: Array) -> Array:
-    """A NaN, and so #NUM!, unless it matures within a year."""
+    """Return the days from settlement to maturity of a Treasury bill.
+
+    Unless the bill matures within a year after settlement, the result is NaN, which becomes #NUM!.
+    """
     valid = (settlement < maturity) & (maturity <= a_year_after(settlement))
     return np.where(valid, maturity - settlement, np.nan)
 
@@ -109,6 +114,7 @@ def tbillyield(settlement: Date, maturity: Date, price: Positive) -> Array:
 def tbilleq(settlement: Date, maturity: Date, discount: Positive) -> Array:
     days = _bill_days(settlement, maturity)
     gain, years = 100 / tbillprice(settlement, maturity, discount) - 1, np.minimum(days / 365, 1)
-    # Past half a year, the bond that it is compared with has paid a coupon, which earns too.
+    # TBILLEQ compares the bill with a bond. After half a year that bond has paid a coupon, which
+    # earns interest too.
     compounded = 2 * gain / (years + np.sqrt(years**2 + (2 * years - 1) * gain))
     return np.where(days <= 182, gain / years, compounded)

@@ -1,4 +1,7 @@
-"""The price, yield and duration of a bond that pays coupons. Prices are for a par of 100."""
+"""Functions for the price, yield and duration of a bond that pays coupons.
+
+Prices are per 100 of face value.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,17 +33,20 @@ _GUESS = point(0.02)
 
 @dataclass(frozen=True)
 class Bond:
-    """What a buyer gets. Times are in coupon periods, and amounts are in coupons."""
+    """The payments that the buyer of a bond will receive.
+
+    Times are measured in coupon periods, and amounts are multiples of one regular coupon.
+    """
 
     valid: Array
-    wait: Array  # until the next coupon
+    wait: Array  # the time from settlement to the next coupon
     next_coupon: Array
     later_coupons: Array
-    accrued: Array  # which the buyer owes to the seller
-    is_simple: Array  # a lone payment is discounted at simple interest
+    accrued: Array  # the accrued interest, which the buyer owes to the seller
+    is_simple: Array  # true if only one payment is left and it is discounted at simple interest
 
     def worth(self, coupon: Array, redemption: Array, rate: Array) -> Array:
-        """With the accrued interest, at a rate for each period."""
+        """Return the bond's present value, including accrued interest, at a `rate` per period."""
         coupons = self.next_coupon - annuity(rate, -self.later_coupons)
         then = coupon * coupons + redemption / (1 + rate) ** self.later_coupons
         return then / np.where(self.is_simple, 1 + rate * self.wait, (1 + rate) ** self.wait)
@@ -59,13 +65,18 @@ class Bond:
 
 
 def _regular(name: str, settlement: Date, maturity: Date, frequency: Array, basis: Array) -> Bond:
+    """Describe the remaining payments of a bond whose coupon periods are all regular."""
     period = Schedule(name, maturity, frequency, basis).around(settlement)
     accrued, later = period.days_to(settlement) / period.length, -period.number - 1
     return Bond(settlement < maturity, 1 - accrued, ONE, later, accrued, later == 0)
 
 
 def _is_mixed(basis: Array) -> Array:
-    """Actual days in a nominal year, so that the parts of a period do not add up to it."""
+    """Say whether the basis counts actual days but assumes a year of 360 or 365 days.
+
+    On such a basis, the days before and after a date need not add up to the length of its coupon
+    period.
+    """
     return (basis == ACTUAL_360) | (basis == ACTUAL_365)
 
 
@@ -80,7 +91,7 @@ def price(
     basis: Basis = ZERO,
 ) -> Array:
     bond = _regular("PRICE", settlement, maturity, frequency, basis)
-    refuse_if(bond.valid & (yield_ < 0), "PRICE", "for a negative yield")
+    refuse_if(bond.valid & (yield_ < 0), "PRICE", "the yield is negative")
     return bond.price(rate, yield_, redemption, frequency)
 
 
@@ -95,14 +106,21 @@ def yield_(
     basis: Basis = ZERO,
 ) -> Array:
     bond = _regular("YIELD", settlement, maturity, frequency, basis)
-    # In the last period Excel does not invert PRICE, but counts the days afresh.
+    # In the last coupon period, Excel's YIELD is not the inverse of PRICE, because it counts the
+    # remaining days separately.
     days_left = days_between(settlement, maturity, basis)
     period = Schedule("YIELD", maturity, frequency, basis).around(settlement)
     adds_up = period.days_to(settlement) + days_left == period.length
     refuse_if(
-        bond.is_simple & (_is_mixed(basis) | ~adds_up),
+        bond.is_simple & _is_mixed(basis),
         "YIELD",
-        "in the last coupon period on basis 2 or 3, or where 30-day months do not add up to it",
+        "the basis is 2 or 3 and settlement is in the last coupon period",
+    )
+    refuse_if(
+        bond.is_simple & ~adds_up,
+        "YIELD",
+        "settlement is in the last coupon period and the days before and after it, counted in "
+        "30-day months, do not add up to that period",
     )
     return bond.yield_(rate, price, redemption, frequency)
 
@@ -133,7 +151,10 @@ _declare_duration("MDURATION", is_modified=True)
 
 
 def _periods(schedule: Schedule, start: Array, end: Array) -> Array:
-    """How many lie between two dates, with each part measured against its own period."""
+    """Return the number of coupon periods between two dates, including fractions.
+
+    A partial period at either end is measured against the length of that particular period.
+    """
     first, last = schedule.around(start), schedule.around(end)
     ends = first.days_from(start) / first.counted() + last.days_to(end) / last.counted()
     within_one = days_between(start, end, schedule.basis) / first.counted()
@@ -149,17 +170,28 @@ def _odd_first(
     frequency: Frequency,
     basis: Basis,
 ) -> Bond:
+    """Describe the remaining payments of a bond whose first coupon period is irregular."""
     valid = (issue < settlement) & (settlement < first_coupon) & (first_coupon < maturity)
     regular = Schedule(name, maturity, frequency, basis).around(first_coupon)
-    refuse_if(valid & (regular.start != first_coupon), name, "if maturity is not a coupon date")
+    refuse_if(
+        valid & (regular.start != first_coupon),
+        name,
+        "the maturity date is not a whole number of coupon periods after the first coupon date",
+    )
     schedule = Schedule(name, first_coupon, frequency, basis)
     first, now = schedule.around(issue), schedule.around(settlement)
     is_short = days_between(issue, first_coupon, basis) < now.length
-    is_plain = np.where(is_short, first.number == -1, schedule.day < 28)
     refuse_if(
-        valid & ~is_plain,
+        valid & is_short & (first.number != -1),
         name,
-        "for a long first period that ends after the 27th, or that is short by its basis",
+        "the first coupon period is longer than a regular period by the calendar, but shorter by "
+        "the day-count basis",
+    )
+    refuse_if(
+        valid & ~is_short & (schedule.day >= 28),
+        name,
+        "the first coupon period is at least as long as a regular period and ends after the 27th "
+        "of a month",
     )
     by_days = is_short | _is_mixed(basis)
     days_left = np.where(by_days, now.days_from(settlement), now.length - now.days_to(settlement))
@@ -182,13 +214,17 @@ def _odd_last(
     frequency: Frequency,
     basis: Basis,
 ) -> Bond:
+    """Describe the remaining payment of a bond whose last coupon period is irregular."""
     valid = (last_coupon < settlement) & (settlement < maturity)
     schedule = Schedule(name, last_coupon, frequency, basis)
     ends_oddly = (month_and_day(maturity)[1] == 31) | ends_february(maturity)
     refuse_if(
-        valid & ((schedule.day >= 28) | ((basis == US_30_360) & ends_oddly)),
+        valid & (schedule.day >= 28), name, "the last coupon date is after the 27th of a month"
+    )
+    refuse_if(
+        valid & (basis == US_30_360) & ends_oddly,
         name,
-        "for a last coupon after the 27th, or on basis 0 for maturity at the end of a month",
+        "the basis is 0 and maturity is on the 31st of a month or the last day of February",
     )
     return Bond(
         valid,
@@ -201,7 +237,10 @@ def _odd_last(
 
 
 def _declare_odd(what: str, solve: Callable[..., Array], allows: Callable[[Array], Array]) -> None:
-    """`given` is the yield where the price is wanted, and the other way round."""
+    """Declare ODDFPRICE and ODDLPRICE, or ODDFYIELD and ODDLYIELD, according to `what`.
+
+    The argument `given` is the yield in the price functions, and the price in the yield functions.
+    """
 
     @function(f"ODDF{what}", toolpak=True)
     def odd_first(

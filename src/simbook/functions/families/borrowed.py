@@ -1,6 +1,7 @@
-"""What the `formulas` library calculates for us, one trial at a time.
+"""Functions that simbook has the `formulas` library calculate, one trial at a time.
 
-Many of its functions differ from Excel's, so each is declared here only once it has been proven.
+Many of that library's functions differ from Excel's, so a function is declared here only after its
+results have been checked.
 """
 
 from functools import partial
@@ -23,5 +24,5 @@ def _theirs(name: str, *args: float) -> Scalar:
 
 @function("BAHTTEXT")
 def bahttext(amount: Number) -> Array:
-    refuse_if(np.abs(amount) >= 1e6, "BAHTTEXT", "for a million or more")
+    refuse_if(np.abs(amount) >= 1e6, "BAHTTEXT", "the amount is a million or more")
     return each(partial(_theirs, "BAHTTEXT"), round_(amount, point(2.0)), whole=False)

@@ -1,4 +1,4 @@
-"""What a series of payments is worth, and its rate of return."""
+"""Functions for the value and the rate of return of a series of payments, such as NPV and IRR."""
 
 from typing import Annotated
 
@@ -22,15 +22,19 @@ def _series(operand: Operand, caller: Caller) -> Converted:
     return data, None if values.plain else first_error(data)
 
 
-# A list of boxed values, in which nothing is passed over.
+# This kind of argument is a list that keeps every element, including text, logicals and blanks.
 Series = Annotated[Array, Param("range or array", _series, as_array=True)]
 
 
 def _numbers(name: str, series: Array) -> tuple[Array, Array]:
-    """The series with 0 for all but numbers, and whether it has text or a logical."""
+    """Return a series with 0 in place of each non-number, and whether it held text or a logical."""
     kinds = boxed.kinds(series)
     words = series[kinds == boxed.TEXT]
-    refuse_if(np.isfinite(conversion.as_numbers(Values(words))), name, "for numbers held as text")
+    refuse_if(
+        np.isfinite(conversion.as_numbers(Values(words))),
+        name,
+        "one of its lists contains a number that is stored as text",
+    )
     is_other = (kinds == boxed.TEXT) | (kinds == boxed.LOGICAL)
     return np.nan_to_num(series), is_other.any(axis=-1)
 
@@ -69,13 +73,18 @@ def mirr(flows: NumberArray, finance_rate: Number, reinvest_rate: Number) -> Arr
     gains = _discounted(reinvest_rate, np.maximum(amounts, 0), times * (amounts > 0))
     costs = _discounted(finance_rate, np.maximum(-amounts, 0), times * (amounts < 0))
     is_ruin = (reinvest_rate == -1) | ((finance_rate == -1) & np.isinf(costs))
-    refuse_if(is_ruin & (costs != 0), "MIRR", "for later payments at a rate of -100%")
+    refuse_if(
+        is_ruin & (costs != 0), "MIRR", "a rate of -100% applies to cash flows after the first one"
+    )
     growth = (gains * (1 + reinvest_rate) ** last / costs) ** (1 / last)
     return np.where((costs == 0) | (last < 1), boxed.DIV0, growth - 1)
 
 
 def _years(dates: Array) -> Array:
-    """Since the first date. One that is earlier, or is no date, gives a NaN."""
+    """Return the years from the first date of a list to each of its dates.
+
+    The result is NaN for a date that is earlier than the first date, or is not a valid date.
+    """
     days = np.floor(dates)
     years = (days - days[..., :1]) / 365
     return if_a_date(days, np.where(years >= 0, years, np.nan))
@@ -97,9 +106,11 @@ def xirr(flows: Series, dates: Series, guess: Number = GUESS) -> Array | float:
     if flows.shape[-1] != dates.shape[-1]:
         return boxed.NUM
     (amounts, odd_flows), (days, odd_dates) = _numbers("XIRR", flows), _numbers("XIRR", dates)
-    # Excel then gives a rate of almost 0, whatever follows.
+    # If the first cash flow is 0, Excel returns a rate of almost 0, whatever the other flows are.
     starts_at_0 = (amounts[..., 0] == 0) & (boxed.kinds(flows[..., 0]) != boxed.ERROR)
-    refuse_if(starts_at_0 & _has_both_signs(amounts) & ~odd_flows, "XIRR", "if the first flow is 0")
+    refuse_if(
+        starts_at_0 & _has_both_signs(amounts) & ~odd_flows, "XIRR", "the first cash flow is 0"
+    )
     found = _rate_of_return(amounts, np.where(amounts == 0, 0.0, _years(days)), guess)
     return np.where(odd_flows | odd_dates, boxed.VALUE, np.where(guess > -1, found, boxed.NUM))
 

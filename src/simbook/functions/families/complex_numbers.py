@@ -1,4 +1,4 @@
-"""Complex numbers, which Excel holds as text such as "3-4i"."""
+"""Functions for complex numbers, which Excel stores as text such as "3-4i"."""
 
 import cmath
 import math
@@ -23,7 +23,7 @@ from simbook.values.store import Reference
 
 _SIZE = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _COMPLEX = re.compile(rf"(?:([-+]?{_SIZE})(?=[-+]|\Z))?(?:([-+]?)({_SIZE})?([ij]))?", re.A)
-_WIDEST_ANGLE = 2**27  # Excel's own SIN stops here
+_WIDEST_ANGLE = 2**27  # the angle from which Excel's own SIN returns an error
 
 Work = Callable[..., complex | float | ExcelError]
 
@@ -39,12 +39,15 @@ def _written(number: complex, suffix: str) -> Scalar:
 
 
 def _calculated(name: str, work: Work, values: Sequence[Scalar], *more: float) -> Scalar:
-    """Read the values, give them to `work`, and write a complex result with their suffix."""
+    """Parse the values as complex numbers, pass them to `work`, and return its result.
+
+    A complex result is written as text, with the same suffix ("i" or "j") that the values have.
+    """
     numbers, suffixes = [], set()
     for value in values:
         if isinstance(value, bool):
             return ExcelError.VALUE
-        refuse_if(value == "", name, "for empty text")
+        refuse_if(value == "", name, 'an argument is empty text ("")')
         if not isinstance(value, str):
             numbers.append(complex(value or 0))
         elif found := _COMPLEX.fullmatch(value):
@@ -74,7 +77,10 @@ def complex_(real: Number, imaginary: Number, suffix: Text | None = None) -> Arr
 
 
 def _power(number: complex, power: float) -> complex:
-    """By size and angle, as in Excel, so that the root of -1 has a tiny real part."""
+    """Raise a complex number to a power, using its modulus and angle as Excel does.
+
+    As a result, the square root of -1 has a tiny real part, just as it has in Excel.
+    """
     if number == 0 and power <= 0:
         raise ZeroDivisionError
     return cmath.rect(abs(number) ** power, cmath.phase(number) * power)
@@ -97,7 +103,7 @@ def _declare_of_one(name: str, work: Work) -> None:
 def _declare_periodic(name: str, work: Callable[[complex], complex], inverse: str = "") -> None:
     def checked(name: str, number: complex) -> complex:
         is_far = max(abs(number.real), abs(number.imag)) >= _WIDEST_ANGLE
-        refuse_if(is_far, name, "for a part of 2^27 or more")
+        refuse_if(is_far, name, "the real or imaginary part is 2^27 or more in size")
         return work(number)
 
     _declare_of_one(name, lambda z: checked(name, z))
@@ -139,12 +145,15 @@ def _terms(operand: Operand, caller: Caller) -> Converted:
 
 
 def _factors(operand: Operand, caller: Caller) -> Converted:
-    """A lone blank cell counts as 0. Whether one in a range does is not known."""
+    """Collect the values of one argument of IMPRODUCT, and refuse a range that contains blanks.
+
+    A single blank cell counts as 0, but it is not known how Excel treats a blank inside a range.
+    """
     data, errors = _terms(operand, caller)
     if isinstance(operand, Reference) and operand.size != (1, 1):
         is_cut = data.shape[-1] < operand.height * operand.width
         has_blanks = is_cut or bool(is_kind(data, EMPTY).any())
-        refuse_if(has_blanks, "IMPRODUCT", "for a range with blank cells")
+        refuse_if(has_blanks, "IMPRODUCT", "a range contains blank cells")
     return data, errors
 
 

@@ -1,4 +1,4 @@
-"""The dates on which a bond pays interest, and the interest that accrues between them."""
+"""Functions for the dates on which a bond pays interest, and the interest that accrues."""
 
 from collections.abc import Callable
 
@@ -27,32 +27,46 @@ PAR, _FROM_ISSUE = point(1000.0), point(True)
 
 
 class Schedule:
-    """Coupon dates, numbered from a known one. If that ends its month, they all do."""
+    """The dates of a bond's coupons, numbered so that one known coupon date is number 0.
+
+    If the known date is the last day of its month, then every coupon falls on the last day of a
+    month.
+    """
 
     def __init__(self, name: str, known: Date, frequency: Frequency, basis: Basis) -> None:
         self.name, self.frequency, self.basis = name, frequency, basis
         self.step = 12 / frequency
         self.month, day = month_and_day(known)
         self.day = np.where(known == day_in(self.month, 31), 31, day)
-        # Accounts differ on whether the coupons beyond February go back to their day.
+        # February can move such a coupon to an earlier day. Sources disagree on whether the coupons
+        # after it return to the 29th or 30th.
         is_cut_short = np.isin(self.day, (29, 30)) & ((self.month - 1) % self.step == 0)
-        refuse_if(is_cut_short, name, "for coupons on the 29th or 30th that also fall in February")
+        refuse_if(
+            is_cut_short,
+            name,
+            "coupons are due on the 29th or 30th of the month and one of them falls in February",
+        )
 
     def date(self, number: Array | int) -> Array:
         return day_in(self.month + number * self.step, self.day)
 
     def around(self, date: Array) -> "Period":
+        """Return the coupon period that contains the date."""
         number = (month_and_day(date)[0] - self.month) // self.step
         return Period(self, number - (self.date(number) > date))
 
 
 class Period:
-    """From the coupon with a number up to the next."""
+    """One coupon period, which runs from the coupon with the given number to the next coupon."""
 
     def __init__(self, schedule: Schedule, number: Array) -> None:
         self.number, self.basis = number, schedule.basis
         self.start, self.end = schedule.date(number), schedule.date(number + 1)
-        refuse_if(self.start < 0, schedule.name, "for a coupon before the calendar starts")
+        refuse_if(
+            self.start < 0,
+            schedule.name,
+            "a coupon date would be before the earliest date that Excel supports",
+        )
         nominal = np.where(self.basis == ACTUAL_365, 365, 360) / schedule.frequency
         self.length = np.where(self.basis == ACTUAL, self.end - self.start, nominal)
 
@@ -63,7 +77,11 @@ class Period:
         return days_between(date, self.end, self.basis)
 
     def counted(self) -> Array:
-        """Its days by the basis. On basis 0, the last of any month is the 30th at both ends."""
+        """Return the days from the start of the period to its end, as the day-count basis counts.
+
+        On basis 0 (US 30/360), the last day of any month counts as the 30th, at both ends of the
+        period.
+        """
 
         def position(date: Array) -> Array:
             month, day = month_and_day(date)
@@ -74,12 +92,13 @@ class Period:
 
 
 def _days_in(period: Period, _: Array) -> Array:
-    # Excel's count is then not always the days between its own two coupon dates.
+    # Next to a coupon on the last day of February, Excel's COUPDAYS does not always equal the days
+    # between the coupon dates that Excel itself reports.
     at_february = ends_february(period.start) | ends_february(period.end)
     refuse_if(
         (period.basis == ACTUAL) & at_february,
         "COUPDAYS",
-        "on basis 1 next to a coupon on the last of February",
+        "the basis is 1 and the coupon period starts or ends on the last day of February",
     )
     return period.length
 
@@ -113,14 +132,18 @@ def accrint(
     settlement: Date,
     rate: Positive,
     par: Positive = PAR,
-    frequency: Frequency | None = None,  # needed, but it follows one that may be left empty
+    frequency: Frequency | None = None,  # required, but it follows an optional argument
     basis: Basis = ZERO,
     from_issue: Logical = _FROM_ISSUE,
 ) -> Array | float:
-    """Excel counts from the start of the period that the first coupon ends, even backwards.
+    """Return the interest accrued on a security that pays coupons, calculated as Excel does.
 
-    To that it adds the part of a period in which the issue falls. `from_issue` adds the whole ones
-    between, and moves the starting period on to a settlement that is later.
+    Excel counts the days to settlement from the start of the coupon period that ends on
+    `first_coupon`, even if that count is negative. If the issue date is in an earlier period, Excel
+    adds the fraction of that period which follows the issue.
+
+    When `from_issue` is true, the whole periods in between are added too. If settlement is also
+    after the first coupon, the count then starts from the period that contains settlement.
     """
     if frequency is None:
         return boxed.NA
@@ -128,11 +151,16 @@ def accrint(
     first, usual = schedule.around(issue), schedule.around(first_coupon - 1)
     moves_on = from_issue & (settlement > first_coupon)
     last = schedule.around(np.where(moves_on, settlement, first_coupon) - 1)
-    is_unsure = (issue >= first_coupon) | (moves_on & (first.length != usual.length))
     refuse_if(
-        is_unsure & (issue < settlement),
+        (issue >= first_coupon) & (issue < settlement),
         "ACCRINT",
-        "for an issue on or after the first coupon, or on basis 1 past a long first period",
+        "the issue date is on or after the first interest date",
+    )
+    refuse_if(
+        moves_on & (first.length != usual.length) & (issue < settlement),
+        "ACCRINT",
+        "the basis is 1, the first interest period is longer than a regular period, and "
+        "settlement is after the first interest date",
     )
     coupons = days_between(np.maximum(issue, last.start), settlement, basis) / usual.length
     in_months_of_30 = days_between(first.start, first.end, ZERO)

@@ -1,4 +1,4 @@
-"""COUNTIF and its relatives."""
+"""Functions that count or summarise the cells that meet criteria, such as COUNTIF and SUMIFS."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,10 @@ _LOGICALS = {"TRUE": boxed.TRUE, "FALSE": boxed.FALSE}
 
 
 class Comparison(Values):
-    """The number of "<="&B2 with its sign, which saves making text and reading it back."""
+    """A criterion such as "<="&B2, stored as a number together with its comparison sign.
+
+    This avoids turning the number into text and then parsing that text again.
+    """
 
     __slots__ = ("sign",)
     sign: int
@@ -41,11 +44,13 @@ class Comparison(Values):
 
 @dataclass(frozen=True)
 class Criteria:
-    signs: Array  # places in SIGNS
+    """An array of parsed criteria, each made of a comparison sign and a value to compare with."""
+
+    signs: Array  # indices into SIGNS
     operands: Array
 
     def stretch(self, size: tuple[int, int], part: slice) -> "Criteria":
-        """Some elements of an array of criteria, as a column."""
+        """Broadcast the criteria to `size`, flatten them to a column, and return a slice of it."""
         arrays = (np.broadcast_to(x, (len(x), *size, x.shape[3])) for x in vars(self).values())
         return Criteria(*(x.reshape(len(x), -1, 1, x.shape[3])[:, part] for x in arrays))
 
@@ -82,6 +87,7 @@ MorePairs = Annotated[Any, arguments.RANGE, CRITERION]
 
 @function("criterion&")
 def joined_criterion(sign: Text, operand: Anything) -> Values | Array:
+    """Calculate the & in a criterion such as "<="&B2, without making text if B2 is a number."""
     if operand.plain and operand.size == (1, 1) and sign.size == 1 and sign.item() in SIGNS:
         comparison = Comparison(operand.data, True)
         comparison.sign = SIGNS.index(sign.item())
@@ -91,13 +97,16 @@ def joined_criterion(sign: Text, operand: Anything) -> Values | Array:
 
 
 def _compare_numbers(sign: str, cells: Array, operands: Array) -> Array:
-    """At 15 digits, as the operators do."""
+    """Compare cells with numbers to 15 significant digits, as the comparison operators do."""
     low, high = (edge[..., None] for edge in conversion.shown_between(operands))
     return conversion.within(sign, cells, low, high)
 
 
 def _with_digits_as_numbers(cells: Array) -> Array:
-    """Equality alone sees through digits stored as text."""
+    """Return a copy of the cells in which text such as "12" is converted to a number.
+
+    Only a criterion that tests for equality matches numbers that are stored as text.
+    """
     is_text, numbers = boxed.kinds(cells) == boxed.TEXT, cells.copy()
     numbers[is_text] = conversion.as_numbers(Values(cells[is_text]))
     return numbers
@@ -117,6 +126,7 @@ def _compare(sign: str, cells: Array, plain: bool, operands: Array) -> Array:
 
 
 def _compare_others(sign: str, cells: Array, operands: Array) -> Array:
+    """Compare cells with criteria that are not numbers, such as text, logicals or blanks."""
     if sign == "<>":
         return ~search.equal(operands, cells, wildcards=True)
     if sign == "=" and operands.size == 1 and conversion.is_some_text(operands.item()):
@@ -154,10 +164,17 @@ def _all_met(ranges: Sequence[Values], criteria: Sequence[Criteria]) -> Array:
 def _by_criteria(
     caller: Caller, name: str, source: Reference | None, pairs: Sequence[Any]
 ) -> Array | float:
-    """Count the places that meet all the criteria, or summarise the source there."""
+    """Count the positions at which every range meets its criterion, or summarise `source` there.
+
+    `pairs` alternates ranges and criteria. If there is a `source`, `name` is the summary to apply
+    to its matching cells, such as "SUM".
+    """
     ranges, criteria = [*pairs[::2], *([source] if source else [])], pairs[1::2]
     if len(pairs) % 2:
-        raise Unsupported("a range has no criterion after it")
+        raise Unsupported(
+            "the last criteria range in the formula has no criterion after it; ranges and"
+            " criteria must come in pairs"
+        )
     if len({reference.size for reference in ranges}) > 1:
         return boxed.VALUE
     trimmed = [caller.store.trim(reference) for reference in ranges]
@@ -207,7 +224,11 @@ def _are_plain_texts(data: Array) -> bool:
 
 
 def _counted_by_sorting(cells: Values, criteria: Sequence[Criteria]) -> Array | None:
-    """If many cells count in one range: a text, or the numbers between some limits."""
+    """Count the matches of many criteria in one range quickly, by sorting the range.
+
+    This works if the criteria ask for an exact text, or for numbers between limits. The result is
+    None for other criteria, or if there are too few criteria to make sorting worthwhile.
+    """
     data, limits = listed(cells.boxed), [each.operands for each in criteria]
     if not any(x.size > x.shape[3] and is_worth_sorting(data, x) for x in limits):
         return None
@@ -237,6 +258,7 @@ def _counted_by_sorting(cells: Values, criteria: Sequence[Criteria]) -> Array | 
 
 
 def summarised(name: str, met: Array, source: Values) -> Array:
+    """Apply the summary `name`, such as "SUM", to the values of `source` where `met` is true."""
     data = listed(source.boxed)
     shape = np.broadcast_shapes(met.shape, data.shape)
     make_room(shape[0], shape[3], shape[4])
@@ -279,7 +301,8 @@ def _declare_summary(name: str, *, has_single_form: bool) -> None:
         caller: Caller, cells: Range, criterion: Criterion, source: Range | None = None
     ) -> Array | float:
         source = source or cells
-        if source.size != cells.size:  # only its first cell counts
+        # Excel uses only the first cell of the source, and takes the size from the criteria range.
+        if source.size != cells.size:
             source = Reference(source.sheet, source.top, source.left, *cells.size, dynamic=True)
         return _by_criteria(caller, name, source, (cells, criterion))
 

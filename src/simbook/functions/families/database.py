@@ -1,4 +1,4 @@
-"""DSUM and its relatives, which summarise the rows of a list that meet a range of criteria."""
+"""The database functions, such as DSUM, which summarise the rows of a table that meet criteria."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,7 +17,7 @@ from simbook.values.interruptions import Unsupported, same_everywhere
 from simbook.values.store import Reference
 from simbook.values.typed import number_in
 
-# From which rows meet the criteria, and the values of the field.
+# A summary takes a mask of the rows that meet the criteria, and the values of the chosen column.
 Summary = Callable[[Array, Values], Array]
 
 
@@ -28,7 +28,10 @@ def _headings(caller: Caller, cells: Reference) -> list[str]:
 
 
 def _as_beginning(criterion: Scalar) -> float:
-    """Here a bare word also finds all that starts with it."""
+    """Add the wildcard * to a criterion that is just a word, and leave other criteria unchanged.
+
+    In the database functions, such a criterion matches any text that starts with the word.
+    """
     is_word = type(criterion) is str and criterion[:1] not in "<>=" and number_in(criterion) is None
     if is_word and str(criterion).upper() not in ("TRUE", "FALSE"):
         return box(f"{criterion}*")
@@ -36,8 +39,11 @@ def _as_beginning(criterion: Scalar) -> float:
 
 
 def _meeting(caller: Caller, rows: Reference, headings: list[str], wanted: Reference) -> Array:
-    """Criteria in one row must all hold, and any row will do."""
-    # Past the filled rows, one empty row says the same as all of them.
+    """Return a mask of the database rows that meet the criteria range `wanted`.
+
+    A database row matches if it meets all the criteria in at least one row of that range.
+    """
+    # All the empty rows at the end of the criteria have the same effect, so only one is read.
     height = min(wanted.height - 1, caller.store.trim(wanted).height)
     tests = caller.values(wanted.part(1, 0, height, wanted.width)).boxed
     tested, any_row = _headings(caller, wanted), np.zeros((1, 1, 1, 1, rows.height), bool)
@@ -52,7 +58,11 @@ def _meeting(caller: Caller, rows: Reference, headings: list[str], wanted: Refer
             elif boxed.is_kind(test, boxed.TEXT).all():
                 passes = np.zeros_like(is_empty)
             elif wanted.area.first.moved(row + 1, column) in caller.world.model.formulas:
-                raise Unsupported("a formula that is itself a database criterion is not calculated")
+                raise Unsupported(
+                    "simbook does not calculate a database function such as DSUM when its "
+                    "criteria range uses a formula as the test (a computed criterion); put a "
+                    "condition such as >10 under a column heading instead"
+                )
             else:
                 passes = (boxed.holds(test, boxed.TRUE) | (np.abs(test) > 0))[..., None]
             met = met & (passes | is_empty)

@@ -1,4 +1,4 @@
-"""Dates and times, in both of Excel's date systems."""
+"""Functions for dates and times, in both the 1900 and the 1904 date system."""
 
 import numpy as np
 
@@ -56,7 +56,8 @@ def days(end: Count, start: Count) -> Array:
 
 @function("WEEKDAY")
 def weekday(date: Count, kind: Whole = ONE) -> Array:
-    first_day = np.select([kind == 1, (kind == 2) | (kind == 3)], [6, 0], kind - 11)  # from Monday
+    # This is the first day of the week, where Monday is 0.
+    first_day = np.select([kind == 1, (kind == 2) | (kind == 3)], [6, 0], kind - 11)
     result = (date + shift() - 2 - first_day) % 7 + (kind != 3)
     return np.where((first_day >= 0) & (first_day <= 6), result, boxed.NUM)
 
@@ -86,16 +87,17 @@ def datedif(start: Count, end: Count, unit: Text) -> Array:
     into_month = start - month_start(first)
     is_short = end - month_start(last) < into_month
     months = last - first - is_short
-    # Excel lets a day that the month lacks run into the next one, so MD can be negative.
+    # If a month is too short for the start's day, Excel carries the extra days into the next month.
+    # So the result for "MD" can be negative.
     since_month = end - month_start(last - is_short) - into_month
     since_year = end - month_start(first + months // 12 * 12) - into_month
     results = {"Y": months // 12, "M": months, "D": end - start, "YM": months % 12}
     results |= {"MD": since_month, "YD": since_year}
     units = np.frompyfunc(str.upper, 1, 1)(unit)
-    # Without the years, it is not settled whose February counts.
+    # The unit "YD" ignores the years, and it is not known which year's February Excel uses.
     in_first_year = month_start(first + months % 12 + is_short) + end - month_start(last) - start
     is_doubtful = (units == "YD") & (start <= end) & (since_year != in_first_year)
-    refuse_if(is_doubtful, 'DATEDIF with "YD"', "where a leap day makes a difference")
+    refuse_if(is_doubtful, "DATEDIF", 'the unit is "YD" and a leap day affects the result')
     result = np.select([units == name for name in results], list(results.values()), boxed.NUM)
     return if_a_date(end, np.where(start > end, boxed.NUM, result))
 

@@ -1,4 +1,7 @@
-"""The five ways of counting the days between two dates, which Excel calls bases."""
+"""The five conventions for counting the days between two dates, such as 30/360.
+
+Excel's financial functions choose a convention with an argument called the basis, from 0 to 4.
+"""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -16,12 +19,16 @@ from simbook.values.boxed import ZERO, Array, Values, point
 
 US_30_360, ACTUAL, ACTUAL_360, ACTUAL_365, EUROPEAN_30_360 = range(5)
 _LAST_OF_1900 = 366
-_A_PLAIN_DAY = 36_540  # in the middle of a month, in both date systems
+_A_PLAIN_DAY = 36_540  # an ordinary mid-month date in both date systems
 _AMERICAN = point(False)
 
 
 def _whole(label: str, allows: Callable[[Array], Array], spare: int, slack: float = 0) -> Param:
-    """A whole number. `spare` stands in for a wrong one, so that no guard is set off by it."""
+    """Return a kind of argument that is rounded down to a whole number and must satisfy `allows`.
+
+    An invalid value makes the result an error. The function's body receives `spare` in its place,
+    so that the invalid value cannot make the body refuse the cell.
+    """
 
     def convert(values: Values, _: Caller) -> Converted:
         numbers = conversion.as_numbers(values)
@@ -40,7 +47,7 @@ def _is_a_date(day: Array) -> Array:
 
 
 Date = Annotated[Array, _whole("date", _is_a_date, _A_PLAIN_DAY)]
-# The time is rounded to a second before it is dropped.
+# This is a date whose time of day is rounded to the nearest second before it is dropped.
 Moment = Annotated[Array, _whole("date", _is_a_date, _A_PLAIN_DAY, slack=0.5 / 86_400)]
 Basis = Annotated[Array, _whole("0 to 4", lambda basis: (basis >= 0) & (basis <= 4), US_30_360)]
 Frequency = Annotated[Array, _whole("1, 2 or 4", lambda times: np.isin(times, (1, 2, 4)), 1)]
@@ -52,7 +59,7 @@ def month_and_day(date: Array) -> tuple[Array, Array]:
 
 
 def day_in(month: Array, day: Array | int) -> Array:
-    """The date of a day of a month, or of its last day if the month is too short."""
+    """Return the date of the given day in a month, or the month's last day if it is too short."""
     return np.minimum(month_start(month) + day, month_start(month + 1)) - 1
 
 
@@ -72,6 +79,7 @@ def days_in_year_of(date: Array) -> Array:
 
 
 def days_between(start: Array, end: Array, basis: Array) -> Array:
+    """Return the days from `start` to `end`, counted by the convention that `basis` selects."""
     is_us, is_european = basis == US_30_360, basis == EUROPEAN_30_360
     (first_month, first), (last_month, last) = month_and_day(start), month_and_day(end)
     from_february = is_us & ends_february(start)
@@ -83,15 +91,19 @@ def days_between(start: Array, end: Array, basis: Array) -> Array:
 
 
 def year_length(name: str, start: Array, end: Array, basis: Array) -> Array:
-    """The days in a year, for a span that runs forwards."""
+    """Return the number of days in a year on this basis, for the span from `start` to `end`.
+
+    `start` must not be later than `end`. `name` is the function to mention if the case is refused.
+    """
     fixed = np.where(basis == ACTUAL_365, 365.0, 360.0)
     is_actual = basis == ACTUAL
     if not is_actual.any():
         return fixed
-    # Excel has a 29 February 1900 in some places and not in others.
+    # Some of Excel's calculations count a 29 February 1900, and others do not.
     in_1900 = (start + shift() <= _LAST_OF_1900) & (start < end)
-    refuse_if(is_actual & in_1900, name, "on basis 1 from a date in 1900")
-    first, last = month_of(start) // 12 * 12, month_of(end) // 12 * 12  # their Januaries
+    refuse_if(is_actual & in_1900, name, "the basis is 1 and the earlier date is in the year 1900")
+    # January of each year
+    first, last = month_of(start) // 12 * 12, month_of(end) // 12 * 12
     mean = (month_start(last + 12) - month_start(first)) / ((last - first) / 12 + 1)
     has_leap_day = ((days_in_year_of(start) == 366) & (start < month_start(first + 2))) | (
         (days_in_year_of(end) == 366) & (end >= month_start(last + 2) - 1)
@@ -111,7 +123,11 @@ def yearfrac(start: Date, end: Date, basis: Basis = ZERO) -> Array:
 
 @function("DAYS360")
 def days360(start: Moment, end: Moment, european: Logical = _AMERICAN) -> Array:
-    """Unlike basis 0, it leaves an end in February alone, and moves the start first."""
+    """Return the days between two dates in a year of twelve 30-day months.
+
+    The US method differs from basis 0 in two ways. An end date on the last day of February is not
+    moved to the 30th, and the start date is adjusted before it is used to adjust the end date.
+    """
     (first_month, first), (last_month, last) = month_and_day(start), month_and_day(end)
     first = np.where(~european & ends_february(start), 30, np.minimum(first, 30))
     last = np.where(european | (first == 30), np.minimum(last, 30), last)

@@ -1,4 +1,4 @@
-"""How much of an asset's cost is written off in a period."""
+"""Depreciation functions, which say how much of an asset's cost is written off in a period."""
 
 import numpy as np
 
@@ -19,9 +19,10 @@ from simbook.functions.guard import refuse_if
 from simbook.values import boxed
 from simbook.values.boxed import ZERO, Array, point
 from simbook.values.conversion import round15
+from simbook.values.interruptions import Unsupported
 
 _DOUBLE, _WHOLE_YEAR, _SWITCH = point(2.0), point(12.0), point(False)
-_MOST_PERIODS = 40_000  # a century of days
+_MOST_PERIODS = 40_000  # enough for daily periods over a century
 
 
 def _rounded(amount: Array) -> Array:
@@ -49,11 +50,17 @@ def db(
 ) -> Array:
     valid = (months >= 1) & (months <= 12) & (period <= life + 1)
     period = np.maximum(np.floor(period), 1)
-    is_extra = period > life  # the months that the first year lacked
+    is_extra = period > life  # an extra period for the months missing from the first year
+    is_beyond = valid & is_extra & (life > 0)
     refuse_if(
-        valid & is_extra & (life > 0) & ((months == 12) | (life % 1 != 0)),
+        is_beyond & (months == 12),
         "DB",
-        "past a life that has a fraction, or that starts with a full year",
+        "the period is beyond the asset's life and the first year has all 12 months",
+    )
+    refuse_if(
+        is_beyond & (life % 1 != 0),
+        "DB",
+        "the period is beyond the asset's life and the life is not a whole number",
     )
     rate = _rounded(1000 * (1 - (salvage / cost) ** (1 / life))) / 1000
     first = cost * rate * months / 12
@@ -90,16 +97,24 @@ def vdb(
     refuse_if(
         valid & ((salvage < 0) | (salvage > cost) | (factor == 0)),
         "VDB",
-        "for a factor of 0, or a salvage below 0 or above the cost",
+        "the factor is 0, or the salvage value is negative or greater than the cost",
     )
-    refuse_if(valid & (end > _MOST_PERIODS), "VDB", f"past {_MOST_PERIODS:,} periods")
-    # Where it may switch, Excel lines the periods up with the start. For half a period, that gives
-    # the tax tables' half-year convention.
+    if np.any(valid & (end > _MOST_PERIODS)):
+        raise Unsupported(f"the end period of VDB is above simbook's limit of {_MOST_PERIODS:,}")
+    # If VDB may switch to straight-line depreciation, Excel aligns the periods with `start`. A
+    # start of half a period then gives the half-year convention of the US tax tables.
     stub = np.where(no_switch, 0.0, start % 1)
+    may_switch = valid & ~no_switch
     refuse_if(
-        valid & ~no_switch & (~np.isin(stub, (0, 0.5)) | ((life % 1 != 0) & (end > life // 1))),
+        may_switch & ~np.isin(stub, (0, 0.5)),
         "VDB",
-        "with a switch from a fraction of a period other than a half, or into a last part period",
+        "the start period has a fraction other than 0.5 and no_switch is FALSE or omitted",
+    )
+    refuse_if(
+        may_switch & (life % 1 != 0) & (end > life // 1),
+        "VDB",
+        "the life has a fraction, the end period lies within that fraction, and no_switch is "
+        "FALSE or omitted",
     )
     left, written_off = cost - salvage, ZERO
     for period in range(int(np.where(valid, end, 0).max()) + 2):
@@ -122,7 +137,11 @@ def _first_french_year(
     period: Array,
     basis: Basis,
 ) -> Array:
-    """The part of a year in period 0, or a NaN if the arguments are wrong."""
+    """Return the length of period 0, as a fraction of a year, for AMORLINC and AMORDEGRC.
+
+    Period 0 runs from the purchase to the end of the first accounting year. The result is NaN if
+    the arguments are invalid.
+    """
     valid = (bought <= year_end) & (salvage <= cost) & (basis != ACTUAL_360)
     skips_leap_day = (basis == ACTUAL) | (basis == ACTUAL_365)
     start, end = (
@@ -133,7 +152,7 @@ def _first_french_year(
     refuse_if(
         valid & ((days == 0) | (period % 1 != 0)),
         name,
-        "for a fraction of a period, or a first period of no days",
+        "the period is not a whole number, or the first period is 0 days long",
     )
     year = np.select([basis == ACTUAL, basis == ACTUAL_365], [days_in_year_of(bought), 365], 360)
     return np.where(valid, days / year, np.nan)
@@ -170,7 +189,8 @@ def amordegrc(
     valid = ((life >= 3) & (life <= 4) | (life >= 5)) & ~np.isnan(part)
     rate = rate * np.select([life <= 4, life <= 6], [1.5, 2], 2.5)
     first = _rounded(np.minimum(cost * rate * part, cost - salvage))
-    halving = np.ceil(life) - 2  # this period takes half of what is left, and the next the rest
+    # This period writes off half of the remaining value, and the next period writes off the rest.
+    halving = np.ceil(life) - 2
     left = (cost - first) * (1 - rate) ** (np.minimum(period, halving) - 1)
     left = left * np.select([period <= halving, period == halving + 1], [1, 0.5], 0)
     charge = left * np.select([period < halving, period == halving], [rate, 0.5], 1)

@@ -1,4 +1,4 @@
-"""Probability distributions and their inverses, on SciPy's special functions."""
+"""Probability distributions and their inverses, calculated with SciPy's special functions."""
 
 import numpy as np
 from scipy import special
@@ -26,7 +26,9 @@ _TABLE_LENGTH = 10_000
 
 def _quick_normal(p: Array, mean: Array, sd: Array, out: Array | None) -> Array:
     if sd.min() <= 0:
-        raise FloatingPointError  # as the logarithm does by itself, unless 0 < p < 1
+        # This sends the call to `norm_inv`. For a p outside (0, 1), the logarithm in `quantile`
+        # raises the same error.
+        raise FloatingPointError
     return np.add(mean, sd * normal.quantile(p), out=out)
 
 
@@ -217,7 +219,7 @@ def binom_dist(k: Count, trials: Count, p: Probability, cumulative: Logical) -> 
 @function("BINOM.DIST.RANGE")
 def binom_dist_range(trials: Count, p: Probability, low: Count, high: Count | None = None) -> Array:
     high = low if high is None else high
-    # Subtracting in the nearer tail keeps the digits of a small probability.
+    # Subtracting within the nearer tail keeps a small probability precise.
     lower = binomial_cdf(high, trials, p) - np.where(low > 0, binomial_cdf(low - 1, trials, p), 0)
     beyond = np.where(high < trials, special.betainc(high + 1, trials - high, p), 0)
     upper = special.betainc(low, trials - low + 1, p) - beyond
@@ -227,7 +229,7 @@ def binom_dist_range(trials: Count, p: Probability, low: Count, high: Count | No
 
 @function("BINOM.INV", "CRITBINOM")
 def binom_inv(trials: Count, p: Inside01, alpha: Inside01) -> Array:
-    """The least k whose cumulative probability reaches alpha."""
+    """Return the smallest number of successes whose cumulative probability is at least `alpha`."""
     low = np.zeros(np.broadcast_shapes(trials.shape, p.shape, alpha.shape))
     cases = trials + 1j * p
     distinct = np.unique(cases)

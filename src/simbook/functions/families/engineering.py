@@ -1,4 +1,4 @@
-"""Bessel functions, and the two step functions."""
+"""The Bessel functions, and the step functions DELTA and GESTEP."""
 
 import numpy as np
 from scipy import special
@@ -15,11 +15,12 @@ _FARTHEST = 1e8
 def _declare_bessel(name: str, bessel: np.ufunc) -> None:
     @function(name, toolpak=True)
     def of_whole_order(x: Number, order: NotNegative) -> Array:
-        # Excel works up through the orders from short approximations, which fail far out.
+        # Excel builds each order from approximations of the lower orders, which become unreliable
+        # for large arguments.
         refuse_if(
             (order > _HIGHEST_ORDER) | (np.abs(x) > _FARTHEST),
             name,
-            f"past order {_HIGHEST_ORDER}, or past {_FARTHEST:,.0f}",
+            f"the order is above {_HIGHEST_ORDER} or the size of x is above {_FARTHEST:,.0f}",
         )
         return bessel(np.trunc(order), x)
 
@@ -30,7 +31,7 @@ _declare_bessel("BESSELK", special.kv)
 _declare_bessel("BESSELY", special.yv)
 
 
-# These two compare every bit, where = and >= compare 15 digits.
+# DELTA and GESTEP compare numbers exactly, whereas = and >= compare only 15 significant digits.
 @function("DELTA", toolpak=True)
 def delta(first: Number, second: Number = ZERO) -> Array:
     return (first == second).astype(float)

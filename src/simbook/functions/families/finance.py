@@ -1,4 +1,4 @@
-"""The time value of money: loans, savings and rates of interest."""
+"""Functions for loans, savings and interest rates, such as PMT, FV and RATE."""
 
 from collections.abc import Callable
 
@@ -15,9 +15,10 @@ GUESS = point(0.1)
 
 
 def annuity(rate: Array, periods: Array, in_advance: Array = ZERO) -> Array:
-    """What a payment of 1 each period has grown to at the end."""
+    """Return the future value of a payment of 1 in each period, at the end of the last period."""
     growth = np.expm1(periods * np.log1p(rate))
-    if not isinstance(rate, np.ndarray) or (rate <= -1).any():  # a kernel cannot look ahead
+    # A compiled kernel cannot inspect its rates in advance, so it always includes this case.
+    if not isinstance(rate, np.ndarray) or (rate <= -1).any():
         growth = np.where(rate > -1, growth, (1 + rate) ** periods - 1)
     return np.where(rate == 0, periods, growth / rate * (1 + rate * (in_advance != 0)))
 
@@ -73,10 +74,13 @@ def rate(
 
 
 def _declare_part(name: str, total_name: str, part: Callable[[Array, Array], Array]) -> None:
-    """`part` takes what is paid, and how much of that is principal.
+    """Declare a function for the interest or principal in one loan payment, and its cumulative
+    form.
 
-    The principal grows by the rate from each payment to the next. Taking it as the payment less
-    the interest would lose its digits early in a long loan.
+    `part` takes the amount paid and the principal within that amount, and returns the result.
+
+    The principal is calculated from the fact that it grows by the interest rate with each payment.
+    Subtracting the interest from the payment instead would lose precision early in a long loan.
     """
 
     @function(name)
@@ -105,9 +109,13 @@ def _declare_part(name: str, total_name: str, part: Callable[[Array, Array], Arr
     ) -> Array:
         valid = (first >= 1) & (first <= last) & (last <= periods) & np.isin(in_advance, (0, 1))
         first, last = np.ceil(first), np.floor(last)
-        refuse_if(valid & (first > last), total_name, "for a span with no whole period in it")
+        refuse_if(
+            valid & (first > last),
+            total_name,
+            "there is no whole-numbered period between the start period and the end period",
+        )
         payment = pmt(rate, periods, now, ZERO, in_advance)
-        at_once = (in_advance == 1) & (first == 1)  # this payment bears no interest
+        at_once = (in_advance == 1) & (first == 1)  # an immediate payment includes no interest
         growth = (1 + rate) ** (first + at_once - 1) * annuity(rate, last - first - at_once + 1)
         principal = at_once * payment - now * growth / annuity(rate, periods, in_advance)
         return np.where(valid, part(payment * (last - first + 1), principal), boxed.NUM)
@@ -134,9 +142,13 @@ def nominal(rate: Positive, periods: Degrees) -> Array:
 
 @function("RRI")
 def rri(periods: Positive, now: Number, end: Number) -> Array:
-    refuse_if((now == 0) & (end == 0), "RRI", "from 0 to 0")
+    refuse_if((now == 0) & (end == 0), "RRI", "the present value and the future value are both 0")
     has_a_root = (periods > 0) & (1 / periods % 1 == 0)
-    refuse_if((now * end < 0) & has_a_root, "RRI", "between amounts of opposite sign")
+    refuse_if(
+        (now * end < 0) & has_a_root,
+        "RRI",
+        "the present and future values have opposite signs and 1/nper is a whole number",
+    )
     return (end / now) ** (1 / periods) - 1
 
 
@@ -146,7 +158,10 @@ def pduration(rate: Positive, now: Positive, end: Positive) -> Array:
 
 
 def _declare_quotation(name: str, power: int) -> None:
-    """A price such as 1.02 in sixteenths stands for 1 and 2/16."""
+    """Declare DOLLARDE or DOLLARFR, which convert between fractional and decimal prices.
+
+    For example, the fractional price 1.02 in sixteenths means 1 and 2/16, which is 1.125.
+    """
 
     @function(name, toolpak=True)
     def quotation(price: Number, denominator: NotNegative) -> Array:

@@ -1,4 +1,4 @@
-"""Numbers to text, and text to numbers."""
+"""Functions that convert numbers to text and text to numbers, such as TEXT and VALUE."""
 
 import re
 
@@ -46,7 +46,8 @@ def _with_places(number: float, places: float, commas: bool, negative: str = "-{
     if places > _MOST_PLACES:
         return ExcelError.VALUE
     near = rounded(number, int(max(places, -309)))
-    digits = f"{near.copy_abs():{',' * commas}.{int(max(places, 0))}f}"
+    separator = "," if commas else ""
+    digits = f"{near.copy_abs():{separator}.{int(max(places, 0))}f}"
     return negative.format(digits) if near < 0 else digits
 
 
@@ -75,7 +76,9 @@ def numbervalue(text: Text, point: Text | None = None, group: Text | None = None
     def read(text: str, point: str, group: str | None) -> Scalar:
         if not point or group == "" or point[0] == (group or "")[:1]:
             return ExcelError.VALUE
-        group = group[0] if group else "," * (point[0] != ",")
+        if group is None:
+            group = "" if point[0] == "," else ","
+        group = group[:1]
         spaceless = "".join(text.split())
         whole, mark, decimals = spaceless.rstrip("%").partition(point[0])
         plain = whole.replace(group, "") + "." * len(mark) + decimals

@@ -1,4 +1,7 @@
-"""The functions that call a LAMBDA. Each call gets its number, and so draws of its own."""
+"""Functions that call a LAMBDA repeatedly, such as MAP and REDUCE.
+
+Each call of the LAMBDA is given its own number, so that it makes different random draws.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -20,7 +23,10 @@ def _whole(caller: Caller, array: Operand) -> Reference | Values:
 
 
 def _part(array: Reference | Values, row: int, column: int, size: tuple[int, int]) -> Operand:
-    """Parts of a range stay ranges, so that a LAMBDA can give them to OFFSET or COUNTIF."""
+    """Return the block of the given size that starts at this row and column of a range or array.
+
+    A block of a range is still a range, so that a LAMBDA can pass it to OFFSET or COUNTIF.
+    """
     if isinstance(array, Reference):
         return array.part(row, column, *size)
     return array.part(array.data[:, row : row + size[0], column : column + size[1]])
@@ -42,7 +48,11 @@ def _gathered(caller: Caller, results: Iterable[Operand], size: tuple[int, int])
 
 @function("map")
 def map_(caller: Caller, call: Callback, array: RawArray, *more: RawArray) -> Values | float:
-    """The binder moves MAP's last argument to the front."""
+    """Call a LAMBDA for each element of the arrays, and return an array of the results.
+
+    In a formula the LAMBDA is MAP's last argument. It is moved to the front when the formula is
+    planned.
+    """
     arrays = [_whole(caller, each) for each in (array, *more)]
     size = max(each.size[0] for each in arrays), max(each.size[1] for each in arrays)
     rows = zip(*(_elements(each, size) for each in arrays), strict=True)

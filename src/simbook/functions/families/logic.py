@@ -1,4 +1,4 @@
-"""Choosing between values, and asking what a value is."""
+"""Functions that choose between values, such as IF, and that test a value, such as ISNUMBER."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -26,7 +26,8 @@ from simbook.values.store import Reference
 
 Thunk = Callable[[], Operand]
 
-# Past this depth a LAMBDA may be recursing, and a branch not taken might never end.
+# When LAMBDA calls are nested deeper than this, they may be recursive. Calculating a branch for the
+# trials that did not choose it might then never finish.
 _SURELY_NOT_RECURSIVE = 4
 
 
@@ -35,10 +36,15 @@ def _always(value: float) -> Thunk:
 
 
 def _select(caller: Caller, choice: Array, branches: Sequence[Thunk]) -> Operand:
-    """For each cell and trial, the branch with that number. Others are not calculated."""
+    """Return, for each cell and trial, the value of the branch whose index is in `choice`.
+
+    A branch that no cell or trial chooses is not calculated.
+    """
     is_single = choice.shape[1] == choice.shape[2] == 1
     if choice.dtype == bool:
-        used = [0, 1][int(choice.all()) : 1 + int(choice.any())]
+        used = [] if choice.all() else [0]
+        if choice.any():
+            used.append(1)
     else:
         used = np.flatnonzero(np.bincount(choice.ravel())).tolist()
     if is_single and len(used) == 1:
@@ -92,7 +98,10 @@ def choose(caller: Caller, index: Whole, value: Branch, *more: Branch) -> Operan
 def _first_true(
     caller: Caller, tests: list[Values], results: Sequence[Thunk], other: Thunk
 ) -> Operand:
-    """An error in a test counts only if no test before it is true."""
+    """Return the result that belongs to the first true test, or `other` if no test is true.
+
+    An error in a test becomes the result only if no earlier test is true.
+    """
     tests, _ = same_size(tests)
     choice, errors = point(len(tests)), ZERO
     for number, test in reversed(list(enumerate(tests))):

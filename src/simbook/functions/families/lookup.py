@@ -1,4 +1,4 @@
-"""Looking values up in tables."""
+"""Functions that look values up in tables, such as VLOOKUP, MATCH and INDEX."""
 
 import numpy as np
 
@@ -42,7 +42,10 @@ def lookup(value: Value, keys: Searched, results: Searched | None = None) -> Val
     results = keys if results is None else results.upright()
     rows = search.last_not_past(value, keys.first_column())
     if results.height < keys.height and rows.max() >= results.height:
-        raise Unsupported("LOOKUP's results are shorter than its keys")
+        raise Unsupported(
+            "LOOKUP found a match beyond the end of its result range; make the result "
+            "range as long as the range that is searched"
+        )
     return results.pick(rows, point(results.width - 1))
 
 
@@ -61,15 +64,24 @@ def match(value: Value, array: Searched, kind: Size = 1) -> Array | float:
 
 
 def _modern_search(value: Values, array: LookupTable, mode: int, direction: int) -> Array | None:
-    """None if the arguments do not go together."""
+    """Search as XLOOKUP and XMATCH do, and return the index of each match, or -1 for no match.
+
+    The result is None if the match mode and search direction are invalid, or if the array is not a
+    single row or column.
+    """
     if mode == 3:
-        raise Unsupported("a look-up by regular expression is not calculated")
+        raise Unsupported(
+            "simbook does not calculate XLOOKUP or XMATCH with match mode 3, which "
+            "searches by regular expression"
+        )
     is_binary = abs(direction) == 2
-    if min(array.size) > 1 or not -1 <= mode <= 2 - is_binary or abs(direction) not in (1, 2):
+    highest_mode = 1 if is_binary else 2  # a binary search cannot use wildcards
+    if min(array.size) > 1 or not -1 <= mode <= highest_mode or abs(direction) not in (1, 2):
         return None
     keys, wanted = array.upright().first_column(), value.boxed
     if keys.shape[-1] < max(array.size) and direction != -2:
-        # Unlike the older functions, these find a blank. One stands for all the trimmed ones.
+        # Unlike the older look-ups, XLOOKUP and XMATCH can find a blank. The blanks at the end of
+        # the range were left out, so one blank is added to represent them.
         keys = np.concatenate([keys, np.full_like(keys[..., :1], boxed.BLANK)], axis=-1)
     keys = keys[..., ::-1] if direction < 0 else keys
     if is_binary:
@@ -128,9 +140,10 @@ def xlookup_range(
     mode: Size = 0,
     direction: Size = 1,
 ) -> Operand | float:
-    """XLOOKUP where cells are wanted, and not their values."""
+    """Calculate XLOOKUP for a formula that needs the found cells as a range, not their values."""
     places, across = _modern_search(value, keys, mode, direction), keys.width > 1
-    fits = isinstance(results, Reference) and results.size[across] == keys.size[across]
+    axis = 1 if across else 0
+    fits = isinstance(results, Reference) and results.size[axis] == keys.size[axis]
     if places is None or not fits or same_everywhere(places < 0).item():
         return xlookup(
             caller, value, keys, LookupTable.of(results, caller), if_not_found, mode, direction
@@ -142,7 +155,10 @@ def xlookup_range(
 
 
 def _row_and_column(size: tuple[int, int], row: Array, column: Array | None) -> tuple[Array, Array]:
-    """0 means the whole row or column. With one index, a single row is counted across."""
+    """Return the row and column numbers that INDEX's arguments select, where 0 means all of them.
+
+    If only one number is given and the array has a single row, that number is the column.
+    """
     height, width = size
     if column is None:
         row, column = (ONE, row) if height == 1 else (row, ZERO)
@@ -191,7 +207,11 @@ def index(
 def index_value(
     caller: Caller, array: RawArray, row: Whole, column: Whole | None = None, area: Size = 1
 ) -> Operand | Array | float:
-    """INDEX where one value is wanted: picking from the range's values beats finding cells."""
+    """Calculate INDEX for a formula that needs only a value, not a range.
+
+    Reading the range once and picking from its values is faster than locating a cell for each
+    trial.
+    """
     if isinstance(array, Reference) and not array.dynamic and area == 1:
         rows, columns = _row_and_column(array.size, row, column)
         if rows.size + columns.size > 2 and rows.all() and columns.all():
@@ -205,7 +225,7 @@ def _whole_values(array: Reference, caller: Caller) -> Operand:
 
 
 def _line(caller: Caller, source: Reference | Values, row: Array, column: Array) -> Operand:
-    """A whole row, a whole column, or all of the source."""
+    """Return the whole row or column that INDEX selects, or everything if both numbers are 0."""
     height = source.size[0] if row.flat[0] == 0 else 1
     width = source.size[1] if column.flat[0] == 0 else 1
     down, across = _places(np.maximum(row, 1)), _places(np.maximum(column, 1))

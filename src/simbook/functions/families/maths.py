@@ -1,4 +1,4 @@
-"""Elementary functions, sums of products and matrices."""
+"""Elementary mathematical functions, sums of products, and matrix functions."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -26,8 +26,8 @@ from simbook.values.boxed import Array, point
 from simbook.values.interruptions import anywhere, make_room, same_everywhere
 
 _TEN = point(10.0)
-_EXACT = 2.0**53  # whole numbers past this have gaps
-# From -1!! to 300!!, which is the last that a cell can hold.
+_EXACT = 2.0**53  # above this, a float cannot hold every whole number
+# These are the double factorials of -1 to 300. Any later one is too large for a cell.
 _DOUBLE_FACTORIALS = np.array([*(float(prod(range(n, 0, -2))) for n in range(-1, 301)), np.inf])
 
 
@@ -156,10 +156,14 @@ def _declare_common(name: str, neutral: float, of_two: Callable[[Array, Array], 
     @function(name, toolpak=True)
     def common(number: EveryNumber, *more: EveryNumber) -> Array:
         sample = Sample.joined((number, *more))
-        for part in sample.parts if neutral else ():  # Excel takes some blanks in a range for 0
+        # Excel treats some blanks in a range as 0. That would change the result of LCM, but not of
+        # GCD.
+        for part in sample.parts if neutral else ():
             is_blank = np.isnan(part)
             refuse_if(
-                is_blank.any(axis=-1) & ~is_blank.all(axis=-1), name, "on a range with blanks"
+                is_blank.any(axis=-1) & ~is_blank.all(axis=-1),
+                name,
+                "a range contains both numbers and blank cells",
             )
         wholes = np.floor(np.nan_to_num(sample.data, nan=neutral))
         result = reduce(of_two, np.moveaxis(np.clip(wholes, 0, _EXACT), -1, 0))
@@ -223,7 +227,8 @@ def mmult(left: Matrix, right: Matrix) -> Array | float:
         return boxed.VALUE
     cells, trials = max(len(left), len(right)), max(left.shape[3], right.shape[3])
     make_room(cells, trials, left.shape[1], right.shape[2])
-    # BLAS adds in an order that depends on the shapes, and so on the size of the chunk.
+    # The @ operator would add in an order that depends on the arrays' sizes, so the result would
+    # depend on how many trials are calculated together.
     terms = (left[:, :, k, None] * right[:, None, k] for k in range(left.shape[2]))
     return reduce(np.add, terms)
 

@@ -1,7 +1,8 @@
-"""The normal quantile, by Wichura's algorithm AS 241 (Applied Statistics 37, 1988).
+"""The inverse of the standard normal distribution function.
 
-It is the dearest step of most simulations. SciPy's `ndtri` branches on each element; whole-array
-arithmetic gives the same 16 digits in half the time.
+The method is Wichura's algorithm AS 241 (Applied Statistics 37, 1988). This is the most expensive
+step of most simulations. SciPy's `ndtri` branches on each element, and arithmetic on whole arrays
+produces the same 16 digits in half the time.
 """
 
 from collections.abc import Sequence
@@ -11,8 +12,8 @@ import numpy as np
 
 from simbook.values.boxed import Array
 
-CENTRE_ENDS = 0.180625  # the square of how far from 1/2
-# Numerator and denominator, from the highest power down.
+CENTRE_ENDS = 0.180625  # the central formula applies while (p - 1/2)**2 is at most this
+# Each table holds the coefficients of a numerator and a denominator, from the highest power down.
 CENTRE = (
     (
         2509.0809287301227,
@@ -98,7 +99,7 @@ def _ratio(polynomials: Sequence[Sequence[float]], x: Array) -> Array:
 
 @singledispatch
 def quantile(p: Array) -> Array:
-    """Not finite unless 0 < p < 1."""
+    """Return the standard normal quantile of `p`. The result is finite only if 0 < p < 1."""
     flat = p.ravel()
     offset = flat - 0.5
     gap = CENTRE_ENDS - offset * offset

@@ -1,4 +1,4 @@
-"""Arithmetic and comparison."""
+"""The arithmetic and comparison operators."""
 
 import numpy as np
 
@@ -7,7 +7,8 @@ from simbook.functions.declare import function
 from simbook.values import boxed, conversion
 from simbook.values.boxed import Array, Values
 
-CANCELS = 2.0**-49  # at most this share of a number is 8 units in its last place
+# 8 units in the last place are never more than this fraction of a number
+CANCELS = 2.0**-49
 
 
 @function("+", quick=np.add)
@@ -21,12 +22,16 @@ def subtract(left: Number, right: Number) -> Array:
 
 
 def _snapped(result: Array, left: Array) -> Array:
-    """A last addition or subtraction that leaves under 8 units in the last place gives 0."""
+    """Replace the result of an addition or subtraction with 0 where the operands almost cancel.
+
+    Excel does this when the operation is the last step of a formula. A result counts as 0 if it is
+    smaller than 8 units in the last binary place of the left operand.
+    """
     cancelled = np.abs(result) < CANCELS * np.abs(left)
     cancelled &= result != 0
     if cancelled.any():
         cancelled &= np.abs(result) < 8 * np.spacing(np.abs(left))
-        # Whole numbers are exact, so what is left of them is no rounding error.
+        # Arithmetic on whole numbers is exact, so a whole result is not a rounding error.
         result[cancelled & ((result % 1 != 0) | (np.abs(left) >= 2.0**53))] = 0.0
     return result
 
@@ -62,7 +67,8 @@ def divide(left: Number, right: Number) -> Array:
 def power(base: Number, exponent: Number) -> Array:
     if exponent.size == 1 and exponent.item() == 2:
         return base * base
-    # NumPy has short cuts for one exponent, whose last bit may differ from the general case.
+    # NumPy takes short cuts when there is a single exponent, and they can change the last bit.
+    # Copying both sides to full arrays avoids those short cuts.
     result = np.power(*(np.array(side) for side in np.broadcast_arrays(base, exponent)))
     if (exponent == 2).any():
         result = np.where(exponent == 2, base * base, result)
@@ -70,7 +76,11 @@ def power(base: Number, exponent: Number) -> Array:
 
 
 def odd_powers(result: Array, base: Array, exponent: Array) -> Array:
-    """Where Excel differs from NumPy. It takes odd roots of negative numbers: (-8)^(1/3) is -2."""
+    """Correct NumPy's powers in the cases where Excel's differ.
+
+    In Excel, 0^0 is #NUM!, 0 to a negative power is #DIV/0!, and a negative number has odd roots,
+    so that (-8)^(1/3) is -2.
+    """
     result = np.where((base == 0) & (exponent == 0), boxed.NUM, result)
     result = np.where((base == 0) & (exponent < 0), boxed.DIV0, result)
     odd_root = (base < 0) & (np.abs(1 / exponent) % 2 == 1)

@@ -1,4 +1,4 @@
-"""Statistics of two lists side by side, and significance tests."""
+"""Statistics of two paired lists, such as CORREL and SLOPE, and significance tests."""
 
 from collections.abc import Callable
 
@@ -12,11 +12,11 @@ from simbook.values import boxed
 from simbook.values.boxed import ZERO, Array
 from simbook.values.interruptions import make_room
 
-_ADDS_UP = 1e-7  # how far from 1 the probabilities may add up to
+_ADDS_UP = 1e-7  # how far the sum of PROB's probabilities may be from 1
 
 
 class _Pairs:
-    """The places where both arrays hold a number."""
+    """The (x, y) pairs in which both values are numbers, with their sums of squares."""
 
     def __init__(self, y: Array, x: Array) -> None:
         x, y = listed(x), listed(y)

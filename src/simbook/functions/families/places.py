@@ -1,4 +1,4 @@
-"""Functions that ask about cells and sheets, and not about their values."""
+"""Functions that report on cells and sheets rather than values, such as ROW and ADDRESS."""
 
 import re
 from collections.abc import Callable
@@ -26,7 +26,8 @@ from simbook.values.store import Reference
 from simbook.xlsx.model import Kind
 
 _A1_STYLE = point(True)
-# What CELL can tell of a cell's looks or of its file. They are outside data.
+# These options of CELL ask about a cell's formatting or its file. simbook treats them as outside
+# data, and uses the value that the file stores.
 NOT_IN_THE_MODEL = ("color", "filename", "format", "parentheses", "prefix", "protect", "width")
 
 
@@ -105,12 +106,21 @@ def address(
         if not (1 <= dollars <= 4 and all(fits)):
             return ExcelError.VALUE
         if a1_style:
-            place = f"{'$' * column_is_fixed}{column_letters(column)}{'$' * row_is_fixed}{row}"
+            column_mark = "$" if column_is_fixed else ""
+            row_mark = "$" if row_is_fixed else ""
+            place = f"{column_mark}{column_letters(column)}{row_mark}{row}"
         else:
-            place = "R{}C{}".format(*(n if fixed else f"[{n}]" * bool(n) for n, _, fixed in sides))
+            place = f"R{_r1c1_part(row, row_is_fixed)}C{_r1c1_part(column, column_is_fixed)}"
         return place if sheet is None else f"{_as_excel_spells(sheet)}!{place}"
 
     return each(spelt, row, column, dollars, a1_style, np.array(None) if sheet is None else sheet)
+
+
+def _r1c1_part(number: int, is_absolute: bool) -> str:
+    """Return the text that follows the R or the C in an R1C1 address, such as "3" or "[-1]"."""
+    if is_absolute:
+        return str(number)
+    return f"[{number}]" if number else ""
 
 
 def _as_excel_spells(sheet: str) -> str:
@@ -124,9 +134,12 @@ def cell(caller: Caller, about: Text, cells: Place | None = None) -> Values | Ar
     what = str(unbox(same_everywhere(Values.of(about).data).item())).lower()
     if what not in ("address", "col", "contents", "row", "type", *NOT_IN_THE_MODEL):
         return boxed.VALUE
-    # An address on another sheet has the name of the file in it.
+    # For a cell on another sheet, Excel includes the file's name in the address.
     if not cells or what in NOT_IN_THE_MODEL or (what == "address" and cells.sheet != caller.sheet):
-        raise Unsupported(f'what CELL("{what}") gives here depends on more than the cells')
+        raise Unsupported(
+            f'simbook cannot calculate CELL("{what}") here, because the result depends on '
+            "formatting, the file's name or which cell is selected in Excel"
+        )
     if what == "address":
         return address(cells.top * 1.0, cells.left * 1.0)
     if what in ("row", "col"):

@@ -1,4 +1,4 @@
-"""The functions that draw."""
+"""The functions that draw random numbers: RAND, RANDBETWEEN and RANDARRAY."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from simbook.values.interruptions import make_room
 def _whole_between(uniform: Array, low: Array, high: Array) -> Array:
     result = np.floor(uniform * (high - low + 1))
     result = result + low
-    return np.minimum(result, high, out=result)  # a chosen uniform may be 1
+    return np.minimum(result, high, out=result)  # a draw that the user fixed can be exactly 1
 
 
 @function("RAND", direct=True, draws=True)

@@ -1,4 +1,4 @@
-"""Functions that make ranges."""
+"""Functions and operators that return ranges, such as OFFSET and INDIRECT."""
 
 import re
 
@@ -27,12 +27,17 @@ from simbook.values.store import Reference
 from simbook.xlsx.refs import find_area
 
 _R1C1 = re.compile(r"R(?:(\d+)|\[(-?\d+)\])?C(?:(\d+)|\[(-?\d+)\])?(?=:|$)", re.I)
-_PADDED = re.compile(r"\$?[A-Z]{0,3}\$?\d+(:\$?[A-Z]{0,3}\$?\d+)?", re.I)  # A01 is A1
+# This matches an address whose row may have leading zeros. Excel reads A01 as A1.
+_PADDED = re.compile(r"\$?[A-Z]{0,3}\$?\d+(:\$?[A-Z]{0,3}\$?\d+)?", re.I)
 
 
 @function("SINGLE", gives_range=True, uses_own_address=True)
 def single(caller: Caller, value: Raw) -> Operand | float:
-    """Implicit intersection: the cell of a range that is in line with the formula."""
+    """Return the cell of a range that is in the formula's own row or column.
+
+    This is Excel's implicit intersection, which is written @. For an array, the result is its first
+    element.
+    """
     if not isinstance(value, Reference):
         values = caller.values(value)
         return values.part(values.data[:, :1, :1])
@@ -44,14 +49,17 @@ def single(caller: Caller, value: Raw) -> Operand | float:
 
 @function("in-line", uses_own_address=True)
 def in_line(caller: Caller, value: Raw) -> Operand | float:
-    """What an ordinary formula does where it needs one value. Arrays pass through."""
+    """Reduce a range to the cell in the formula's own row or column, and leave arrays unchanged.
+
+    An ordinary formula (not an array formula) does this wherever it needs a single value.
+    """
     is_range = isinstance(value, Reference) and value.size != (1, 1)
     return single(caller, value) if is_range else value
 
 
 @function("own-element", uses_own_address=True)
 def own_element(caller: Caller, array: Raw, extent: Place) -> Array:
-    """Of an array formula's result, the element that belongs in the calculating cell."""
+    """Return the element of an array formula's result that belongs in the calling cell."""
     data = stretched(caller.values(array), *extent.size).boxed
     down, across = caller.rows - extent.top, caller.columns - extent.left
     cells = np.arange(len(data))[:, None, None, None]
@@ -60,7 +68,10 @@ def own_element(caller: Caller, array: Raw, extent: Place) -> Array:
 
 @function("found-late", gives_range=True, dynamic=True)
 def found_late(value: Place) -> Reference:
-    """A range of which only the cells that are really read count as precedents."""
+    """Return the same range, marked as one that is located at run time.
+
+    The formula then depends only on the cells that it actually reads, not on the whole range.
+    """
     return Reference(value.sheet, value.top, value.left, *value.size, dynamic=True)
 
 
@@ -104,7 +115,7 @@ def offset(
     height, width = _length(down, start.height), _length(across, start.width)
     if not (0 < abs(height) <= LAST_ROW and 0 < abs(width) <= LAST_COLUMN):
         return boxed.REF
-    # A negative size reaches up or to the left.
+    # A negative height or width extends the range upwards or to the left.
     top, left = start.top + rows + min(0, height + 1), start.left + columns + min(0, width + 1)
     height, width = abs(height), abs(width)
     inside = (top > 0) & (top + height - 1 <= LAST_ROW) & (left > 0)
@@ -116,7 +127,10 @@ def offset(
 
 
 def _length(given: Array | None, default: int) -> int:
-    """Cut to a whole number, but a part of one cell is one."""
+    """Return OFFSET's height or width as an int, or `default` if the argument was left out.
+
+    The fraction is dropped, except that a size between 0 and 1 counts as one cell.
+    """
     if given is None:
         return default
     return int(same_everywhere(np.where(np.abs(given) < 1, np.sign(given), np.trunc(given))).item())
@@ -127,7 +141,7 @@ def indirect(caller: Caller, text: Text, a1_style: Flag = True) -> Reference | f
     ref, model = same_everywhere(Values.of(text).data), caller.world.model
     sheet, bang, place = str(unbox(ref.item())).rpartition("!")
     if "[" in sheet:
-        raise Unsupported("INDIRECT points to another file, which is never followed")
+        raise Unsupported("INDIRECT refers to another file, and simbook never opens linked files")
     if not a1_style:
         here = Reference(caller.sheet, caller.rows, caller.columns).area
         place = _R1C1.sub(lambda found: _as_a1(found, here), place)
@@ -137,7 +151,10 @@ def indirect(caller: Caller, text: Text, a1_style: Flag = True) -> Reference | f
         area = find_area(model, f"{sheet if bang else caller.sheet}!{place}")
     except InputError:
         if model.find_name(place, caller.sheet) or "[" in place or place.upper() in model.tables:
-            raise Unsupported(f"INDIRECT cannot take {place}, which is not a plain range") from None
+            raise Unsupported(
+                f"simbook cannot calculate INDIRECT of {place}, because that is neither a cell"
+                " address nor a name for a fixed range"
+            ) from None
         return boxed.REF
     return Reference.to(area, dynamic=True)
 
@@ -151,7 +168,8 @@ def _as_a1(found: re.Match[str], here: Area) -> str:
 @function("ANCHORARRAY", gives_range=True)
 def anchorarray(caller: Caller, anchor: Range) -> Reference | float:
     first, store = anchor.area.first, caller.store
-    caller.values(anchor)  # waits for it, if it was found at run time
+    # If the anchor was located at run time, reading it makes sure that it is calculated first.
+    caller.values(anchor)
     sizes = store.spills.get(store.index.id_of(first))
     if sizes is None:
         formula = caller.world.model.formulas.get(first)
@@ -165,7 +183,11 @@ def anchorarray(caller: Caller, anchor: Range) -> Reference | float:
 def trimrange(
     caller: Caller, cells: RawArray, rows: Size = 3, columns: Size = 3
 ) -> Operand | float:
-    """Without the blank rows and columns at its start (1), its end (2) or both (3)."""
+    """Return the range without its outer blank rows and columns.
+
+    For both `rows` and `columns`, 0 trims nothing, 1 trims the start, 2 trims the end and 3 trims
+    both.
+    """
     if not (0 <= rows <= 3 and 0 <= columns <= 3):
         return boxed.VALUE
     if not isinstance(cells, Reference):
@@ -187,7 +209,10 @@ def _filled_stretch(filled: Array, ends: int, length: int) -> tuple[int, int]:
 
 
 def _declare_trimmed(name: str, ends: int) -> None:
-    """How a file stores A.:B, A:.B and A.:.B."""
+    """Declare a function that Excel writes in a file in place of A.:B, A:.B or A.:.B.
+
+    These range operators trim blank rows and columns from the start, the end or both ends.
+    """
 
     @function(name, gives_range=True)
     def trimmed(caller: Caller, cells: RawArray) -> Operand | float:

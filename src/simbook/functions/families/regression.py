@@ -1,4 +1,4 @@
-"""Least squares on several variables: LINEST and its family, for all trials at once."""
+"""Least-squares regression (LINEST, LOGEST, TREND and GROWTH), for all trials at once."""
 
 from collections.abc import Callable
 
@@ -11,7 +11,8 @@ from simbook.values import boxed
 from simbook.values.boxed import Array
 from simbook.values.interruptions import anywhere, make_room
 
-# A variable is dropped if the ones before it explain all but this share of its length.
+# A variable is dropped as redundant if the part of it that the earlier variables do not explain is
+# shorter than this fraction of its length.
 _REDUNDANT = 1e-12
 
 
@@ -19,17 +20,27 @@ def _dot(left: Array, right: Array) -> Array:
     return total(left * right)[..., None]
 
 
-class _Fit:
-    """By Gram-Schmidt, whose sums do not depend on the size of the chunk, as LAPACK's would.
+def _centre(data: Array, constant: bool) -> Array:
+    """Return the mean of the observations, or 0 if the fit has no constant term."""
+    if constant:
+        return total(data)[..., None] / data.shape[-1]
+    return np.zeros((*data.shape[:-1], 1))
 
-    Arrays have the axes (cell, trial, observation).
+
+class _Fit:
+    """A least-squares fit of `y` on the variables, found by Gram-Schmidt orthogonalisation.
+
+    LAPACK is not used, because its rounding would depend on how many trials are calculated
+    together. The arrays have the axes (cell, trial, observation).
     """
 
     def __init__(self, y: Array, variables: list[Array], constant: bool) -> None:
         count = y.shape[-1]
-        self.means = [total(x)[..., None] / count * constant for x in variables]
-        level = total(y)[..., None] / count * constant
-        # Each axis is a variable less what the earlier ones explain; `weights` says how it is made.
+        intercepts = 1 if constant else 0
+        self.means = [_centre(x, constant) for x in variables]
+        level = _centre(y, constant)
+        # Each axis is the part of a variable that the earlier variables do not explain. It is
+        # stored with the weights that make it from the variables, and 1 over its squared length.
         self._axes: list[tuple[Array, Array, Array]] = []
         for place, (x, mean) in enumerate(zip(variables, self.means, strict=True)):
             axis, weights = self._remainder(x - mean, np.eye(len(variables))[place])
@@ -40,10 +51,10 @@ class _Fit:
         self.slopes = -weights
         self.intercept = level - sum(self.slopes[..., [k]] * m for k, m in enumerate(self.means))
         self.used = np.asarray(sum(inverse > 0 for _, _, inverse in self._axes))
-        self.degrees = count - self.used - constant
+        self.degrees = count - self.used - intercepts
         self.unexplained = _dot(residuals, residuals) * (self.degrees > 0)
         self.explained = _dot(y - level - residuals, y - level - residuals)
-        self._level_share = constant / count
+        self._level_share = intercepts / count
 
     def _remainder(self, column: Array, weights: Array) -> tuple[Array, Array]:
         for axis, its_weights, inverse in self._axes * 2:  # the second pass removes rounding error
@@ -52,7 +63,7 @@ class _Fit:
         return column, weights
 
     def standard_errors(self, variance: Array) -> tuple[Array, Array]:
-        """Of the slopes, and of the intercept."""
+        """Return the standard errors of the slopes, and the standard error of the intercept."""
         means = np.concatenate(np.broadcast_arrays(*self.means), axis=-1)
         slopes = sum(weights**2 * inverse for _, weights, inverse in self._axes)
         at_zero = sum(_dot(weights, means) ** 2 * inverse for _, weights, inverse in self._axes)
@@ -60,7 +71,11 @@ class _Fit:
 
 
 def _variables(x: Array, like: tuple[int, ...], is_single: bool) -> list[Array]:
-    """The columns of x if y is a column, its rows if y is a row, or all of it as one variable."""
+    """Split the array `x` into the regression's independent variables.
+
+    `like` is the size of y. Each column of `x` is a variable if y is a column, and each row is a
+    variable if y is a row. If `is_single` is true, all of `x` is one variable.
+    """
     lines = x.transpose(0, 3, 1, 2)
     if is_single:
         return [lines.reshape(*lines.shape[:2], -1)]
@@ -90,7 +105,10 @@ def _counting(y: Array) -> Array:
 
 
 def _table(rows: list[list[Array]]) -> Array:
-    """Rows of pieces with the axes (cell, trial, column), padded with #N/A."""
+    """Assemble LINEST's result from rows of pieces, padding the shorter rows with #N/A.
+
+    Each piece has the axes (cell, trial, column).
+    """
     outer = np.broadcast_shapes(*(piece.shape[:2] for row in rows for piece in row))
     table = np.full((*outer, len(rows), sum(piece.shape[2] for piece in rows[0])), boxed.NA)
     for number, row in enumerate(rows):

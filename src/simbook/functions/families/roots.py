@@ -1,4 +1,4 @@
-"""Solving for a rate of interest."""
+"""The root finder that RATE, IRR, YIELD and similar functions use to solve for an interest rate."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,11 @@ from simbook.values.boxed import Array
 
 
 def root(worth: Callable[[Array], Array], guess: Array) -> Array:
-    """Newton's method. A rate that has settled is left alone, so that trials stay independent."""
+    """Find the rate at which `worth` is 0 by Newton's method, or return #NUM! if that fails.
+
+    A rate is not updated once it has converged, so the result of one trial does not depend on how
+    many steps the other trials need.
+    """
     rate = guess + 0 * np.nan_to_num(worth(guess))
     settled = np.zeros(rate.shape, bool)
     for _ in range(200):

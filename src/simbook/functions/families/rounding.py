@@ -1,4 +1,8 @@
-"""Rounding. Excel rounds the 15 digits that it shows, so ROUND(1.005,2) is 1.01."""
+"""Functions that round numbers.
+
+Excel rounds the 15 significant digits that it shows, not the exact binary value. So ROUND(1.005,2)
+is 1.01, although the stored number is slightly less than 1.005.
+"""
 
 from collections.abc import Callable
 from functools import singledispatch
@@ -14,7 +18,10 @@ from simbook.values.conversion import round15
 
 @singledispatch
 def as_shown(number: Array) -> Array:
-    """Take 15 digits of the numbers that only just miss a whole number or a half."""
+    """Round to 15 significant digits each number that is very close to a whole number or a half.
+
+    Other numbers are returned unchanged, since their last digits cannot affect how they round.
+    """
     twice = number + number
     gap = np.rint(twice)
     gap -= twice

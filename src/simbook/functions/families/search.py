@@ -1,4 +1,4 @@
-"""Finding values in lists: what the look-up and criteria functions share."""
+"""The algorithms that the look-up and criteria functions use to find values in lists."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from simbook.values.boxed import Array, Values, each_distinct, point, unbox
 from simbook.values.interruptions import Unsupported, make_room
 
 NOT_FOUND = -1
-_SHORT = 24  # below this, comparing with every entry beats a binary search
+_SHORT = 24  # in a shorter list, comparing with every entry is faster than a binary search
 
 
 def _is_one_list(entries: Array) -> bool:
@@ -27,7 +27,7 @@ def _patterns(wanted: Array) -> list[float]:
 
 
 def equal(wanted: Array, entries: Array, *, wildcards: bool) -> Array:
-    """Which entries of each list equal the wanted value, whatever their letter case."""
+    """Return a mask of the list entries that equal the wanted value, ignoring letter case."""
     _room_to_compare(wanted, entries)
     if not np.isnan(wanted).any():
         return entries == wanted[..., None]
@@ -44,7 +44,10 @@ def equal(wanted: Array, entries: Array, *, wildcards: bool) -> Array:
 
 
 def exact(wanted: Array, entries: Array, *, wildcards: bool = True, blanks: bool = False) -> Array:
-    """The place of the first equal entry, from 0. Only with `blanks` can a blank be found."""
+    """Return the index of the first entry that equals the wanted value, or NOT_FOUND.
+
+    A blank can be found only if `blanks` is true.
+    """
     if is_worth_sorting(entries, wanted) and not (wildcards and _patterns(wanted)):
         keys, identities = boxed.identities(entries), boxed.identities(wanted)
         order = np.argsort(keys, axis=-1, kind="stable")
@@ -60,7 +63,12 @@ def exact(wanted: Array, entries: Array, *, wildcards: bool = True, blanks: bool
 
 
 def last_not_past(wanted: Values, entries: Array, *, descending: bool = False) -> Array:
-    """The place of the last entry up to the wanted value, among entries of its own kind."""
+    """Return the index of the last entry that does not exceed the wanted value, or NOT_FOUND.
+
+    This is the approximate match of VLOOKUP and MATCH, which expects a sorted list. If `descending`
+    is true, the entry must not be below the wanted value. Only entries of the same type as the
+    wanted value (number, text or logical) are considered.
+    """
     if wanted.plain:
         targets, kinds, present = wanted.data, point(boxed.NUMBER), [boxed.NUMBER]
         order = entries
@@ -84,7 +92,7 @@ def _bisect(targets: Array, order: Array, usable: Array) -> Array:
         else:
             passed = steps.searchsorted(targets, "right")
         return np.append(NOT_FOUND, np.flatnonzero(usable)).take(passed)
-    # Halve as Excel does, which also fixes the answer for a list that is not sorted.
+    # Use a binary search as Excel does, which also determines the answer for an unsorted list.
     places = np.argsort(~usable, axis=-1, kind="stable")
     order = np.take_along_axis(order, places, axis=-1)
     low = np.zeros(np.broadcast_shapes(targets.shape, order.shape[:-1]), np.intp)
@@ -98,32 +106,47 @@ def _bisect(targets: Array, order: Array, usable: Array) -> Array:
 
 
 class _Order:
-    """Values of all kinds in one order: numbers, text, logicals, errors and then blanks."""
+    """An ordering of values of all types: numbers, then text, logicals, errors and blanks."""
 
     def __init__(self, wanted: Array, entries: Array) -> None:
         self.wanted, self.entries = conversion.sort_keys(wanted, entries)
         self.wanted_kinds, self.kinds = boxed.kinds(wanted), boxed.kinds(entries)
 
     def sign_at(self, places: Array) -> Array:
-        """-1, 0 or 1, as the entry there is below the wanted value, equal to it or above it."""
+        """Compare the entries at these indices with the wanted value.
+
+        The result is -1 where the entry is smaller, 0 where it is equal, and 1 where it is larger.
+        """
         by_kind = np.sign(element(self.kinds, places) - self.wanted_kinds)
         return np.where(by_kind, by_kind, np.sign(element(self.entries, places) - self.wanted))
 
     def checked(self, places: Array, found: Array) -> Array:
+        """Return the indices where `found` is true, and NOT_FOUND elsewhere.
+
+        The cell is refused if a match pairs a blank or an error with a value of another type.
+        """
         kinds = element(self.kinds, places)
         if (
             found
             & (kinds != self.wanted_kinds)
             & (np.fmax(kinds, self.wanted_kinds) >= boxed.ERROR)
         ).any():
-            raise Unsupported("it is not known whether Excel takes a blank or an error as nearest")
+            raise Unsupported(
+                "simbook does not calculate XLOOKUP or XMATCH when the nearest match involves"
+                " a blank or an error, because it is not known what Excel returns in that "
+                "case"
+            )
         return np.where(found, places, NOT_FOUND)
 
 
 def nearest(wanted: Array, entries: Array, side: int) -> Array:
-    """The first equal entry, or else the nearest one below (side -1) or above (side 1)."""
+    """Return the index of the first entry equal to the wanted value, or else of the nearest entry.
+
+    The nearest entry is the next smaller one if `side` is -1, and the next larger one if `side` is
+    1.
+    """
     if is_worth_sorting(entries, wanted):
-        ranks = np.argsort(side * entries, axis=-1, kind="stable")  # what is no number comes last
+        ranks = np.argsort(side * entries, axis=-1, kind="stable")  # non-numbers sort last
         ordered = np.take_along_axis(side * entries, ranks, axis=-1)
         (places,) = places_in(ordered, side * wanted, "left")
         if (element(ordered, places) >= side * wanted).all():
@@ -141,7 +164,11 @@ def nearest(wanted: Array, entries: Array, side: int) -> Array:
 
 
 def by_halves(wanted: Array, entries: Array, side: int) -> Array:
-    """In a rising list: the first equal entry, or else the one beside where it would stand."""
+    """Return the index of the first entry equal to the wanted value, by binary search.
+
+    The list must be in ascending order. If no entry is equal, `side` decides the result: -1 takes
+    the next smaller entry, 1 takes the next larger entry, and 0 returns NOT_FOUND.
+    """
     order, count = _Order(wanted, entries), entries.shape[-1]
     low = np.zeros(np.broadcast_shapes(wanted.shape, entries.shape[:-1]), np.intp)
     high = low + count

@@ -1,4 +1,4 @@
-"""Cutting text at delimiters."""
+"""Functions that cut text at delimiters: TEXTBEFORE, TEXTAFTER and TEXTSPLIT."""
 
 import re
 from typing import Annotated
@@ -45,7 +45,12 @@ def _pattern(delimiters: tuple[str, ...], any_case: int) -> re.Pattern[str]:
 def _place_of(
     text: str, pattern: re.Pattern[str], which: int, or_end: int
 ) -> tuple[int, int] | None:
-    """Where a delimiter starts and ends. A negative `which` counts from the end of the text."""
+    """Return the start and end of occurrence number `which` of a delimiter, or None if it is
+    absent.
+
+    A negative `which` counts from the end of the text. If `or_end` is set, the far end of the text
+    counts as one more delimiter.
+    """
     if pattern.fullmatch(""):
         return (0, 0) if which > 0 else (len(text), len(text))
     places, free = [], 0 if which > 0 else len(text)
@@ -74,7 +79,8 @@ def _declare_side(name: str, *, before: bool) -> None:
         pattern, shortest = _pattern(delimiters, any_case), min(map(len, delimiters))
 
         def cut(text: str, number: int) -> Scalar:
-            # Only when it is told which delimiter does Excel check that the text has room for it.
+            # Excel checks that the text is long enough only if the formula says which occurrence to
+            # use.
             if which is not None and (
                 not number or (text and len(text) < max(abs(number), shortest))
             ):

@@ -36,7 +36,11 @@ _DESCENDING, _THREE = point(False), point(3.0)
 def _summary(
     *names: str, text_as_zero: str = "", runs: bool = False, **options: Any
 ) -> Callable[[Summary], Summary]:
-    """Declare a function of all the numbers in any number of arguments."""
+    """Return a decorator that declares a function, such as SUM, of all its arguments' numbers.
+
+    `text_as_zero` names a variant, such as MAXA, that also counts text and logicals. `runs` says
+    that the function can be calculated in one pass for a range that grows as it is filled down.
+    """
 
     def declare(summarise: Summary) -> Summary:
         SUMMARIES.update(dict.fromkeys(names, summarise))
@@ -69,6 +73,7 @@ def _pairwise(ufunc: np.ufunc) -> Callable[..., Array]:
 
 
 def _needs(count: Array, least: int, result: Array, error: float = boxed.DIV0) -> Array:
+    """Return `result` where there are at least `least` numbers, and `error` elsewhere."""
     return np.where(count >= least, result, error)
 
 
@@ -170,7 +175,10 @@ def _median(sample: Sample) -> Array:
 
 
 def _repeats(sample: Sample) -> Array:
-    """For the first of each group of equal numbers, how many more there are. Otherwise 0."""
+    """Return, at the first occurrence of each number, how many more times that number occurs.
+
+    The result is 0 at every later occurrence.
+    """
     order = np.argsort(sample.data, axis=-1, kind="stable")
     ordered, places = np.take_along_axis(sample.data, order, -1), np.arange(order.shape[-1])
     ends = np.where(np.diff(ordered, axis=-1, append=np.nan) != 0, places, len(places))
@@ -181,7 +189,7 @@ def _repeats(sample: Sample) -> Array:
 
 @_summary("MODE.SNGL", "MODE")
 def _mode(sample: Sample) -> Array:
-    """Of the commonest numbers, the one that comes first."""
+    """Return the most frequent number. If several are tied, return the one that occurs first."""
     repeats = _repeats(sample)
     return np.where(repeats.any(axis=-1), element(sample.data, repeats.argmax(axis=-1)), boxed.NA)
 
@@ -263,7 +271,7 @@ def trimmean(array: NumberArray, share: Probability) -> Array:
 
 
 def _below_and_equal(sample: Sample, number: Array) -> tuple[Array, Array]:
-    """How many of the sample are below each number, and how many equal it."""
+    """Count the sample's values that are below each given number, and those that equal it."""
     if is_worth_sorting(sample.data, number):
         below, up_to = places_in(sample.ordered, number, "left", "right")
         return below, up_to - below

@@ -1,4 +1,4 @@
-"""SUBTOTAL and AGGREGATE, which can pass over hidden rows, errors and other subtotals."""
+"""SUBTOTAL and AGGREGATE, which can skip hidden rows, errors and other subtotals."""
 
 from collections.abc import Callable
 
@@ -27,7 +27,11 @@ _RANKED: list[Callable[[Sample, Array], Array]] = [
 
 
 def _visible(caller: Caller, cells: Operand, *, hidden: bool, subtotals: bool) -> Array:
-    """The values as a list, with blanks for filtered rows and, if so asked, for others."""
+    """Return the values of a range as a list, with a blank in place of each cell to be skipped.
+
+    Rows that a filter hides are always skipped. Rows hidden by hand are kept only if `hidden` is
+    true, and cells that hold other subtotals are kept only if `subtotals` is true.
+    """
     if isinstance(cells, Ranges):
         raise NeedsOne
     if not isinstance(cells, Reference):

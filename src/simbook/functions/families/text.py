@@ -1,4 +1,4 @@
-"""Joining, cutting and searching text. These work on one text at a time."""
+"""Functions that join, cut and search text. They process one string at a time."""
 
 import re
 from collections.abc import Callable
@@ -155,20 +155,28 @@ def t(value: Value) -> Array:
 
 @function("HYPERLINK")
 def hyperlink(address: Value, label: Value | None = None) -> Values:
-    """What the cell shows. The link is never followed."""
+    """Return the value that a HYPERLINK cell shows. The link is never followed."""
     return address if label is None else label
 
 
-def _narrow(*args: Any) -> None:
+def _refuse_east_asian_text(name: str, *args: Any) -> None:
     texts = (text for arg in args if arg.dtype == object for text in arg.flat)
     if any(east_asian_width(letter) in "WF" for text in texts for letter in text):
-        raise Unsupported("what it gives for East Asian text depends on the computer's language")
+        raise Unsupported(
+            f"simbook does not calculate {name} for East Asian text, because Excel's "
+            "result depends on the computer's language settings"
+        )
 
 
 def _declare_by_bytes(name: str, by_letters: Callable[..., Array]) -> None:
+    """Declare a function that counts bytes, such as LENB, from the one that counts characters.
+
+    The two agree except on East Asian text, which is refused.
+    """
+
     @wraps(by_letters)
     def by_bytes(*args: Any) -> Array:
-        _narrow(*args)
+        _refuse_east_asian_text(name, *args)
         return by_letters(*args)
 
     function(name)(by_bytes)
@@ -180,5 +188,5 @@ for _name in ("LEN", "LEFT", "RIGHT", "MID", "FIND", "SEARCH", "REPLACE"):
 
 @function("ASC")
 def asc(text: Text) -> Array:
-    _narrow(text)
+    _refuse_east_asian_text("ASC", text)
     return text

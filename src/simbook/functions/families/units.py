@@ -1,4 +1,4 @@
-"""Units of measurement."""
+"""The CONVERT function, and the units of measurement that it knows."""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -18,8 +18,9 @@ _POUND_FORCE = _POUND / 1000 * _GRAVITY
 _HORSEPOWER = 550 * _FOOT * _POUND_FORCE
 _GALLON, _UK_GALLON = 231 * _INCH**3, 0.00454609
 
-# The size of each unit, under all its names. A star marks those that take a prefix. The measured
-# ones have Excel's values, which are older than today's.
+# This gives the size of each unit, under all its names. A star marks a name that can take a prefix,
+# such as k for kilo. Units that depend on a physical measurement have Excel's values, which are
+# older than the current standard values.
 _SIZES: dict[str, dict[str, float]] = {
     "mass": {
         "*g": 1,
@@ -106,7 +107,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "information": {"*bit": 1, "*byte": 8},
     "temperature": {"*K *kel C cel": 1, "F fah Rank": 5 / 9, "Reau": 1.25},
 }
-# What a scale shows at absolute zero.
+# These are the readings of the temperature scales at absolute zero.
 _COLDEST = {"C": "-273.15", "cel": "-273.15", "F": "-459.67", "fah": "-459.67", "Reau": "-218.52"}
 _SQUARED_AND_CUBED = ("m", "ang", "ly", "Pica", "Picapt", "in", "ft", "yd", "mi", "Nmi")
 _PREFIXES = {
@@ -120,7 +121,9 @@ _BINARY_PREFIXES = {f"{prefix}i": 1024.0**power for power, prefix in enumerate("
 class Unit(NamedTuple):
     measures: str
     size: float
-    prefix_power: int  # 0 if it takes none; a square kilometre has its prefix twice
+    # This is the power to which a prefix is raised: 2 for an area such as km2, or 0 if the unit
+    # cannot take a prefix.
+    prefix_power: int
 
 
 def _plain_units() -> dict[str, Unit]:
@@ -132,7 +135,8 @@ def _plain_units() -> dict[str, Unit]:
     }
     for name in _SQUARED_AND_CUBED:
         for measures, power in ("area", 2), ("volume", 3):
-            unit = Unit(measures, units[name].size ** power, power * (name in ("m", "ang")))
+            prefix_power = power if name in ("m", "ang") else 0
+            unit = Unit(measures, units[name].size ** power, prefix_power)
             units[f"{name}{power}"] = units[f"{name}^{power}"] = unit
     return units
 
@@ -152,11 +156,14 @@ def _unit(name: str) -> Unit | None:
 
 @lru_cache(maxsize=1024)
 def _change(source: str, target: str) -> tuple[float, float]:
-    """What to take off and then to multiply by, or NaNs if the units do not go together."""
+    """Return the offset to subtract and the factor to multiply by, to convert between two units.
+
+    Both are NaN if a unit is unknown or if the units measure different things.
+    """
     old, new = _unit(source), _unit(target)
     if not old or not new or old.measures != new.measures:
         return np.nan, np.nan
-    # In fractions, so that 32 °F is exactly 0 °C.
+    # Exact fractions make 32 °F convert to exactly 0 °C.
     old_coldest, new_coldest = (Fraction(_COLDEST.get(name, 0)) for name in (source, target))
     ratio = Fraction(new.size / old.size)
     if old_coldest and new_coldest:

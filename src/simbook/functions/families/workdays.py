@@ -1,4 +1,4 @@
-"""Counting working days, for all trials at once."""
+"""Functions that count working days, such as NETWORKDAYS and WORKDAY."""
 
 import re
 from typing import Annotated
@@ -16,10 +16,11 @@ from simbook.values import boxed
 from simbook.values.boxed import Array, point, unbox
 from simbook.values.interruptions import make_room, same_everywhere
 
-_SATURDAY_AND_SUNDAY = "0000011"  # from Monday, with 1 for a day off
+_SATURDAY_AND_SUNDAY = "0000011"  # one digit for each day from Monday, where 1 is a day off
 
 
 def _weekend(operand: Operand, caller: Caller) -> Converted:
+    """Convert Excel's weekend argument into seven digits from Monday, where 1 is a day off."""
     data = same_everywhere(caller.values(operand).boxed)
     code = unbox(data.item())
     if isinstance(code, ExcelError):
@@ -31,14 +32,17 @@ def _weekend(operand: Operand, caller: Caller) -> Converted:
     if not (1 <= number <= 7 or 11 <= number <= 17):
         return _SATURDAY_AND_SUNDAY, point(boxed.NUM)
     off = {(number + 4) % 7, (number + 5) % 7} if number <= 7 else {(number - 5) % 7}
-    return "".join("01"[day in off] for day in range(7)), None
+    return "".join("1" if day in off else "0" for day in range(7)), None
 
 
 Weekend = Annotated[str, Param("weekend", _weekend, single=True)]
 
 
 class _Calendar:
-    """Numbers the working days in turn, so that counting them is a subtraction."""
+    """A calendar that numbers the working days consecutively.
+
+    Counting the working days between two dates is then a subtraction.
+    """
 
     def __init__(self, weekend: str, holidays: Sample | None) -> None:
         self._works = np.array([day == "0" for day in weekend])
@@ -60,12 +64,13 @@ class _Calendar:
         return (self._holidays <= number[..., None]).sum(axis=-1)
 
     def number_of(self, day: Array) -> Array:
-        """Of the last working day up to this one."""
+        """Return the number of the last working day that is on or before this date."""
         weeks, weekday = self._week_of(day)
         number = weeks * self._so_far[-1] + self._so_far[weekday]
         return number - self._holidays_up_to(number)
 
     def day_with(self, number: Array) -> Array:
+        """Return the date of the working day that has this number."""
         skipped = self._holidays_up_to(number)
         while ((more := self._holidays_up_to(number + skipped)) != skipped).any():
             skipped = more

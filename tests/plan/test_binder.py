@@ -1,4 +1,4 @@
-"""What names and table references stand for."""
+"""Tests that defined names and table references resolve to the right cells."""
 
 from openpyxl.worksheet.table import Table
 

@@ -1,10 +1,13 @@
-"""Looking up what a parsed formula refers to, and spelling out what Excel does implicitly."""
+"""Binding a parsed formula: looking up its functions, names and sheets.
+
+Binding also adds explicit nodes for what Excel does implicitly, such as picking one cell of a range
+where a single value is needed.
+"""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
 
 from simbook import limits
 from simbook.errors import CalculationError
@@ -29,7 +32,6 @@ from simbook.functions.declare import REQUIRED, Function, Slot
 from simbook.functions.families import FUNCTIONS, is_random_function
 from simbook.functions.families.criteria import CRITERION
 from simbook.functions.families.places import NOT_IN_THE_MODEL
-from simbook.plan import shortening
 from simbook.plan.nodes import (
     Address,
     Apply,
@@ -45,8 +47,8 @@ from simbook.plan.nodes import (
     NameUse,
     Outside,
     Read,
-    Running,
 )
+from simbook.plan.specialising import Specialiser
 from simbook.plan.table_references import table_range
 from simbook.values.boxed import Values, box, box_all
 from simbook.values.interruptions import Unsupported
@@ -56,26 +58,34 @@ _OTHER_FILE = Outside("links to another file, which is never opened")
 
 
 class Laziness(IntEnum):
-    """Which ranges are precedents only as far as they are really read. It opens false loops."""
+    """Which of a formula's references are resolved at run time instead of in advance.
+
+    A formula normally depends on every cell that it mentions. With a lazy reference, it depends
+    only on the cells that it really reads. This removes apparent circular references that pass
+    through an unread part of a look-up table, or through a branch that is not taken.
+    """
 
     NONE = 0
-    LOOKUPS = 1
-    BRANCHES = 2  # and look-ups too
+    LOOKUPS = 1  # the ranges that look-up functions search
+    BRANCHES = 2  # those ranges, and all references in the branches of functions such as IF
 
 
 @dataclass(frozen=True)
 class Scope:
+    """The context in which a part of a formula is bound: its sheet, visible names and settings."""
+
     sheet: str
-    names_of: str | None  # the sheet whose own names are visible
-    as_array: bool = False
-    locals: frozenset[str] = frozenset()
-    anchor: Cell | None = None  # if set, relative references are fixed as seen from here
-    table: str = ""  # the one that the cell is in, whose columns need no table's name
+    names_of: str | None  # the sheet whose sheet-level names are visible
+    as_array: bool = False  # if true, a range is not reduced to one cell where a value is needed
+    locals: frozenset[str] = frozenset()  # the variables of the enclosing LET and LAMBDA calls
+    anchor: Cell | None = None  # if set, relative references are made absolute from this cell
+    table: str = ""  # the Excel table that contains the cell, which a bare [Column] refers to
     laziness: Laziness = Laziness.NONE
-    in_branch: bool = False
+    in_branch: bool = False  # true inside a branch whose references are resolved at run time
 
 
 def fixed_edges(area: Area) -> Edges:
+    """Return the four edges of an absolute reference to the area."""
     top, left, bottom, right = (Edge(number, True) for number in area[1:])
     return top, left, bottom, right
 
@@ -89,6 +99,7 @@ def _apply(name: str, *args: Node) -> Apply:
 
 
 def _found_late(ref: Ref) -> Apply:
+    """Wrap a reference so that the formula depends only on the cells that it really reads."""
     return _apply("found-late", Address(ref))
 
 
@@ -98,40 +109,53 @@ def _may_be_range(node: Node) -> bool:
     return not node.is_cell if isinstance(node, Ref) else not isinstance(node, Constant | Read)
 
 
-def _size_pattern(node: Node) -> object:
-    """Equal for two references that have one size in every cell that they are copied to."""
-    if not isinstance(node, Ref):
-        return node
-    sides = (node.edges[0], node.edges[2]), (node.edges[1], node.edges[3])
-    return [(last.number - first.number, last.fixed - first.fixed) for first, last in sides]
-
-
 class Binder:
+    """Binds the formulas of one workbook, and caches the definitions of its defined names."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
+        self._specialiser = Specialiser(model)
         self._definitions: dict[tuple[DefinedName, str], Definition | Unsupported] = {}
-        self._open: dict[DefinedName, bool] = {}  # the names being bound: is each a LAMBDA?
+        # The names that are being bound, each mapped to whether it is a LAMBDA and so may recurse.
+        self._open: dict[DefinedName, bool] = {}
         self._draw_positions: dict[Call, int] = {}
 
     def _number_draws(self, tree: Node) -> None:
-        """Number a formula's random calls from the left. The number is part of a draw's address."""
+        """Number the calls of random functions in a formula, from left to right.
+
+        A call's number helps to determine which random value the call receives for a given seed.
+        """
         calls = [n for n in walk(tree) if isinstance(n, Call) and is_random_function(n.name)]
         calls.sort(key=lambda call: call.site)
         self._draw_positions |= {call: position for position, call in enumerate(calls)}
 
     def formula(self, tree: Node, scope: Scope) -> Read:
+        """Bind the whole formula of a cell, and return the bound tree.
+
+        Raises `Unsupported` if the formula uses something that simbook cannot calculate.
+        """
         self._number_draws(tree)
         if isinstance(tree, Call) and tree.name in ("+", "-"):
+            # Excel turns a tiny result into 0, but only if the + or - is the last operation.
             tree = replace(tree, name=f"last{tree.name}")
         return Read(self._one_value(tree, scope))
 
     def each_cell_of(self, tree: Node, extent: Area, scope: Scope) -> Read:
-        """For an array formula that Excel calculates anew for each of its cells."""
+        """Bind an array formula that Excel calculates separately for each cell that it fills.
+
+        {=RAND()} entered over a range is an example. Each cell calculates the whole array, and
+        keeps only the element at its own position.
+        """
         scope = replace(scope, anchor=extent.first)
         place = Address(Ref(extent.sheet, fixed_edges(extent)))
         return Read(_apply("own-element", self.formula(tree, scope), place))
 
     def _one_value(self, node: Node, scope: Scope) -> Node:
+        """Bind a node in a place where a single value is expected.
+
+        Outside an array formula, a range is reduced to its cell in the formula's own row or column.
+        Excel calls this implicit intersection.
+        """
         found = self._bind(node, scope, single=True)
         passes_on = isinstance(found, Apply) and any(isinstance(a, Later) for a in found.args)
         if scope.as_array or passes_on or not _may_be_range(found):
@@ -183,16 +207,16 @@ class Binder:
             return _OTHER_FILE
         table = self.model.tables.get(name.upper())
         if table is None:
-            raise Unsupported(
-                f"there is no table {name!r}" if name else f"[{selector}] is not in a table"
-            )
+            if name:
+                raise Unsupported(f"there is no table {name!r}")
+            raise Unsupported(f"[{selector}] needs a table name, since the cell is not in a table")
         found = table_range(table, selector)
         return _constant(ExcelError.REF) if found is None else self._reference(found, scope)
 
     def _name(self, node: Name, scope: Scope) -> Node:
         if node.sheet is None and bare(node.name) in scope.locals:
             return Local(bare(node.name))
-        if node.name.lower().startswith("_xleta."):  # BYROW(A1:C9,SUM)
+        if node.name.lower().startswith("_xleta."):  # a bare function, as in BYROW(A1:C9,SUM)
             call = Call(bare(node.name[len("_xleta.") :]), (Name(None, "each", 0),))
             return self._lambda((Name(None, "each", 0), call), scope)
         names_of = scope.names_of
@@ -213,7 +237,7 @@ class Binder:
 
     def _definition(self, name: DefinedName, sheet: str) -> Definition:
         if name in self._open and not any(self._open.values()):
-            raise Unsupported(f"the name {name.name} is defined by itself")
+            raise Unsupported(f"the name {name.name} refers to itself in its own definition")
         if (name, sheet) not in self._definitions:
             limits.LAMBDA_DEPTH.check(len(self._open))
             definition = self._definitions[name, sheet] = Definition()
@@ -223,7 +247,9 @@ class Binder:
                 self._open[name] = isinstance(tree, Call) and tree.name == "LAMBDA"
                 definition.body = self._bind(tree, Scope(sheet, name.scope, as_array=True))
             except (Unsupported, CalculationError) as error:
-                self._definitions[name, sheet] = Unsupported(f"in the name {name.name}, {error}")
+                self._definitions[name, sheet] = Unsupported(
+                    f"in the definition of the name {name.name}, {error}"
+                )
             finally:
                 self._open.pop(name, None)
         found = self._definitions[name, sheet]
@@ -242,7 +268,7 @@ class Binder:
 
     def _let(self, args: Sequence[Node], scope: Scope, single: bool) -> Node:
         if len(args) % 2 == 0:
-            raise Unsupported("LET needs pairs of a name and a value, and then a result")
+            raise Unsupported("LET needs pairs of a name and a value, followed by a result")
         names, values = tuple(map(_local_name, args[:-1:2])), []
         for name, value in zip(names, args[1::2], strict=True):
             values.append(self._bind(value, scope))
@@ -281,21 +307,23 @@ class Binder:
             else self._argument(arg, function.slot(place), node, scope, single_branch)
             for place, arg in enumerate(args, len(hidden))
         ]
-        return self._refined(function, (*hidden, *bound), single)
+        return self._specialiser.call(function, (*hidden, *bound), single)
 
     def _outside(self, call: Call, scope: Scope) -> Outside | None:
+        """Return an `Outside` node if the call needs data from outside the workbook, or None."""
         first = call.args[0] if call.args else None
         about = str(first.value).lower() if isinstance(first, Literal) else ""
         if call.name == "CELL" and about in NOT_IN_THE_MODEL:
-            return Outside(f'asks CELL for "{about}"')
+            return Outside(f'calls CELL("{about}"), which simbook cannot calculate')
         if call.name not in refused.OUTSIDE_DATA and call.name != refused.PLACEHOLDER:
             return None
         args = tuple(self._bind(arg, scope) for arg in call.args)
         if call.name == refused.PLACEHOLDER:
-            return Outside("stands for a formula that only Google Sheets has", args, True)
-        return Outside(f"gets outside data by {call.name}", args)
+            return Outside("has a formula that only Google Sheets can calculate", args, True)
+        return Outside(f"uses {call.name} to get data from outside the workbook", args)
 
     def _argument(self, arg: Node, slot: Slot, call: Call, scope: Scope, single: bool) -> Node:
+        """Bind one argument of a call in the way that the function's parameter requires."""
         param = slot.param
         if param.as_array or call.name == "SINGLE":
             scope = replace(scope, as_array=True)
@@ -315,53 +343,9 @@ class Binder:
             return _found_late(found)
         return Address(found) if isinstance(found, Ref) and not param.reads else found
 
-    def _refined(self, function: Function, args: tuple[Node, ...], single: bool) -> Node:
-        """The same call, in a form that is faster or whose precedents are known."""
-        name = function.name
-        if name == ":" and (joined := _joined(*args)):
-            return joined
-        if name == "INDEX":
-            return _apply("index-value" if single else name, *args)
-        if name in ("SUMIF", "AVERAGEIF") and len(args) == 3:
-            if _size_pattern(args[0]) != _size_pattern(args[2]):
-                return Apply(function, (*args[:2], _apply("found-late", args[2])))
-        elif function.running and _grows(args[0]) and _is_running(name, args[1:]):
-            return Running(function, args)
-        call = Apply(function, args)
-        refs = shortening.columns_in(call)
-        return shortening.shortened(call, refs, self._last_rows) if refs else call
-
-    @cached_property
-    def _last_rows(self) -> dict[str, int]:
-        """For each sheet, the last row that may hold anything."""
-        cells, last = [*self.model.constants, *self.model.formulas], dict[str, int]()
-        for formula in self.model.formulas.values():
-            if area := formula.extent:
-                corner = Cell(area.sheet, area.bottom, area.right)
-                cells += filter(None, (corner, formula.row_input, formula.column_input))
-        for cell in cells:
-            last[cell.sheet] = max(cell.row, last.get(cell.sheet, 0))
-        return last
-
-
-def _grows(node: Node) -> bool:
-    return isinstance(node, Ref) and node.edges[0].fixed and not node.edges[2].fixed
-
-
-def _is_running(name: str, others: Sequence[Node]) -> bool:
-    """COUNTIF is if all its cells have one criterion."""
-    return not others or (
-        name == "COUNTIF"
-        and all(
-            isinstance(node, Constant)
-            or (isinstance(node, Ref) and node.is_cell and all(edge.fixed for edge in node.edges))
-            or (isinstance(node, Apply) and node.function.name == "criterion&")
-            for node in walk(others[0])
-        )
-    )
-
 
 def _left_empty(function: Function, slot: Slot) -> Node:
+    """Return the node to use for an argument that is left empty, as in IF(A1,,2)."""
     if function.empty_is_default and slot.default is not REQUIRED:
         return Given(None)
     if slot.param.lazy:
@@ -375,15 +359,5 @@ def _local_name(node: Node) -> str:
     if isinstance(node, TableRef) and not node.table:  # an optional parameter: [x]
         return bare(node.selector)
     if not isinstance(node, Name):
-        raise Unsupported("LET or LAMBDA has something other than a name where it needs one")
+        raise Unsupported("each variable of LET and each parameter of LAMBDA must be a name")
     return bare(node.name)
-
-
-def _joined(first: Node, last: Node) -> Ref | None:
-    """Sheet1!A1:Sheet1!B9 as the one reference that it is."""
-    if not (isinstance(first, Address) and isinstance(last, Address)):
-        return None
-    start, end = first.ref, last.ref
-    if start.sheet != end.sheet or not (start.is_cell and end.is_cell):
-        return None
-    return Ref(start.sheet, (*start.edges[:2], *end.edges[2:]))

@@ -1,4 +1,4 @@
-"""Reachability, loops and order in a directed graph, with no recursion."""
+"""A directed graph that finds reachable nodes, cycles and depths without using recursion."""
 
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,11 @@ from simbook.values.boxed import Array
 
 
 class Graph:
+    """A directed graph whose nodes are numbered from 0, stored as two arrays of link ends.
+
+    In a workbook's graph, a link points from a cell or a range to a node that depends on it.
+    """
+
     def __init__(self, sources: Array, targets: Array, size: int) -> None:
         self.sources, self.targets, self.size = sources, targets, size
 
@@ -26,22 +31,25 @@ class Graph:
         return self._matrix(self.targets, self.sources)
 
     def after(self, node: int) -> list[int]:
+        """Return the nodes that depend directly on this node."""
         return _row(self._forward, node)
 
     def before(self, node: int) -> list[int]:
+        """Return the nodes that this node depends on directly."""
         return _row(self._backward, node)
 
     def downstream(self, nodes: Array) -> Array:
-        """A mask of these nodes and all that depend on them."""
+        """Return a boolean mask of the given nodes and every node that depends on them."""
         return self._reached(self.sources, self.targets, nodes)
 
     def upstream(self, nodes: Array) -> Array:
+        """Return a boolean mask of the given nodes and every node that they depend on."""
         return self._reached(self.targets, self.sources, nodes)
 
     def _reached(self, sources: Array, targets: Array, starts: Array) -> Array:
         reached = np.zeros(self.size + 1, bool)
         if len(starts):
-            # One extra node leads to all the starts.
+            # SciPy searches from a single node, so add one that links to every starting node.
             sources = np.append(sources, np.full(len(starts), self.size))
             matrix = self._matrix(sources, np.append(targets, starts))
             found = csgraph.breadth_first_order(matrix, self.size, return_predecessors=False)
@@ -50,16 +58,17 @@ class Graph:
 
     @cached_property
     def components(self) -> Array:
-        """A label for each node, shared by those that lie on a loop together."""
+        """Each node's strongly connected component: nodes on a common cycle share a label."""
         return csgraph.connected_components(self._forward, connection="strong")[1][:-1]
 
     def on_loops(self) -> Array:
+        """Return the nodes that lie on a cycle."""
         return np.unique(
             self.targets[self.components[self.sources] == self.components[self.targets]]
         )
 
     def loop_through(self, node: int) -> list[int]:
-        """A shortest loop, in which each node needs the next."""
+        """Return a shortest cycle through a node, as a list in which each node needs the next."""
         came_from, frontier = {node: node}, [node]
         for current in frontier:
             for other in self.before(current):
@@ -71,19 +80,23 @@ class Graph:
                 if other not in came_from and self.components[other] == self.components[node]:
                     came_from[other] = current
                     frontier.append(other)
-        raise ValueError("the node is on no loop")
+        raise ValueError("the node is not part of any cycle")
 
     def merged(self, labels: Array) -> "Graph":
-        """With the nodes of each label made one."""
+        """Return a new graph in which all the nodes with the same label are merged into one."""
         sources, targets = labels[self.sources], labels[self.targets]
         apart = sources != targets
         return Graph(sources[apart], targets[apart], int(labels.max()) + 1)
 
     def only(self, kept: Array) -> "Graph":
+        """Return a new graph with only the links for which the mask `kept` is true."""
         return Graph(self.sources[kept], self.targets[kept], self.size)
 
     def levels(self, counted: int) -> Array:
-        """The longest path to each node, in nodes numbered below `counted`."""
+        """Return, for each node, the length of the longest path that leads to it.
+
+        A path's length is the number of its earlier nodes whose number is less than `counted`.
+        """
         starts, targets = self._forward.indptr.tolist(), self._forward.indices.tolist()
         waiting = np.bincount(self._forward.indices, minlength=self.size + 1)
         ready = np.flatnonzero(

@@ -1,4 +1,8 @@
-"""The formulas that Google Sheets leaves in a file, in place of those that Excel lacks."""
+"""Handling the placeholders that Google Sheets exports in place of formulas that Excel lacks.
+
+A placeholder looks like IFERROR(__xludf.DUMMYFUNCTION("QUERY(A1:A)"),7). The original formula is
+kept as a string, and its last value is the fallback of IFERROR.
+"""
 
 import re
 
@@ -12,13 +16,16 @@ from simbook.functions.refused import PLACEHOLDER
 from simbook.xlsx.model import Model
 
 _FILLED_BY_ANOTHER = '"COMPUTED_VALUE"'
-_OPEN_RANGE = re.compile(r"\d:\$?[A-Z]{1,3}\b(?![$(])")  # A2:A, which goes to the last row
+_OPEN_RANGE = re.compile(r"\d:\$?[A-Z]{1,3}\b(?![$(])")  # such as A2:A, which has no last row
 
 
 def with_references_shown(model: Model) -> Model:
-    """Google Sheets hides a formula's references in a text. This makes them the call's arguments.
+    """Return the model with each Google Sheets placeholder changed to list the cells it reads.
 
-    The cells that such a formula filled get a reference to it.
+    A placeholder holds its original formula as a string, which hides the references in it. This
+    function adds those references as arguments of the DUMMYFUNCTION call, so that they count as
+    dependencies. A cell that was filled by another cell's placeholder gets a reference to that
+    cell.
     """
     hidden = [cell for cell, f in model.formulas.items() if "DUMMYFUNCTION(" in f.text]
     owners: dict[Cell, Cell] = {}
@@ -45,11 +52,16 @@ def _hidden_texts(tree: Node) -> list[str]:
 
 
 def _reads(text: str) -> list[str]:
-    """What it depends on. Google's own syntax need not be understood."""
+    """Return the references and names that the text of a Google Sheets formula depends on.
+
+    RAND() is included if the formula is random. The text is only split into tokens, so syntax that
+    is particular to Google Sheets does not have to be parsed.
+    """
     tokens = tokenize(_OPEN_RANGE.sub(rf"\g<0>{LAST_ROW}", text))
     functions = {bare(token.text) for token in tokens if token.kind == "function"}
     reads = [str(token) for token in tokens if token.kind in ("area", "name")]
     if any(map(is_random_function, functions)):
         reads.append("RAND()")
-    reads += ['INDIRECT("")'] * bool(functions & {"INDIRECT", "OFFSET"})  # it may read any cell
+    if functions & {"INDIRECT", "OFFSET"}:
+        reads.append('INDIRECT("")')  # the formula may read any cell
     return [*dict.fromkeys(reads)]

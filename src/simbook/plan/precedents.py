@@ -1,7 +1,8 @@
-"""Which cells feed which, as a graph whose size is linear in the workbook's.
+"""Building a compact graph of which cells each formula reads.
 
-A range is one node. It does not link to each of its cells, but to a few nodes of a segment tree
-over all cells, so 20,000 growing sums cost 20,000 log(20,000) links and not 200 million.
+Each range is one node of the graph. It is linked to a few nodes of a segment tree over all the
+cells, instead of to each of its own cells. So 20,000 running totals such as SUM($A$1:A9) need about
+20,000 log(20,000) links, not 200 million.
 """
 
 from collections.abc import Sequence
@@ -18,7 +19,11 @@ from simbook.values.cell_index import CellIndex, address, expanded
 def find_links(
     index: CellIndex, shapes: Sequence[Shape], shape_of: Array
 ) -> tuple[Array, Array, int]:
-    """Sources, targets and the number of nodes. The first nodes are the cells."""
+    """Return the dependency graph as link sources, link targets and the number of nodes.
+
+    A link points from what is read to what reads it. The first nodes are the cells, numbered by
+    their ids. The remaining nodes are ranges and parts of ranges.
+    """
     readers, areas = _areas(index, shapes, shape_of)
     sheet, top, left, bottom, right = areas
     is_cell = (top == bottom) & (left == right)
@@ -53,14 +58,21 @@ def find_links(
 
 
 def blanks_read(index: CellIndex, shapes: Sequence[Shape], shape_of: Array) -> Array:
-    """For each reference that starts or ends in a blank: its cell, sheet, bottom and right."""
+    """Find the references whose first or last cell is blank.
+
+    The result has one column for each such reference. Its four rows hold the id of the cell that
+    contains the reference, and the reference's sheet, bottom row and right column.
+    """
     readers, (sheet, top, left, bottom, right) = _areas(index, shapes, shape_of)
     corners = np.maximum(index.find(sheet, top, left), index.find(sheet, bottom, right))
     return np.array([readers, sheet, bottom, right])[:, corners == index.blank]
 
 
 def _distinct(areas: Array) -> tuple[Array, Array]:
-    """As np.unique along an axis, which is many times slower."""
+    """Return the distinct columns of an array, and each original column's index among them.
+
+    `np.unique` with an axis does the same, but is many times slower.
+    """
     order = np.lexsort(areas[::-1])
     is_new = np.diff(areas[:, order], prepend=-1).any(axis=0)
     which = np.empty(len(order), np.int64)
@@ -69,7 +81,11 @@ def _distinct(areas: Array) -> tuple[Array, Array]:
 
 
 def _areas(index: CellIndex, shapes: Sequence[Shape], shape_of: Array) -> tuple[Array, Array]:
-    """For each reference of each cell: the cell, and the sheet, top, left, bottom and right."""
+    """Resolve every reference in every formula cell to the area that it covers.
+
+    Returns two arrays with one column for each reference. The first holds the id of the cell that
+    contains the reference. The second holds the area's sheet, top, left, bottom and right.
+    """
     refs = [ref for shape in shapes for ref in shape.refs]
     counts = np.array([len(shape.refs) for shape in shapes], dtype=np.int64)
     cells = np.flatnonzero(shape_of >= 0)
@@ -90,7 +106,11 @@ def _areas(index: CellIndex, shapes: Sequence[Shape], shape_of: Array) -> tuple[
 
 
 class _SegmentTree:
-    """Over the cells, line by line. Node k covers nodes 2k and 2k + 1; the last half are cells."""
+    """A segment tree over the filled cells, sorted either column by column or row by row.
+
+    A "line" is a column in the first case and a row in the second. Node k covers nodes 2k and 2k +
+    1, and the second half of the nodes are the cells themselves.
+    """
 
     def __init__(self, sheets: Array, major: Array, minor: Array) -> None:
         addresses = address(sheets, major, minor)
@@ -101,7 +121,7 @@ class _SegmentTree:
     def cover(
         self, sheet: Array, first_line: Array, last_line: Array, start: Array, end: Array
     ) -> tuple[Array, Array]:
-        """The nodes that make up the ranges, and the range that each is for."""
+        """Return the tree nodes that exactly cover some ranges, and each node's range number."""
         first = self._lines.searchsorted(address(sheet, first_line, 0))
         counts = self._lines.searchsorted(address(sheet, last_line, 0), "right") - first
         limits.LINKS.check(counts.sum())
@@ -118,7 +138,7 @@ class _SegmentTree:
         return np.concatenate(nodes), np.concatenate(owners)
 
     def below(self, nodes: Array) -> tuple[Array, Array]:
-        """The links from child to parent under some nodes."""
+        """Return every child-to-parent link below the given nodes, as children and parents."""
         used = np.zeros(2 * len(self.cells), bool)
         while len(nodes):
             used[nodes] = True

@@ -1,4 +1,4 @@
-"""Which of a program's steps one run needs, and in what order."""
+"""Choosing which calculation steps one run needs, and the order in which to run them."""
 
 from dataclasses import dataclass
 
@@ -10,18 +10,25 @@ from simbook.values.boxed import Array
 
 @dataclass(frozen=True)
 class Schedule:
-    """A step is an array of cell ids. A mask has one entry for each cell of the program."""
+    """The calculation steps of one run, and the cells that the run keeps for each trial.
 
-    fixed_steps: list[Array]  # the same in every trial, so they are run once
-    varying_steps: list[Array]  # run again for each chunk of trials
+    A step is an array of the ids of cells that share a formula and can be calculated together. A
+    mask is a boolean array with one entry for each cell of the program.
+    """
+
+    fixed_steps: list[Array]  # steps that are the same in every trial, and so are run once
+    varying_steps: list[Array]  # steps that are run again for each batch of trials
     given: Array  # mask of the cells that are not calculated, since their values are supplied
     kept: Array  # mask of the cells that need a value for each trial
-    cost: int  # how many cells are calculated for each trial
-    is_dynamic: bool  # some references are known only while the run goes on
+    cost: int  # the number of cells that are calculated for each trial
+    is_dynamic: bool  # true if some references, such as OFFSET's, are known only at run time
 
 
 def schedule(program: Program, targets: Array | None, given_ids: Array) -> Schedule:
-    """For some target cells, or with None for all of them."""
+    """Return the schedule that calculates the target cells, or all cells if `targets` is None.
+
+    The cells in `given_ids` are not calculated, because the caller supplies their values.
+    """
     given = np.zeros(program.size, bool)
     given[given_ids] = True
     needed = np.ones(program.size, bool) if targets is None else program.needed_for(targets, given)
@@ -36,7 +43,11 @@ def schedule(program: Program, targets: Array | None, given_ids: Array) -> Sched
 
 
 def _steps(program: Program, needed: Array, varies: Array) -> tuple[list[Array], list[Array]]:
-    """What never varies comes first. Cells with computed references come as late as they can."""
+    """Return the needed steps as two lists: the steps to run once, and the steps to repeat.
+
+    Cells that depend on a reference computed at run time, such as OFFSET's, are put last, so that
+    the cells they may point to are more likely to be ready.
+    """
     wanted = needed[program.order]
     order, step = program.order[wanted], program.step_of[wanted]
     phase = varies[order].astype(int) + program.late[order]

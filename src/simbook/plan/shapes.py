@@ -1,4 +1,4 @@
-"""A shape is one formula, with all the cells that it is copied to."""
+"""Grouping a workbook's formula cells into shapes. A shape is one formula with all its copies."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -26,21 +26,24 @@ from simbook.xlsx.model import Formula, Kind, Model
 
 @dataclass(eq=False)
 class Shape:
+    """One formula that is shared by all the cells it was copied to, with facts about it."""
+
     kind: Kind = Kind.ORDINARY
-    tree: Read | None = None
-    failure: str | None = None
-    refs: list[Ref] = field(default_factory=list)  # its precedents
+    tree: Read | None = None  # the bound formula; None for a data table or after a failure
+    failure: str | None = None  # the reason why the formula cannot be calculated
+    refs: list[Ref] = field(default_factory=list)  # the references that the formula reads
     functions: set[str] = field(default_factory=set)
-    outside: Outside | None = None
-    unprefixed: list[str] = field(default_factory=list)
-    # The calls that make one draw for the cell, and so can be chosen and frozen.
+    outside: Outside | None = None  # a part that needs data from outside the workbook
+    unprefixed: list[str] = field(default_factory=list)  # functions that lack their _xlfn. prefix
+    # The random calls that draw exactly one number per cell. Only these can be set or frozen.
     plain_draws: list[Apply] = field(default_factory=list)
-    has_other_draws: bool = False
-    dynamic: bool = False
+    has_other_draws: bool = False  # true if it draws an array, or draws inside a name or a LAMBDA
+    dynamic: bool = False  # true if it has a reference that is computed at run time
     reach: set[str] | None = None  # the sheets that its computed references may point to, if known
-    running: bool = False
-    numpy_only: str | None = None  # what in it the formulas engine cannot calculate
-    size: int = 1
+    running: bool = False  # true if it has a running total, such as SUM($A$1:A9)
+    # The feature that the formulas engine cannot calculate, as a phrase that can follow "has".
+    numpy_only: str | None = None
+    size: int = 1  # the number of nodes in the tree
 
     @property
     def random(self) -> bool:
@@ -48,11 +51,15 @@ class Shape:
 
 
 def find_shapes(model: Model, lazy: Mapping[Cell, Laziness]) -> dict[Cell, Shape]:
-    """A formula is bound as lazily as any of its copies asks."""
+    """Bind each distinct formula once, and return the shape of every formula cell.
+
+    `lazy` names the cells whose references should be resolved at run time. All the copies of a
+    formula share one shape, which gets the highest laziness that any of the copies has.
+    """
     binder = Binder(model)
     laziness = {model.tree(cell): how for cell, how in sorted(lazy.items(), key=lambda x: x[1])}
     known: dict[object, Shape] = {}
-    usual: dict[tuple[Node, str], Shape] = {}  # a short cut, since there may be a million cells
+    usual: dict[tuple[Node, str], Shape] = {}  # a faster cache for ordinary formulas
     shapes, ordinary, data_table = {}, Kind.ORDINARY, Kind.DATA_TABLE
     for cell, formula in model.formulas.items():
         if formula.kind is data_table:
@@ -90,7 +97,7 @@ def _table_around(model: Model, cell: Cell) -> str:
 
 
 def _differs_by_cell(call: Call) -> bool:
-    """Say whether Excel calculates this call anew for each cell of an array formula."""
+    """Return whether Excel calculates this call separately for each cell of an array formula."""
     function = FUNCTIONS.get(call.name)
     if function is None or function.draws_array:
         return False
@@ -110,12 +117,13 @@ def _shape(binder: Binder, tree: Node, scope: Scope, kind: Kind, extent: Area | 
         shape.failure = str(error)
         return shape
     if kind is Kind.ARRAY and not extent:
-        shape.kind = Kind.ORDINARY  # one cell shows the first element, as an ordinary one does
+        shape.kind = Kind.ORDINARY  # like an ordinary formula, it shows only its first element
     _take_stock(shape, shape.tree)
     return shape
 
 
 def _take_stock(shape: Shape, tree: Node) -> None:
+    """Fill in the fields of a shape that describe what its bound formula contains."""
     nodes = list(walk(tree))
     shape.size = len(nodes)
     shape.refs = [node for node in nodes if isinstance(node, Ref)]
@@ -136,22 +144,22 @@ def _take_stock(shape: Shape, tree: Node) -> None:
     shape.has_other_draws = len(draws) > len(shape.plain_draws)
 
     if {call.function.name for call in calls if call.function.dynamic} == {"found-late"}:
-        shape.numpy_only = "a range of which the cells that are read are found at run time"
+        shape.numpy_only = "a formula that decides at run time which cells it depends on"
     elif shape.dynamic:
-        shape.numpy_only = "a reference that is computed, as by OFFSET or INDIRECT"
+        shape.numpy_only = "a reference that is computed by a function such as OFFSET or INDIRECT"
     elif any(isinstance(node, Let | Lambda | Callback | Invoke) for node in nodes):
-        shape.numpy_only = "LET or LAMBDA"
+        shape.numpy_only = "a call of LET or LAMBDA"
     elif shape.kind is Kind.SPILL or "ANCHORARRAY" in shape.functions:
         shape.numpy_only = "a spilled array"
     elif nested:
-        shape.numpy_only = "a name that stands for a formula"
+        shape.numpy_only = "a name that is defined as a formula"
 
 
 def _data_table(formula: Formula) -> Shape:
     shape = Shape(Kind.DATA_TABLE, numpy_only="a data table")
     area = formula.extent
     if not area or min(area.top, area.left) < 2 or not (formula.row_input or formula.column_input):
-        shape.failure = "the data table has lost its input cell or its headings"
+        shape.failure = "the data table is missing its input cell, or its row or column of headings"
         return shape
     above = area._replace(top=area.top - 1, bottom=area.top - 1)
     beside = area._replace(left=area.left - 1, right=area.left - 1)

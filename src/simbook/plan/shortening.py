@@ -1,8 +1,10 @@
-"""Making UNIQUE(A:A) and its like cost what the filled cells do.
+"""Speeding up calls on whole columns, such as UNIQUE(A:A), by skipping the blank rows at the end.
 
-Below the last filled row, every row of a whole column is like the next. For the functions here,
-if one more such row changes nothing, neither does a million. So the call is bound twice more, on
-ranges that end just below, a row apart, and the whole is calculated only if those two differ.
+Below the last filled row, all the rows of a column are alike. For the functions listed here, if one
+more blank row does not change the result, then a million more will not change it either. So two
+copies of the call are made on ranges that end just below the last filled row, and the ranges of the
+second copy are one row longer. The whole columns are read only if the two copies return different
+results.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,14 +15,15 @@ from simbook.formula.tree import Node, Ref
 from simbook.plan.nodes import Apply, Constant, Given, Later, Read, Shortened
 from simbook.values.store import LARGE
 
-# These read only the filled cells of a range already, but not of an array made from one.
+# These functions already skip the blank cells of a range. They need shortening only when an
+# argument is an array that is calculated from a range, as in SUM(A:A*2).
 _OF_NUMBERS = {"SUM", "MAX", "MIN", "AVERAGE", "COUNT", "COUNTA", "AND", "OR", "MATCH", "XLOOKUP"}
 _OF_ARRAYS = {"UNIQUE", "FILTER", "TOCOL", "TAKE", "SUMPRODUCT", "TEXTJOIN", "CONCAT"}
 _ONE_VALUE = {*_OF_NUMBERS - {"MATCH", "XLOOKUP"}, "MEDIAN", "STDEV.S", "STDEV.P"}
 
 
 class _RowsDiffer(Exception):
-    """Its rows past the filled ones may not be all alike."""
+    """Raised when an argument's rows below the last filled row may differ from one another."""
 
 
 def _is_tall(node: Node) -> bool:
@@ -34,13 +37,17 @@ def _may_shorten(call: Apply) -> bool:
     name, args = call.function.name, call.args
     if name in _OF_NUMBERS and all(isinstance(arg, Ref | Constant) for arg in args):
         return False
-    if name == "MATCH":  # a search by halves depends on the length
+    if name == "MATCH":  # the result of a binary search depends on the range's length
         return len(args) == 3 and isinstance(args[2], Constant) and not args[2].values.data.any()
     return (name in _OF_NUMBERS or name in _OF_ARRAYS) and (name != "XLOOKUP" or len(args) < 5)
 
 
 def columns_in(call: Apply) -> list[Ref]:
-    """The tall ranges that it goes down side by side, if it can be shortened."""
+    """Return the very tall ranges, such as A:A, that the call reads row by row.
+
+    The list is empty if the call cannot be shortened, for example because the ranges do not all
+    cover the same rows.
+    """
     try:
         refs = [ref for arg in call.args for ref in _columns(arg)] if _may_shorten(call) else []
     except _RowsDiffer:
@@ -65,6 +72,10 @@ def _columns(node: Node) -> Iterator[Ref]:
 
 
 def _goes_row_by_row(node: Node) -> bool:
+    """Return whether the node is a call whose result rows are alike wherever its input is blank.
+
+    That holds for element-by-element functions, and for a SORT that leaves the blank rows last.
+    """
     if not isinstance(node, Apply) or node.function.draws:
         return False
     if node.function.name == "SORT":  # blank rows stay last
@@ -74,6 +85,11 @@ def _goes_row_by_row(node: Node) -> bool:
 
 
 def shortened(call: Apply, refs: list[Ref], last_rows: Mapping[str, int]) -> Apply:
+    """Return the call with two cheaper copies attached, in which the ranges `refs` are cut short.
+
+    The call is returned unchanged if the sheet is filled to more than a quarter of the height of
+    the ranges, since little time would be saved.
+    """
     top, _, bottom, _ = refs[0].edges
     last = max(last_rows.get(ref.sheet or "", 0) for ref in refs)
     if 4 * last > bottom.number - top.number:

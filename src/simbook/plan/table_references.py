@@ -1,4 +1,4 @@
-"""References into Excel tables, such as Orders[Price] and Orders[[#This Row],[Price]]."""
+"""Resolving references to Excel tables, such as Orders[Price] and Orders[[#This Row],[Price]]."""
 
 import re
 
@@ -12,7 +12,10 @@ _ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]|([^\[\],: ](?:[^\[\],:]*[^\[\],: ])?
 
 
 def table_range(table: ExcelTable, selector: str) -> Ref | None:
-    """None if the table has no such part, which is #REF!."""
+    """Return the range of a table that a selector, such as Price or [#Data],[Price], refers to.
+
+    Returns None if the table has no such column or rows. Excel shows #REF! in that case.
+    """
     selector = selector.strip()
     items = ["#this row"] if selector.startswith("@") else []
     selector = selector.removeprefix("@")
@@ -36,7 +39,7 @@ def table_range(table: ExcelTable, selector: str) -> Ref | None:
         "#totals": (last + 1, area.bottom),
     }
     if not parts <= spans.keys():
-        raise Unsupported(f"the table reference [{selector}] cannot be read")
+        raise Unsupported(f"simbook does not understand the table reference [{selector}]")
     top, bottom = min(spans[part][0] for part in parts), max(spans[part][1] for part in parts)
     if top > bottom:
         return None

@@ -1,4 +1,4 @@
-"""The engines against each other and LibreOffice, on generated formulas."""
+"""Tests that the engines agree with each other and with LibreOffice on generated formulas."""
 
 import numpy as np
 import pytest
@@ -16,7 +16,7 @@ from helpers import book, book_from, by_libreoffice, column, workbook_bytes
 CELLS = {
     **column("A", [2, -3.5, 0, 0.25, 7]),
     **column("B", ["abc", "12", None, True, "=1/0"]),
-    # A different kind in each trial.
+    # The type of these cells' values varies from trial to trial.
     **column("C", ['=CHOOSE(RANDBETWEEN(1,6),RAND(),"abc","3",B3,FALSE,NA())'] * 2),
     **column("D", ["=RAND()", "=RANDBETWEEN(-2,3)"]),
 }

@@ -1,4 +1,4 @@
-"""Spills, computed references, LAMBDA and data tables: what the NumPy engine alone calculates."""
+"""Tests of what only the NumPy engine calculates: spills, OFFSET, LAMBDA and data tables."""
 
 import numpy as np
 import pytest
@@ -141,11 +141,11 @@ def test_a_table_that_reads_another_has_it_calculated_for_each_case():
     assert book({**inner, **outer}).recalculate()["G1:G3"].tolist() == [6, 60, 600]
 
 
-def test_nested_tables_draw_anew_in_every_case():
+def test_nested_tables_draw_new_numbers_in_every_case():
     cells = {"D1": "=RAND()", "D2": data_table("D2:D13", column="A1")}
     cells |= {"G1": "=SUM(D2:D13)", "G2": data_table("G2:G401", column="A2")}
     sums = book(cells).recalculate(trial=2)["G2:G401"]
-    assert abs(sums.std() - 1) < 0.15  # twelve uniforms; 4 standard errors
+    assert abs(sums.std() - 1) < 0.15  # 12 uniforms sum to an SD of 1; allow 4 standard errors
     assert book(cells).simulate("G9", trials=3)["G9"].values[2] == sums[7]
 
 

@@ -1,4 +1,4 @@
-"""A loop only through cells that a look-up or a branch does not read is no loop."""
+"""Tests that a cycle is not a circular reference if a look-up or a branch never follows it."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Data from outside the workbook keeps its stored value, but only while that can still be right."""
+"""Tests that a formula which needs outside data keeps its stored value until its inputs change."""
 
 import pytest
 
@@ -8,7 +8,7 @@ from helpers import Raw, book, book_from, data_table, edited, spill, workbook_by
 
 
 def with_stored(formula, cells=None):
-    """B1 holds the formula, with 42 stored."""
+    """Return a workbook in which B1 holds the formula and has the stored value 42."""
     data = workbook_bytes({"A1": 1, "B1": formula, "C1": "=B1+RAND()", **(cells or {})})
     return book_from(edited(data, r'(<c[^>]* r="B1".*?</f>)<v ?/?>(</v>)?', r"\1<v>42</v>"))
 

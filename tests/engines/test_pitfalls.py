@@ -1,4 +1,4 @@
-"""Faults that workbook engines are known for, on each engine that has the feature."""
+"""Tests for mistakes that are common in spreadsheet engines, run on each engine that applies."""
 
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
@@ -32,7 +32,7 @@ CASES = [
     ("=A1=0.8", TENTHS, True),
     ("=A1>=0.8", TENTHS, True),
     ("=A1<0.8", TENTHS, False),
-    ("=0.7+0.1-0.8=0", {}, False),  # only the last operation of a formula is snapped to 0
+    ("=0.7+0.1-0.8=0", {}, False),  # only a formula's last operation turns a tiny result into 0
     ("=A2=0", {"A2": "=0.7+0.1-0.8"}, True),
     ("=2^52+1-2^52", {}, 1),
     ("=ROUND(-6.5,0)", {}, -7),

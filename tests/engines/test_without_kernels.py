@@ -1,4 +1,4 @@
-"""Where llvmlite is missing or turned off, and where the processor's vectors are narrow."""
+"""Tests of runs where llvmlite is missing or turned off, or where SIMD vectors are narrow."""
 
 import json
 import os
@@ -50,7 +50,8 @@ def test_narrow_vectors_give_the_same_bits():
 def test_forcing_kernels_that_cannot_run_is_an_error(monkeypatch):
     monkeypatch.setenv(machine.SWITCH, "off")
     model = simbook.load(built("SpinWheel"))
-    with pytest.raises(simbook.InputError, match="kernels cannot be used: SIMBOOK_KERNELS is off"):
+    reason = 'kernels cannot be used: the environment variable SIMBOOK_KERNELS is set to "off"'
+    with pytest.raises(simbook.InputError, match=reason):
         model.simulate(engine="kernels")
     with pytest.raises(simbook.InputError, match=r"no engine 'kernel'.*kernels"):
         model.simulate(engine="kernel")

@@ -1,7 +1,9 @@
-"""Calculating a planned workbook.
+"""This package calculates a workbook, following the plan that `simbook.plan` made for it.
 
-- `trials` is the way in: `one_trial` of every cell, or a `Batch` of trials of a few.
+- `trials` is the entry point. `one_trial` calculates every cell once, and `Batch` calculates a few
+  cells in many trials.
 - `numpy_engine` calculates a formula for many cells and trials at once.
-- `formulas_engine` does so for one cell in one trial, through the `formulas` library.
-- `runner` drives either of them through the steps of the plan.
+- `formulas_engine` calculates a formula for one cell in one trial, with the `formulas` library.
+- `runner` takes either engine through the steps of the plan.
+- `kernels` compiles formulas to machine code, and `choice` decides whether a run uses that code.
 """

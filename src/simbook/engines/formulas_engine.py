@@ -1,9 +1,12 @@
-"""The `formulas` engine: that library parses and compiles a formula, for one cell in one trial.
+"""The `formulas` engine, which calculates one cell in one trial with the library of that name.
 
-Each distinct formula is compiled once by `formulas`, with the cell as a variable and a name for
-each call. So equal-looking calls of RAND are never merged, and no draw is fixed when compiling.
-Its own functions do the arithmetic on numbers. Where they depart from Excel (on text, blanks and
-errors, and the functions that are not in STOCK) the call goes to our declaration instead.
+The library compiles each distinct formula once. In the text that it is given, the current cell is a
+variable and every call has a unique name. This stops the library from merging calls of RAND that
+look the same, and from drawing a random number at compile time.
+
+The library's own functions, listed in `STOCK`, do the arithmetic on numbers. The library differs
+from Excel on text, blanks, errors and many other functions, so those calls use simbook's
+implementation instead.
 """
 
 import math
@@ -36,7 +39,11 @@ _LONGEST_STOCK_RANGE = 2048
 
 
 def _stock_arguments(function: Function, args: Sequence[Any], caller: Caller) -> list[Any] | None:
-    """The arguments as `formulas` takes them, if they are all numbers that are in bounds."""
+    """Convert a call's arguments to the form that the `formulas` library takes.
+
+    Returns None if the library should not handle the call: for example, if an argument is not a
+    number, is outside the function's domain, or is a very large range.
+    """
     plain = []
     for place, arg in enumerate(args):
         param = function.slot(place).param
@@ -58,7 +65,11 @@ def _stock_arguments(function: Function, args: Sequence[Any], caller: Caller) ->
 
 
 def _by_stock(function: Function, args: Sequence[Any], caller: Caller) -> Values | None:
-    """What `formulas` makes of it, if that is a number. Which error is due, we decide."""
+    """Calculate a call with the `formulas` library's own function.
+
+    Returns None if the arguments are unsuitable or the result is not a finite number. simbook's
+    implementation is then used, so that simbook decides which Excel error results.
+    """
     plain = _stock_arguments(function, args, caller)
     if plain is None:
         return None
@@ -74,11 +85,15 @@ def _by_stock(function: Function, args: Sequence[Any], caller: Caller) -> Values
 
 
 class FormulasEngine:
-    """Calculates one cell in one trial, by the compiled form of its formula. For one program."""
+    """An engine that calculates one cell in one trial, using the `formulas` library.
+
+    An instance caches compiled formulas and constant results, so it must be used with only one
+    program.
+    """
 
     def __init__(self) -> None:
         self._compiled: dict[Node, Callable[[Caller], _Parcel]] = {}
-        self._constant: dict[tuple[Node, int], Values] = {}  # cells that no draw can change
+        self._constant: dict[tuple[Node, int], Values] = {}  # results that are not random
 
     def __call__(self, tree: Node, caller: Caller) -> Values:
         if _is_leaf(tree):
@@ -96,13 +111,17 @@ class FormulasEngine:
 
 
 def _is_leaf(node: Node) -> bool:
+    """Return whether the NumPy engine evaluates this node, instead of the `formulas` library."""
     if isinstance(node, Wrapper):
         return _is_leaf(node.inner)
-    return not node.children or isinstance(node, Shortened)  # too long for `formulas`
+    return not node.children or isinstance(node, Shortened)  # whole columns are too long
 
 
 def _is_same_in_every_cell(tree: Node) -> bool:
-    """As COUNTIF($B$6:$B$98,">5") is, when it is filled down."""
+    """Return whether an expression has the same value in every cell that it is copied to.
+
+    COUNTIF($B$6:$B$98,">5") is an example.
+    """
     return not any(
         isinstance(node, Address)
         or (isinstance(node, Ref) and not all(edge.fixed for edge in node.edges))
@@ -112,6 +131,7 @@ def _is_same_in_every_cell(tree: Node) -> bool:
 
 
 def _compile(tree: Node) -> Callable[[Caller], "_Parcel"]:
+    """Compile a bound formula with the `formulas` library into a function of the current cell."""
     import formulas
     from formulas.builder import AstBuilder
 
@@ -120,7 +140,7 @@ def _compile(tree: Node) -> Callable[[Caller], "_Parcel"]:
     def spell(node: Node) -> str:
         if isinstance(node, Later):
             return spell(node.inner)
-        # Only the calls go through the dispatcher, which is slow for each value that it carries.
+        # The library's dispatcher is slow for each value that it passes, so it sees only the calls.
         leaves = [child if _is_leaf(child) else None for child in node.children]
         call = _call_once if _is_same_in_every_cell(node) else _call
         calls[name := f"CALL_{len(calls)}_"] = partial(call, node, leaves)
@@ -139,6 +159,7 @@ def _compile(tree: Node) -> Callable[[Caller], "_Parcel"]:
 
 
 def _call_once(node: Node, leaves: Sequence[Node | None], caller: Caller, *inner: "_Parcel") -> Any:
+    """Calculate a call that is the same in every cell, and reuse the result for later cells."""
     if node not in caller.world.shared:
         caller.world.shared[node] = _call(node, leaves, caller, *inner)
     return caller.world.shared[node]
@@ -147,6 +168,11 @@ def _call_once(node: Node, leaves: Sequence[Node | None], caller: Caller, *inner
 def _call(
     node: Node, leaves: Sequence[Node | None], caller: Caller, *inner: "_Parcel"
 ) -> "_Parcel":
+    """Calculate one call of a compiled formula, and wrap its result or its exception.
+
+    `leaves` has an entry for each argument: a node to evaluate here, or None if the argument is the
+    next of the results in `inner`.
+    """
     try:
         results = iter(inner)
         args = [
@@ -169,7 +195,10 @@ def _call(
 
 
 class _Parcel:
-    """Carries a value or an exception through the dispatcher, which would log and wrap it."""
+    """A wrapper that carries a value or an exception unchanged through the `formulas` library.
+
+    The library's dispatcher would otherwise log an exception and wrap it in one of its own.
+    """
 
     __slots__ = ("_content",)
 

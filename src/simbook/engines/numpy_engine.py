@@ -1,4 +1,7 @@
-"""The NumPy engine: a bound formula, for many cells and trials at once."""
+"""The NumPy engine, which evaluates a formula's tree for many cells and many trials at once.
+
+Throughout this module, a `Caller` identifies the cells and the trials that are being calculated.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -36,11 +39,19 @@ _BLANK = Values.of(boxed.BLANK)
 
 
 def evaluate(node: Node, caller: Caller) -> Any:
-    """An operand, or for the nodes that stand only as arguments, what the function needs."""
+    """Evaluate a node of a formula for the cells and trials that `caller` identifies.
+
+    The result is usually values, a range or a LAMBDA. A node that can only be an argument evaluates
+    to whatever its function expects, such as a callable for a branch of IF.
+    """
     return _RULES[type(node)](node, caller)
 
 
 def _sides(first: Edge, last: Edge, origin: Array, limit: int) -> tuple[Array, Array]:
+    """Return the first row and the height of a reference, for each cell that contains it.
+
+    Given the left and right edges, it returns the first column and the width instead.
+    """
     ends = [
         point(edge.number) if edge.fixed else (origin + edge.number - 1) % limit + 1
         for edge in (first, last)
@@ -49,6 +60,7 @@ def _sides(first: Edge, last: Edge, origin: Array, limit: int) -> tuple[Array, A
 
 
 def _collapsed(numbers: Array) -> Array:
+    """Return just the first of the numbers if they are all equal, and otherwise all of them."""
     return numbers[:1] if numbers.min() == numbers.max() else numbers
 
 
@@ -74,13 +86,18 @@ def _reference(ref: Ref, caller: Caller) -> Reference:
 
 
 def evaluate_into(tree: Read, caller: Caller, out: Array | None) -> Values:
-    """A whole formula. If it can, its last operation writes to `out`, which saves a copy."""
+    """Evaluate a whole formula and return its values.
+
+    Where possible, the formula's last operation writes directly into `out`, which saves a copy. The
+    returned values then have `out` as their data.
+    """
     if type(tree.inner) is Apply:
         return caller.values(_apply(tree.inner, caller, out))
     return caller.values(evaluate(tree.inner, caller))
 
 
 def _apply(node: Apply, caller: Caller, out: Array | None = None) -> Operand:
+    """Evaluate a function call, taking a fast path if all the arguments are single numbers."""
     function = node.function
     args = [_RULES[type(arg)](arg, caller) for arg in node.args]
     if function.direct:
@@ -90,13 +107,13 @@ def _apply(node: Apply, caller: Caller, out: Array | None = None) -> Operand:
             result = _trapped(function.quick, numbers, out)
             return Values(result, result.dtype != bool)
         except FloatingPointError:
-            pass
+            pass  # the general path below works out which Excel error results
     if out is None or function.name != "IF":
         return function.apply(args, caller)
     caller.out = out
     try:
         if type(test := args[0]) is Values and test.data.dtype == bool and test.size == (1, 1):
-            return function.body(caller, test.data, *args[1:])  # nothing to convert
+            return function.body(caller, test.data, *args[1:])  # the test needs no conversion
         return function.apply(args, caller)
     finally:
         caller.out = None
@@ -104,10 +121,12 @@ def _apply(node: Apply, caller: Caller, out: Array | None = None) -> Operand:
 
 @np.errstate(over="raise", divide="raise", invalid="raise")
 def _trapped(quick: Callable[..., Array], numbers: list[Array], out: Array | None) -> Array:
+    """Call a function's fast form, raising FloatingPointError where a result is not finite."""
     return quick(*numbers, out=out)
 
 
 def _plain_numbers(args: list[Any], caller: Caller) -> list[Array] | None:
+    """Return the arguments as arrays of numbers, or None unless each is a single number."""
     numbers = []
     for arg in args:
         if type(arg) is Reference and arg.height == arg.width == 1:
@@ -123,7 +142,10 @@ def _plain_numbers(args: list[Any], caller: Caller) -> list[Array] | None:
 
 
 def _running(node: Running, caller: Caller) -> Operand:
-    """Accumulate down the column once, rather than add up a longer range for each cell."""
+    """Evaluate a call on a growing range, such as SUM($A$1:A9), for many rows together.
+
+    One cumulative pass down the column replaces a separate pass over each row's range.
+    """
     (ref, *others), function = node.args, node.function
     assert isinstance(ref, Ref) and function.running
     if len(caller.ids) == 1 and not function.always_running:
@@ -140,6 +162,7 @@ def _running(node: Running, caller: Caller) -> Operand:
 
 
 def _shortened(node: Shortened, caller: Caller) -> Operand:
+    """Evaluate a call on whole columns, reading them in full only if its short forms disagree."""
     first, second = (caller.values(evaluate(form, caller)) for form in node.forms)
     if np.array_equal(boxed.bits(first.boxed), boxed.bits(second.boxed)):
         return first
@@ -147,6 +170,7 @@ def _shortened(node: Shortened, caller: Caller) -> Operand:
 
 
 def _deeper(caller: Caller, *context: int) -> Caller:
+    """Return the context for evaluating a LAMBDA or a named formula, after checking the limits."""
     caller.world.calls += 1
     limits.LAMBDA_CALLS.check(caller.world.calls)
     limits.LAMBDA_DEPTH.check(caller.depth + 1)
@@ -157,8 +181,8 @@ def _deeper(caller: Caller, *context: int) -> Caller:
 
 def _name_use(node: NameUse, caller: Caller) -> Operand:
     if node.definition.body is None:
-        raise Unsupported("it uses a name that cannot be calculated")
-    if isinstance(node.definition.body, Lambda):  # draws nothing until it is called
+        raise Unsupported("the formula uses a defined name that cannot be calculated")
+    if isinstance(node.definition.body, Lambda):  # a LAMBDA does nothing until it is called
         return _lambda(node.definition.body, caller.inside({}))
     return evaluate(node.definition.body, _deeper(caller, draws.NAME_USE, node.site))
 
@@ -211,5 +235,6 @@ _RULES: dict[type, Callable[[Any, Caller], Any]] = {
     Lambda: _lambda,
     Callback: lambda node, caller: _lambda_call(evaluate(node.inner, caller), node.site, caller),
     Invoke: _invoke,
-    Outside: lambda *_: Values.of(boxed.error(ExcelError.NAME)),  # as in Excel, for the fallback
+    # A Google Sheets placeholder is #NAME? in Excel, so the IFERROR around it returns its fallback.
+    Outside: lambda *_: Values.of(boxed.error(ExcelError.NAME)),
 }

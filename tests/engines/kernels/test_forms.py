@@ -1,4 +1,4 @@
-"""What is compiled, and that it gives NumPy's bits."""
+"""Tests of which formulas are compiled, and that their results are identical to NumPy's."""
 
 import numpy as np
 import pytest
@@ -28,7 +28,7 @@ COMMON = """
 
 @pytest.mark.parametrize("part", range(4))
 def test_every_function_of_numbers(part):
-    """All arguments vary, in and out of bounds."""
+    """Check each numeric function with random arguments, both inside and outside its domain."""
     functions = OF_NUMBERS[part::4]
     cells = {"A1:A14": POOL, "B1:B9": "=INDEX($A$1:$A$14,RANDBETWEEN(1,14))"}
     for row, function in enumerate(functions, 1):
@@ -42,7 +42,10 @@ def test_every_function_of_numbers(part):
 
 
 def _can_be_done(program, cell):
-    """Some functions refuse arguments whose result in Excel is not known."""
+    """Return whether simbook can calculate the cell in every trial.
+
+    Some functions refuse arguments for which Excel's result is not known.
+    """
     try:
         return bool(sampled(program, Draws(1), [cell], 400))
     except CalculationError:

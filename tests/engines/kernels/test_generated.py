@@ -1,6 +1,6 @@
-"""Kernels against NumPy on generated formulas and recurrences.
+"""Tests that compiled code agrees with NumPy on generated formulas and recurrences.
 
-SIMBOOK_FUZZ=2000 makes this a long run on new examples, to look for crashes.
+Set SIMBOOK_FUZZ=2000 to search for crashes with a long run on new random examples.
 """
 
 import os

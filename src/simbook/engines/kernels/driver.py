@@ -1,4 +1,4 @@
-"""The machine code that calls kernels in turn, for one block of 16 trials after another."""
+"""The machine code that calls a list of kernels in order, for each block of 16 trials in turn."""
 
 from collections.abc import Callable
 from functools import cache
@@ -13,14 +13,20 @@ from simbook.engines.kernels.tracing.kernel import for_each_row, parameters
 from simbook.values import draws
 from simbook.values.boxed import Array
 
-# An operation is a row of a table: a kernel's address, its first row, how many, and its doubts.
+# The driver reads a table of operations. Each has four words: the address of a kernel, the address
+# of the first row of the kernel's per-cell data, the number of rows, and a bit mask in which the
+# driver records the lanes that the kernel could not calculate.
 KERNEL, ROWS, COUNT, DOUBTS = range(4)
 _OPERATION_BYTES = 32
 
 
 @cache
 def copier(*, to_store: bool) -> Procedure:
-    """A kernel whose rows hold a cell's address in the scratch memory and in the store."""
+    """Return a kernel that copies cells between the kernels' memory and NumPy's arrays.
+
+    Each row of the kernel's data holds two addresses of one cell: the first is in the kernels'
+    scratch memory, and the second is in the run's store, which NumPy uses.
+    """
     code = Code()
     first, count, lane, *_ = given = parameters(code)
 
@@ -34,8 +40,11 @@ def copier(*, to_store: bool) -> Procedure:
 
 @cache
 def procedure() -> Procedure:
+    """Return the driver's main loop, which runs a list of kernels on each block of 16 trials."""
     code = Code()
     given = [code.parameter() for _ in range(8)]
+    # `first` and `end` bound the operations, and `start` and `stop` bound the lanes. `live` and
+    # `odd` point to one bit mask for each block: the lanes in use, and the lanes that were flagged.
     first, end, start, stop, strides, live, odd, serial = given
 
     def block(lane: Word) -> tuple[()]:
@@ -64,7 +73,7 @@ def procedure() -> Procedure:
 
 
 class Driver:
-    """For chunks of one width."""
+    """Runs compiled kernels on batches of `width` trials, and tracks the trials they cannot do."""
 
     def __init__(self, width: int) -> None:
         self.width, blocks = width, -(-width // LANES)
@@ -76,24 +85,30 @@ class Driver:
         self._stop = width
 
     def begin(self, trials: Array, lanes: int) -> None:
-        """A chunk, of which only the first lanes are calculated."""
+        """Start a new batch of trials, of which only the first `lanes` will be calculated."""
         self.take_draws_of(trials)
         self._stop = lanes
         self._odd[:] = 0
 
     def take_draws_of(self, trials: Array) -> None:
+        """Make the kernels generate the random numbers that belong to these trials."""
         self._strides[: self.width] = draws.strides(trials)
 
     def odd_lanes(self) -> Array:
-        """Those that some kernel has doubted in this chunk."""
+        """Return the positions in this batch of the trials that a kernel could not calculate."""
         if not self._odd.any():
             return self._odd[:0]
         return np.flatnonzero(self._odd[:, None] >> np.arange(LANES) & 1)
 
     def run(self, bounds: list[int], lanes_at_once: int, serial: int) -> None:
-        """The operations between some addresses, in calls that are short enough for Ctrl-C.
+        """Run a sequence of kernels on the current batch of trials.
 
-        A block's number is the serial plus its first lane, and must be one that none had before.
+        The work is divided into short calls of machine code, so that Python can respond to Ctrl-C
+        between them. `bounds` holds the addresses at which to divide the table of operations, and
+        each call covers at most `lanes_at_once` trials.
+
+        Each block of 16 trials is identified by `serial` plus its first lane. Kernels use that
+        number to recognise partial results that they saved, so it must never be repeated.
         """
         for start in range(0, self._stop, lanes_at_once):
             stop = min(start + lanes_at_once, self._stop)

@@ -1,4 +1,8 @@
-"""Data tables (What-If Analysis): the model is run again for each case, on draws of its own."""
+"""Calculating Excel's data tables (What-If Analysis).
+
+A case is one value, or one pair of values, that a table substitutes into its input cells. The model
+is calculated again for each case, and each case gets its own random numbers.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,24 +20,27 @@ from simbook.xlsx.model import Formula
 
 
 class Cases(NamedTuple):
-    """What a data table asks to have calculated."""
+    """The calculations that a data table needs: its formula cells, for each set of input values."""
 
     targets: Array  # the cells that hold the table's formulas
-    inputs: dict[int, Array]  # for each input cell, its values with the axes (case, trial)
-    tables: tuple[TableRun, ...]  # the last is this one. Their places have the same axes
+    inputs: dict[int, Array]  # the values of each input cell, with the axes (case, trial)
+    # The data tables that are being calculated, from the outermost to this one. The `places` of
+    # each also have the axes (case, trial).
+    tables: tuple[TableRun, ...]
     trials: Array
 
 
 RunCases = Callable[[Cases], Array]
-"""Gives the values of the targets, with the axes (target, case, trial)."""
+"""A function that calculates a data table's cases. Its result's axes are (target, case, trial)."""
 
 
 def calculate(program: Program, caller: Caller, run_cases: RunCases) -> Values:
+    """Return the values of the whole data table whose first cell `caller` identifies."""
     if len(caller.ids) > 1:
         raise Diverges(caller.ids)
     outer = caller.world.tables
     if any(table.anchor == caller.ids[0] for table in outer):
-        raise Circular("circular reference: the data table needs its own results")
+        raise Circular("circular reference: the data table depends on its own results")
     formula = program.model.formulas[program.index.cells[caller.ids[0]]]
     area = formula.extent
     assert area
@@ -49,6 +56,7 @@ def calculate(program: Program, caller: Caller, run_cases: RunCases) -> Values:
 
 
 def _cases(caller: Caller, trials: Array, area: Area, formula: Formula) -> Cases:
+    """Read a data table's headings to find its formula cells and the input values of each case."""
     index = caller.store.index
     framed = index.grid(area._replace(top=area.top - 1, left=area.left - 1))
     above, beside = framed[0, 1:], framed[1:, 0]
@@ -67,7 +75,11 @@ def _cases(caller: Caller, trials: Array, area: Area, formula: Formula) -> Cases
 
 
 def _within_outer_tables(cases: Cases, caller: Caller) -> Cases:
-    """A table that another one reads is calculated anew for each case of that other."""
+    """Add to a nested data table's cases the current input values of the tables that read it.
+
+    When one data table reads another, the inner table is calculated again for each case of the
+    outer one.
+    """
     outer, shape = caller.world.tables, cases.tables[0].places.shape
     inputs = {
         cell: np.broadcast_to(caller.store.rows(np.array([cell]), caller.lanes), shape)

@@ -1,4 +1,4 @@
-"""The cells of a run that have no value, and the cause of each."""
+"""Recording which cells of a run cannot be calculated, and why."""
 
 from typing import NamedTuple
 
@@ -9,17 +9,21 @@ from simbook.values.store import Store
 
 
 class _Failure(NamedTuple):
-    origin: int  # the cell that is the cause
+    origin: int  # the id of the cell that caused the failure
     reason: str
     is_circular: bool
 
 
 class Failures:
-    """True if any cell has failed. It starts with those that fail whatever the draws."""
+    """The cells of a run that cannot be calculated, with the cause of each failure.
+
+    A new instance already holds the failures that were found when the workbook was planned. An
+    instance is truthy if any cell has failed.
+    """
 
     def __init__(self, program: Program, store: Store, given: Array) -> None:
         self._program, self._store, self._given = program, store, given
-        self.has_late_loop = False  # one that was found only while calculating
+        self.has_late_loop = False  # true if a circular reference was found at run time
         self._by_node: dict[int, _Failure] = {}
         for cell, reason in (program.outdated_by(given) | program.failures).items():
             self.add(cell, reason, is_circular=cell in program.loop_starts)
@@ -28,7 +32,10 @@ class Failures:
         return bool(self._by_node)
 
     def add(self, cell: int, reason: str, *, is_circular: bool = False) -> None:
-        """Mark a cell, and all that depends on it, as having no value."""
+        """Mark a cell as failed, together with every cell that depends on it.
+
+        A cell whose values are supplied to the run never fails, and does not pass a failure on.
+        """
         failure, stack, size = _Failure(cell, reason, is_circular), [cell], self._program.size
         while stack:
             node = stack.pop()
@@ -38,7 +45,11 @@ class Failures:
                 stack += self._program.graph.after(node)
 
     def error_for(self, cell: int) -> CalculationError | None:
-        """It names the cell that is the cause, which may be another."""
+        """Return the error that explains why a cell failed, or None if the cell did not fail.
+
+        The error names the cell that caused the failure, which may be one that this cell depends
+        on.
+        """
         if cell not in self._by_node:
             return None
         (origin, reason, is_circular), program = self._by_node[cell], self._program
@@ -46,7 +57,7 @@ class Failures:
         return kind(reason, program.model.path, program.index.cells[origin])
 
     def causes(self) -> list[CalculationError]:
-        """One error for each cell that is a cause, in reading order."""
+        """Return one error for each cell that caused a failure, in reading order."""
         cells, model = self._program.index.cells, self._program.model
         origins = {failure.origin for failure in self._by_node.values()}
         ordered = sorted(origins, key=lambda cell: model.reading_order(cells[cell]))

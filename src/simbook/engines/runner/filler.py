@@ -1,4 +1,7 @@
-"""Filling a tile with its values, in smaller pieces if it cannot be calculated as one."""
+"""Calculating a tile, which is a group of cells that share a formula, and storing its values.
+
+A tile whose cells or trials cannot all be calculated together is split into smaller parts.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,13 +23,15 @@ from simbook.values.store import ALL
 from simbook.xlsx.model import Kind
 
 CellEngine = Callable[[Node, Caller], Values]
-"""An engine that takes one cell at a time, and stands in for the NumPy engine."""
+"""An engine that calculates one cell at a time, which a run can use instead of the NumPy engine."""
 
-_NUMPY_ONLY = "it has {}, which the formulas engine cannot calculate; use --engine numpy"
+_NUMPY_ONLY = "the cell has {}, which the formulas engine cannot calculate; use --engine numpy"
 
 
 @dataclass(frozen=True)
 class Filler:
+    """Calculates groups of cells (tiles) for one run, and stores their values or their failures."""
+
     program: Program
     world: World
     failures: Failures
@@ -35,7 +40,11 @@ class Filler:
     is_dynamic: bool
 
     def fill(self, tile: Tile) -> None:
-        """Afterwards each cell has its values or has failed, unless this raises Pending."""
+        """Calculate the cells of a tile, so that each one either has values or is marked as failed.
+
+        Raises `Pending` if a reference that is computed at run time points to a cell that has not
+        been calculated yet.
+        """
         ids, store = tile.caller.ids, self.world.store
         failed = store.failed[ids] if self.failures else None
         if failed is not None and failed.all():
@@ -58,13 +67,17 @@ class Filler:
             self.fill(part)
 
     def _give_up(self, cell: int, error: Exception) -> None:
+        """Mark a cell as failed. If the cause is a size limit, stop the whole run instead."""
         if isinstance(error, LimitError):
             place = error.cell or self.program.index.cells[cell]
             raise LimitError(error.reason, self.program.model.path, place) from None
         self.failures.add(cell, str(error), is_circular=isinstance(error, Circular))
 
     def _in_lanes(self, tile: Tile, caller: Caller) -> None:
-        """Calculate a tile, splitting its trials where they cannot go together."""
+        """Calculate a tile's cells, splitting the trials into groups if they cannot go together.
+
+        That happens when an array has different sizes in different trials, or is too large.
+        """
         try:
             self._calculate(tile, caller)
         except Diverges as divergence:
@@ -92,6 +105,7 @@ class Filler:
             if values.data is out:
                 return
         if not values.plain:
+            # A formula that returns a blank cell has the value 0.
             blank = boxed.is_kind(data := values.boxed, boxed.EMPTY)
             values = Values(np.where(blank, 0.0, data) if blank.any() else data)
         if shape.kind is Kind.ORDINARY or not spills.fill(self.program, caller, values):
@@ -99,6 +113,7 @@ class Filler:
             caller.store.write(caller.ids, tile.rows, caller.lanes, data, values.plain)
 
     def _stored(self, caller: Caller) -> Values:
+        """Return the values that the file stores for a formula that needs outside data."""
         if len(caller.ids) > 1:
             raise Diverges(caller.ids)
         ids = self.program.extents.get(int(caller.ids[0]), caller.ids[None])
@@ -107,7 +122,11 @@ class Filler:
 
 
 def _parts(ids: Array, error: Exception) -> list[Array]:
-    """Cells stay together as far as the error allows."""
+    """Split cells that failed to calculate together into groups that can be tried separately.
+
+    If the error labels the cells, they are grouped by label. If it asks for a split without labels,
+    they are halved. Otherwise each cell is tried alone.
+    """
     if isinstance(error, Diverges) and error.labels is None:
         return np.array_split(ids, 2)
     labels = error.labels if isinstance(error, Diverges) else None
@@ -122,7 +141,9 @@ def _parts(ids: Array, error: Exception) -> list[Array]:
 
 def _split(lanes: Array, labels: Array | None) -> list[Array]:
     if len(lanes) == 1:
-        raise Unsupported("its arrays are too large to calculate together")
+        raise Unsupported(
+            "the arrays in the formula are too large to calculate, even for one trial"
+        )
     return np.array_split(lanes, 2) if labels is None else _by_label(lanes, labels)
 
 

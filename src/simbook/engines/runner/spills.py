@@ -1,4 +1,7 @@
-"""Putting an array's values into the cells that it fills."""
+"""Storing the result of an array formula in the cells that it fills.
+
+The anchor is the cell that holds the formula, at the top left of the array.
+"""
 
 import numpy as np
 
@@ -15,7 +18,11 @@ from simbook.xlsx.model import Kind
 
 
 def fill(program: Program, caller: Caller, values: Values) -> bool:
-    """False if there is just one value for one cell, which is stored like any other."""
+    """Store an array result in all the cells that its formula fills, and return True.
+
+    If the result is a single value for a single cell, this stores nothing and returns False. The
+    caller then stores the value in the ordinary way.
+    """
     anchor, store = int(caller.ids[0]), caller.store
     if values.size == (1, 1) and anchor not in program.extents and anchor not in store.spills:
         return False
@@ -47,6 +54,7 @@ def _area(program: Program, anchor: int, height: int, width: int) -> Area:
 
 
 def _is_free(program: Program, anchor: int, area: Area) -> bool:
+    """Return whether an area fits on the sheet and holds no cells except the anchor's own array."""
     inside = area.bottom <= LAST_ROW and area.right <= LAST_COLUMN
     return inside and bool((program.anchor_of[program.index.within(area)] == anchor).all())
 
@@ -54,7 +62,11 @@ def _is_free(program: Program, anchor: int, area: Area) -> bool:
 def _ask_for_room(
     program: Program, anchor: int, size: tuple[int, int], had: tuple[int, int]
 ) -> None:
-    """Returns only if something is in the way."""
+    """Raise `Outgrown` to have the workbook planned again with more room for a spilled array.
+
+    If another cell or the edge of the sheet blocks the array, this function returns normally, and
+    the formula's result is #SPILL!.
+    """
     if _is_free(program, anchor, _area(program, anchor, *size)):
         limits.CELLS.check(program.size + size[0] * size[1])
         both = _area(program, anchor, max(size[0], had[0]), max(size[1], had[1]))
@@ -63,6 +75,7 @@ def _ask_for_room(
 
 
 def with_room(program: Program, outgrown: Outgrown) -> Program:
+    """Return a new program in which the array that outgrew its cells has the size that it needs."""
     cell = program.index.cells[outgrown.cell]
     extent = _area(program, outgrown.cell, outgrown.height, outgrown.width)
     grown = program.model.formulas[cell]._replace(extent=extent)

@@ -1,4 +1,8 @@
-"""Cutting the work to size: trials into chunks, and the cells of a step into tiles."""
+"""Dividing a run's work into pieces of an efficient size.
+
+A chunk is a batch of trials that are calculated together. A tile is a group of cells that share a
+formula and are calculated together, small enough to stay in the processor's cache.
+"""
 
 import numpy as np
 
@@ -8,13 +12,16 @@ from simbook.plan.program import Program
 from simbook.values.boxed import Array
 from simbook.xlsx.model import Kind
 
-_TILE = 52_000  # elements: a few temporary arrays of this size stay in the cache
+_TILE = 52_000  # cells times trials; a few temporary arrays of this size fit in the cache
 _STORE_BYTES = 280_000_000
 _NARROWEST, _WIDEST = 1024, 16_384
 
 
 class Tile:
-    """Some cells of one step, with what is remembered about them from chunk to chunk."""
+    """A group of cells that share a formula and are calculated together.
+
+    A tile is reused for every batch of trials, so it caches where its values are stored.
+    """
 
     __slots__ = ("caller", "out", "parts", "rows", "shape")
 
@@ -22,20 +29,28 @@ class Tile:
         self.caller = Caller(world, ids)
         self.shape = program.shape(ids[0])
         self.rows = world.store.rows_of(ids)
-        self.out = None  # the tile's place in the store, if a result can be written straight there
+        self.out = None  # a view of the tile's stored values, if results can be written into it
         if isinstance(self.rows, slice) and self.shape.kind is Kind.ORDINARY:
             self.out = world.store.varying[self.rows, None, None]
         self.parts: list[Tile] | None = None  # set if its cells could not be calculated together
 
 
 def chunk_width(cells: int, steps: int, trials: int) -> int:
-    """Trials in a chunk: enough to outweigh Python's cost for each step, within the memory."""
+    """Return how many trials to calculate at a time, for a run with these cells and steps.
+
+    The number is large enough to make Python's overhead for each step small, unless the values
+    would then take too much memory.
+    """
     wanted = min(max(_NARROWEST, 40_000 * steps // max(cells, 1)), _WIDEST)
     return in_equal_chunks(trials, wanted, cells)
 
 
 def in_equal_chunks(trials: int, widest: int, cells: int) -> int:
-    """So that little is left over."""
+    """Return a batch size that divides the trials as evenly as possible.
+
+    The size is at most `widest`, and is small enough for the values of `cells` cells to fit within
+    the memory limit.
+    """
     most = max(1, min(widest, _STORE_BYTES // (8 * max(cells, 1))))
     return -(-trials // -(-trials // most))
 
@@ -43,6 +58,7 @@ def in_equal_chunks(trials: int, widest: int, cells: int) -> int:
 def tiles_of(
     program: Program, world: World, steps: list[Array], width: int, *, one_cell_each: bool
 ) -> list[Tile]:
+    """Divide the cells of each step into tiles that suit batches of `width` trials."""
     tiles = []
     for ids in steps:
         size = len(ids) if program.shape(ids[0]).running else max(1, _TILE // width)
@@ -50,7 +66,7 @@ def tiles_of(
             size = 1
         elif size < len(ids):
             size = max(size, _longest_shared_range(program, int(ids[0])))
-        # A tile that stays within a stretch of one column is written in one piece.
+        # Cut at gaps in the ids, because consecutive cells can be stored with a single write.
         ends = np.flatnonzero(np.diff(ids) != 1) + 1 if len(ids) > size else ()
         for part in np.split(ids, ends) if len(ids) >= size * len(ends) > 0 else [ids]:
             pieces = np.array_split(part, -(-len(part) // size)) if len(part) > size else [part]
@@ -59,7 +75,12 @@ def tiles_of(
 
 
 def _longest_shared_range(program: Program, cell: int) -> int:
-    """A tile sorts or sums such a range once, so it should have as many cells as that."""
+    """Count the random cells in each fixed range that a formula reads, and return the top count.
+
+    A fixed range here is one with absolute rows, such as A$1:A$500. It is sorted or summed once for
+    each group of formula cells that is calculated together. A group should have at least this many
+    cells, so that the work is not repeated too often.
+    """
     index, longest = program.index, 0
     _, row, column = index.cells[cell]
     for ref in program.shape(cell).refs:

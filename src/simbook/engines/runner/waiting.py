@@ -1,4 +1,4 @@
-"""Calculating cells out of turn, when OFFSET or its like points at one that is not ready."""
+"""Calculating a cell early, when a function such as OFFSET points to it before it is ready."""
 
 import numpy as np
 
@@ -8,14 +8,18 @@ from simbook.values.interruptions import Pending
 
 
 class WaitingCells:
-    """For one chunk of trials."""
+    """Calculates cells on demand, after the cells they need. It serves one batch of trials."""
 
     def __init__(self, filler: Filler) -> None:
         self._filler, self._program, self._store = filler, filler.program, filler.world.store
         self._finished_ranges: set[int] = set()
 
     def settle(self, start: int) -> None:
-        """Calculate a cell, after whatever it turns out to need, with a stack and not recursion."""
+        """Calculate a cell, first calculating any unfinished cells that it turns out to need.
+
+        A circular reference that is found on the way is recorded as a failure. The search uses an
+        explicit stack, because a chain of cells can be longer than Python's recursion limit.
+        """
         program, stack, path = self._program, [start], dict[int, None]()
         while stack:
             node = stack[-1]
@@ -33,12 +37,16 @@ class WaitingCells:
                 stack += needs
 
     def _is_open(self, node: int) -> bool:
+        """Return whether a cell or a range in the dependency graph still has to be calculated."""
         if node >= self._program.size:
             return node not in self._finished_ranges
         return bool(self._store.pending[node] and not self._store.failed[node])
 
     def _needs(self, node: int) -> list[int]:
-        """What must come before a node. If nothing must, the node is calculated."""
+        """Return the unfinished nodes that must be calculated before this cell or range.
+
+        If there are none, this method calculates the node and returns an empty list.
+        """
         program = self._program
         if precedents := [other for other in program.graph.before(node) if self._is_open(other)]:
             return precedents

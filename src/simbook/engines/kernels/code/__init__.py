@@ -1,7 +1,7 @@
-"""Writing machine code for 16 trials at a time. Nothing here knows of formulas.
+"""This package generates SIMD machine code for 16 trials at a time. It does not parse formulas.
 
-- `writer` makes the text of an LLVM function, and `machine` compiles it with llvmlite.
-- `vectors` lets NumPy's operators and functions write that text.
-- `borrowed` calls NumPy's and SciPy's own loops from it.
-- `memory`, `elementary` and `digits` hold the routines that kernels share.
+- `writer` builds the text of an LLVM function, and `machine` compiles that text with llvmlite.
+- `vectors` defines values that emit LLVM IR when NumPy's operators and functions are applied.
+- `borrowed` lets the generated code call the inner loops of NumPy and SciPy.
+- `memory`, `elementary`, `series` and `digits` hold routines that all kernels share.
 """

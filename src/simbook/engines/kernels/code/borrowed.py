@@ -1,4 +1,4 @@
-"""Calling the inner loop of a NumPy or SciPy function from a kernel."""
+"""Calling the compiled inner loop of a NumPy or SciPy ufunc from generated machine code."""
 
 import ctypes
 from functools import cache
@@ -16,9 +16,10 @@ from simbook.engines.kernels.code.writer import (
     Value,
 )
 
-# NumPy offers this to compilers, and will change the name if it changes the layout.
+# The name of the capsule in which NumPy exposes a ufunc's loop to JIT compilers. NumPy will change
+# this name if it ever changes the layout of the structure inside.
 _LAYOUT = b"numpy_1.24_ufunc_call_info"
-_in_use: list[object] = []  # what the addresses in compiled code point into
+_in_use: list[object] = []  # capsules that are kept alive because compiled code points into them
 
 
 class _Call(ctypes.Structure):
@@ -31,6 +32,7 @@ class _Call(ctypes.Structure):
 
 
 def _call_of(ufunc: Any) -> _Call:
+    """Return the pointers for calling a ufunc's float64 loop, or raise `NoForm` if it has none."""
     floats = (np.dtype(float),) * ufunc.nin
     opened = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", ctypes.pythonapi)
@@ -49,6 +51,7 @@ def _call_of(ufunc: Any) -> _Call:
 
 @cache
 def procedure(ufunc: np.ufunc) -> Procedure:
+    """Return an LLVM function that applies a ufunc to vectors of 16 floats."""
     call, code, count = _call_of(ufunc), Code(), ufunc.nargs
     floats = Value(code, "")
     floats.type = FLOATS
@@ -64,6 +67,6 @@ def procedure(ufunc: np.ufunc) -> Procedure:
     args = code.word(call.context), starts, length, strides, code.word(call.auxiliary or 0)
     loop = code.word(call.loop).pointer.removeprefix("ptr ")
     code.emit(f"call i32 {loop}({', '.join(arg.pointer for arg in args)})")
-    code.work += (20 if hasattr(np, ufunc.__name__) else 500) * LANES  # SciPy's are slower
+    code.work += (20 if hasattr(np, ufunc.__name__) else 500) * LANES  # SciPy is slower
     result = code.emit(f"load {floats.type}, {(data + BLOCK_BYTES * ufunc.nin).pointer}, align 8")
     return code.finished(inputs, floats.like(result))

@@ -1,6 +1,8 @@
-"""Excel's 15 digits, as `values.conversion` and the rounding functions treat them.
+"""Emitting the code for Excel's rounding and comparison at 15 significant digits.
 
-Rounding to 15 digits is done here for 0 and for sizes from 1e-8 up to 1e15. Others give NaN.
+These routines match the NumPy versions in `values.conversion` and in the rounding functions.
+Rounding to 15 digits works here only for 0 and for magnitudes from 1e-8 up to 1e15. Other numbers
+produce NaN.
 """
 
 import numpy as np
@@ -28,26 +30,28 @@ def _ten_to(power: Data) -> Data:
 
 
 def _decade(size: Data) -> Data:
-    """The power of the last ten that is not above the size."""
+    """Return floor(log10(size)) exactly, for a positive number."""
     twos = as_float(bitwise("lshr", size.view(int), 52) - 1023)
     low = np.floor(twos * np.log10(2))
     return low + (size >= _ten_to(low + 1))
 
 
 def _halves(number: Data) -> tuple[Data, Data]:
+    """Split a float into a high and a low part that can each be multiplied without rounding."""
     scaled = number * (2.0**27 + 1)
     high = scaled - (scaled - number)
     return high, number - high
 
 
 def _lost_in(product: Data, left: Data, right: Data) -> Data:
-    """What rounding took from a product, exactly (Dekker, 1971)."""
+    """Return the exact rounding error of `product`, which is `left * right` (Dekker, 1971)."""
     (a, b), (c, d) = _halves(left), _halves(right)
     return ((a * c - product) + a * d + b * c) + b * d
 
 
 @routine
 def round15(number: Data) -> Data:
+    """Round to 15 significant digits, or return NaN if the magnitude is outside 1e-8 to 1e15."""
     size = np.abs(number)
     scale = _ten_to(14 - _decade(size))
     scaled = size * scale
@@ -60,7 +64,11 @@ def round15(number: Data) -> Data:
 
 @routine
 def shown_from(number: Data) -> Data:
-    """The lower bound of `conversion.shown_between`. Mirrored, it gives the upper."""
+    """Return the lower bound of the numbers that equal this one at 15 significant digits.
+
+    It matches the first result of `conversion.shown_between`. The upper bound is
+    `-shown_from(-number)`.
+    """
     size = np.abs(round15(number))
     decade = _decade(size)
     ten = _ten_to(decade)
@@ -72,7 +80,11 @@ def shown_from(number: Data) -> Data:
 
 @routine_unless_hot
 def gap_as_shown(left: Data, right: Data, doubts: Word) -> Data:
-    """Its sign is that of the difference at 15 digits. Lanes that cannot be told are doubted."""
+    """Return a number with the sign of `left - right` after both are rounded to 15 digits.
+
+    If a trial's numbers are close together but too large or too small to round here, the trial is
+    flagged in the bit mask at `doubts`, so that NumPy calculates it.
+    """
     gap = left - right
     near = (np.abs(gap) <= conversion.NEAR * np.abs(right)) & (gap != 0)
 
@@ -86,7 +98,11 @@ def gap_as_shown(left: Data, right: Data, doubts: Word) -> Data:
 
 @routine
 def _just_missed(number: Data) -> Data:
-    """`round15` of a number that only just misses a half, and so lies between 0.4 and 2^51."""
+    """Round to 15 significant digits a number that is very close to a multiple of 0.5.
+
+    Such a number lies between 0.4 and 2^51 in magnitude, so this also handles magnitudes above
+    1e15, which `round15` does not.
+    """
     size = np.abs(number)
     tens = 10 * np.floor(size / 10)
     return np.where(
@@ -105,6 +121,7 @@ def _as_shown(number: Data) -> Data:  # type: ignore[misc]
 
 @routine
 def _cancelled(result: Data, left: Data) -> Data:
+    """Return 0 where a sum is so small beside its left operand that it is only rounding error."""
     last_place = (left.view(int) & _EXPONENT_BITS).view(float) * 2.0**-52
     is_rounding = (np.floor(result) != result) | (np.abs(left) >= 2.0**53)
     return np.where((np.abs(result) < 8 * last_place) & is_rounding, 0.0, result)
@@ -112,13 +129,19 @@ def _cancelled(result: Data, left: Data) -> Data:
 
 @routine_unless_hot
 def snapped_sum(left: Data, right: Data) -> Data:
-    """Numbers of one sign cannot cancel."""
+    """Add two numbers as Excel does at the end of a formula, where a tiny result becomes 0.
+
+    Numbers with the same sign cannot cancel, so the check is skipped unless some signs differ.
+    """
     result, differ = left + right, in_any_lane(left.view(int) ^ right.view(int))
     return left.code.when(differ, lambda: [snapped(result, left)], [result])[0]
 
 
 @routine_unless_hot
 def snapped(result: Data, left: Data) -> Data:
-    """As a formula's last addition or subtraction is."""
+    """Replace a sum or a difference with 0 where it is only rounding error.
+
+    Excel does this to the last addition or subtraction of a formula. `left` is the left operand.
+    """
     near = (np.abs(result) < operators.CANCELS * np.abs(left)) & (result != 0)
     return patched(result, near, lambda: _cancelled(result, left))

@@ -1,7 +1,9 @@
-"""The draws, and the functions that simulations spend most time in, without branches.
+"""Emitting fast SIMD code for random numbers, and for log, exp, sin, cos and the normal quantile.
 
-The series are good to a unit or two in the last place. They serve only for smooth vectors. Others
-get NumPy's own result, so that LN(A1)=LN(2) is true wherever A1 is 2.
+Simulations spend most of their time in these functions. The polynomial approximations here can
+differ from NumPy in the last few bits, so they are used only for values with a continuous
+distribution (see `Vector.is_smooth`). Other values get exactly NumPy's result, so that LN(A1)=LN(2)
+is true whenever A1 is 2.
 """
 
 import math
@@ -40,7 +42,11 @@ _BITS_OF_ROOT_HALF = int(np.sqrt(0.5).view(np.int64))
 
 
 def _pieces(number: Decimal, count: int) -> list[float]:
-    """Floats that add up to it. All but the last are short, so their small multiples are exact."""
+    """Split a high-precision number into `count` floats that add up to it.
+
+    Every float except the last has only 30 significant bits, so multiplying it by a small integer
+    is exact.
+    """
     if count == 1:
         return [float(number)]
     fraction, exponent = math.frexp(float(number))
@@ -49,13 +55,14 @@ def _pieces(number: Decimal, count: int) -> list[float]:
 
 
 _LN_2 = _pieces(Decimal(2).ln(), 2)
-# The sine of the float nearest to pi is what that float lacks.
+# sin(math.pi) equals the difference between the true value of pi and the float math.pi.
 _PI = [*_pieces(Decimal(math.pi), 2), math.sin(math.pi)]
 _LOG_TERMS = economised([2 / n for n in range(3, 29, 2)], (3 - math.sqrt(8)) ** 2, 7)
 _SINE_TERMS = economised(
     [(-1) ** (n // 2) / math.factorial(n) for n in range(3, 27, 2)], (math.pi / 2) ** 2, 8
 )
-# Through 24 Chebyshev points from -3 to 3, worked out to 50 digits.
+# The polynomial for the normal quantile. It interpolates 24 Chebyshev points from -3 to 3, and was
+# calculated with 50 digits of precision.
 _NORMAL_TERMS = (
     4.592070249249979,
     0.6834339893069469,
@@ -85,9 +92,9 @@ _NORMAL_TERMS = (
 
 
 def _times(x: Data, factor: int) -> Data:
-    """The low 64 bits of the product."""
+    """Multiply 64-bit integers by a constant, keeping the low 64 bits of each product."""
     if not machine.multiplies_halves_faster():
-        return x * (factor - 2**64 * (factor >> 63))
+        return x * (factor - 2**64 if factor >= 2**63 else factor)  # as a signed integer
     code, halves, (high, low) = x.code, f"<{2 * LANES} x i32>", divmod(factor, 2**32)
     crossed = ", ".join([f"i32 {high}, i32 {low}"] * LANES)
     products = code.emit(f"mul {halves} {code.emit(f'bitcast {x} to {halves}')}, <{crossed}>")
@@ -97,7 +104,12 @@ def _times(x: Data, factor: int) -> Data:
 
 @routine_unless_hot
 def uniforms(strides: Word, key: Word, one: Word) -> Data:
-    """As `draws.uniforms`, from the address of the trials' strides and the bits of 1.0."""
+    """Emit the code that generates one uniform random number for each of 16 trials.
+
+    The numbers are the same as those of `draws.uniforms`. `strides` is the address of the trials'
+    offsets in the random stream, `key` identifies the RAND call, and `one` holds the bits of the
+    float 1.0.
+    """
     states = load(strides, int) + vector(key.code, key)
     for shift, multiplier in zip(draws.SHIFTS, draws.MULTIPLIERS, strict=False):
         states = _times(states ^ bitwise("lshr", states, int(shift)), int(multiplier))
@@ -107,20 +119,23 @@ def uniforms(strides: Word, key: Word, one: Word) -> Data:
 
 @routine
 def _log(x: Data) -> Data:
-    """With x = 2^k m and s = (m - 1) / (m + 1), ln m is 2s + 2s^3/3 + 2s^5/5 + ..."""
+    """Approximate the natural logarithm with a series.
+
+    Write x as 2^k m, and let s = (m - 1) / (m + 1). Then ln x = k ln 2 + 2s + 2s^3/3 + 2s^5/5 + ...
+    """
     shifted = x.view(int) + (_BITS_OF_ONE - _BITS_OF_ROOT_HALF)
     m = ((shifted & 2**52 - 1) + _BITS_OF_ROOT_HALF).view(float)
     s = (m - 1) / (m + 1)
-    # Its sign is set unless x is positive and far from both ends of the floats.
+    # This is negative if x is zero, negative, subnormal or not finite. NumPy handles those cases.
     is_odd = x.view(int) - (1 << 52) | x.view(int) + (1 << 52)
     k = (bitwise("lshr", shifted, 52) | _BITS_OF_2_TO_52).view(float) - (2.0**52 + _EXPONENT_BIAS)
     square = s * s
     result = k * math.log(2) + ((s + s) + (s * square) * series(square, _LOG_TERMS))
 
-    def mended() -> list[Data]:
+    def corrected() -> list[Data]:
         return [np.where(is_odd < 0, on_numpy(np.log, x), result)]
 
-    return x.code.when(in_any_lane(is_odd), mended, [result], is_rare=True)[0]
+    return x.code.when(in_any_lane(is_odd), corrected, [result], is_rare=True)[0]
 
 
 @routine
@@ -133,7 +148,7 @@ def _exp(x: Data) -> Data:
 
 
 def _wave(ufunc: np.ufunc, x: Data, shift: float) -> Data:
-    """The sine of x plus some half turns."""
+    """Approximate sin(x + shift * pi) with a series, but use `ufunc` for a very large x."""
     k = np.rint(x * (1 / math.pi) + shift if shift else x * (1 / math.pi))
     r, turns = x, k - shift if shift else k
     for piece in _PI:
@@ -155,6 +170,8 @@ def _cos(x: Data) -> Data:
 
 
 def _declare(ufunc: np.ufunc, by_series: Callable[[Data], Data]) -> None:
+    """Make a ufunc use `by_series` for continuous random values, and NumPy's loop for others."""
+
     def either(x: Data) -> Data:
         result = by_series(x) if x.is_smooth else on_numpy(ufunc, x)
         result.is_smooth = x.is_smooth
@@ -178,7 +195,11 @@ def _normal_quantile(p: Data) -> Data:  # type: ignore[misc]
 
 @routine
 def _by_one_polynomial(p: Data) -> Data:
-    """Against ln 4p(1-p), the quantile bends so little that one piece serves (Giles, 2011)."""
+    """Approximate the quantile of the standard normal distribution with a single polynomial.
+
+    As a function of ln(4p(1-p)), the quantile divided by (p - 0.5) is so nearly straight that one
+    polynomial covers all but the far tails (Giles, 2011). SciPy calculates those tails.
+    """
     depth = -3 - np.log(4 * p * (1 - p))
     result = series(depth, _NORMAL_TERMS) * (p - 0.5)
     return patched(result, ~(depth < 3), lambda: on_numpy(special.ndtri, p))
@@ -186,6 +207,7 @@ def _by_one_polynomial(p: Data) -> Data:
 
 @routine
 def _as_on_numpy(p: Data) -> Data:
+    """Calculate the standard normal quantile exactly as the NumPy engine does, bit for bit."""
     offset = p - 0.5
     gap = normal.CENTRE_ENDS - offset * offset
     centre = np.divide(*polynomials(gap, *normal.CENTRE)) * offset

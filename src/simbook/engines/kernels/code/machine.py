@@ -1,4 +1,7 @@
-"""Compiling procedures with llvmlite, which is imported only here, and only when it is wanted."""
+"""Compiling LLVM functions to machine code with llvmlite.
+
+No other module imports llvmlite, and this one does so only when a compiler is first needed.
+"""
 
 import ctypes
 import os
@@ -11,7 +14,7 @@ from typing import Any
 from simbook.engines.kernels.code.writer import Code, Procedure
 
 SWITCH = "SIMBOOK_KERNELS"
-LONGEST = 300_000  # characters of text that are compiled at once, in about half a second
+LONGEST = 300_000  # the most characters of IR to compile at once, which takes about half a second
 _RARELY = '!0 = !{!"branch_weights", i32 1, i32 1000}'
 _LOCK = threading.Lock()
 
@@ -21,6 +24,8 @@ class _Unavailable(Exception):
 
 
 class _Compiler:
+    """A JIT compiler for this processor, which remembers the functions that it has compiled."""
+
     def __init__(self, is_narrow: bool) -> None:
         import llvmlite.binding as llvm
 
@@ -47,7 +52,7 @@ class _Compiler:
         if new:
             texts = (each.definition if k in new else each.declaration for k, each in met.items())
             module = self._llvm.parse_assembly("\n".join([*texts, _RARELY]))
-            module.verify()  # a fault raises here, where later it would end the process
+            module.verify()  # invalid IR raises here, but would abort the process later
             self._engine.add_module(module)
             self._engine.finalize_object()
             self._addresses |= {name: self._engine.get_function_address(name) for name in new}
@@ -55,22 +60,26 @@ class _Compiler:
 
 
 def _processor(llvm: Any, is_narrow: bool) -> tuple[str, str]:
+    """Return the processor name and the feature list that LLVM should generate code for."""
     family = platform.machine().lower()
     if ctypes.sizeof(ctypes.c_void_p) == 8 and family in ("arm64", "aarch64"):
         return "generic", ""
     if ctypes.sizeof(ctypes.c_void_p) != 8 or family not in ("x86_64", "amd64"):
-        raise _Unavailable(f"there are no kernels for this processor ({family})")
+        raise _Unavailable(f"simbook cannot compile formulas for this type of processor ({family})")
     features = llvm.get_host_cpu_features()
     if not features.get("sse4.2"):
-        raise _Unavailable("this processor is too old for kernels")
+        raise _Unavailable("this processor is too old to run compiled formulas (it lacks SSE4.2)")
     return ("x86-64-v2", "") if is_narrow else (llvm.get_host_cpu_name(), features.flatten())
 
 
 @cache
 def _compiler(setting: str) -> _Compiler | str:
-    """Or why there is none."""
+    """Create and test a compiler for a value of SIMBOOK_KERNELS.
+
+    If no compiler can be used, the result is instead a message that says why.
+    """
     if setting == "off":
-        return f"{SWITCH} is off"
+        return f'the environment variable {SWITCH} is set to "off"'
     try:
         compiler, code = _Compiler(setting == "narrow"), Code()
         number = code.parameter()
@@ -81,8 +90,8 @@ def _compiler(setting: str) -> _Compiler | str:
     except _Unavailable as error:
         return str(error)
     except (ImportError, OSError, RuntimeError, AttributeError) as error:
-        return f"llvmlite cannot run here ({str(error).strip().partition(chr(10))[0]})"
-    return compiler if works else "llvmlite cannot run here"
+        return f"llvmlite cannot run on this computer ({str(error).strip().partition(chr(10))[0]})"
+    return compiler if works else "llvmlite cannot run on this computer"
 
 
 def _current() -> _Compiler | str:
@@ -91,18 +100,26 @@ def _current() -> _Compiler | str:
 
 
 def why_unavailable() -> str | None:
+    """Return the reason why formulas cannot be compiled on this computer, or None if they can."""
     compiler = _current()
     return compiler if isinstance(compiler, str) else None
 
 
 def multiplies_halves_faster() -> bool:
-    """These have no multiplication of 64-bit vectors, and LLVM's way round is not their best."""
+    """Return whether this processor multiplies 64-bit integers faster as 32-bit halves.
+
+    AMD's Zen 2 and Zen 3 have no SIMD instruction for a 64-bit product, and the replacement that
+    LLVM generates is not the fastest one for them.
+    """
     compiler = _current()
     return not isinstance(compiler, str) and compiler.processor in ("znver2", "znver3")
 
 
 def addresses(procedures: Iterable[Procedure]) -> list[int]:
-    """What is compiled once is kept for the life of the process."""
+    """Compile the functions that are not compiled yet, and return the address of every function.
+
+    Compiled code is kept until the process ends.
+    """
     compiler = _current()
     assert not isinstance(compiler, str)
     found: list[int] = []
@@ -113,7 +130,10 @@ def addresses(procedures: Iterable[Procedure]) -> list[int]:
 
 
 def _in_groups(procedures: Iterable[Procedure]) -> Iterator[list[Procedure]]:
-    """Python cannot see Ctrl-C while LLVM works on one."""
+    """Split the functions into groups that are each quick to compile.
+
+    Python cannot respond to Ctrl-C while LLVM is compiling a group.
+    """
     group, size = list[Procedure](), 0
     for procedure in procedures:
         if (size := size + len(procedure.definition)) > LONGEST and group:
@@ -128,5 +148,8 @@ def _callable(address: int, count: int) -> Callable[..., int]:
 
 
 def callable_of(procedure: Procedure, count: int) -> Callable[..., int]:
-    """For one that takes this many words and gives one."""
+    """Compile a function, and return it as a Python callable.
+
+    The function must take `count` 64-bit integers and return one.
+    """
     return _callable(addresses([procedure])[0], count)

@@ -1,4 +1,7 @@
-"""Reading memory at places that cells' values decide. Every such read is checked here."""
+"""Emitting memory reads whose index comes from a cell's value.
+
+Every such read in a kernel goes through this module, which checks that the index is in bounds.
+"""
 
 from collections.abc import Sequence
 
@@ -8,22 +11,26 @@ from simbook.engines.kernels.code.vectors import Vector, relation
 from simbook.engines.kernels.code.writer import LANES, Word, routine
 from simbook.values.boxed import Array
 
-# Adding this leaves a whole number in the low bits of a float.
+# Adding this constant to a whole-number float leaves that number in the low bits of the sum.
 _SHIFTER = 1.5 * 2.0**52
 _SHIFTER_BITS = int(np.float64(_SHIFTER).view(np.int64))
 
 
 def as_int(whole: Vector) -> Vector:
-    """For a float that is a whole number under 2^51. Any other gives nonsense."""
+    """Convert floats that hold whole numbers to integers.
+
+    The result is meaningless for a fraction, or for a magnitude of 2^51 or more.
+    """
     return (whole + _SHIFTER).view(int) - _SHIFTER_BITS
 
 
 def as_float(whole: Vector) -> Vector:
+    """Convert integers whose magnitude is less than 2^51 to floats."""
     return (whole + _SHIFTER_BITS).view(float) - _SHIFTER
 
 
 def _at(addresses: Sequence[Word]) -> Vector:
-    """One float from each."""
+    """Emit a load of one float from each address, and gather the floats into a vector."""
     code = addresses[0].code
     result = Vector(code, "poison", float)
     for lane, address in enumerate(addresses):
@@ -33,25 +40,35 @@ def _at(addresses: Sequence[Word]) -> Vector:
 
 
 def _words(data: Vector) -> list[Word]:
-    """The bits of each lane."""
+    """Split a vector into 16 scalar integers, each holding the bits of one lane."""
     code, bits = data.code, data.view(int)
     return [Word(code, code.emit(f"extractelement {bits}, i64 {k}")) for k in range(LANES)]
 
 
 @routine
 def entries(table: Word, length: Word, places: Vector) -> Vector:
-    """From a table that is not empty. A place outside it gives the first entry."""
+    """Emit a read of `table[place]` for each lane, from a table that is not empty.
+
+    An index that is out of bounds reads the first entry instead.
+    """
     is_inside = relation("", "ult", places, length)
     return _at([table + place * 8 for place in _words(places & is_inside.view(int))])
 
 
 @routine
 def cells(addresses: Word, length: Word, places: Vector) -> Vector:
-    """The same, from a table of the addresses of cells. Each lane reads its own trial."""
+    """Emit a read in which each lane picks a cell from a table of cell addresses.
+
+    Each lane reads its own trial's value of the cell that it picked. An index that is out of bounds
+    picks the first cell.
+    """
     starts = _words(entries(addresses, length, places))
     return _at([start + 8 * lane for lane, start in enumerate(starts)])
 
 
 def from_constant(table: Array, places: Vector) -> Vector:
-    """For a table that lasts as long as the process."""
+    """Emit a read of `table[place]` for each lane, with the table's address built into the code.
+
+    Compiled code is kept until the process ends, so the table must never be freed.
+    """
     return entries(places.code.word(table.ctypes.data), places.code.word(len(table)), places)

@@ -1,4 +1,4 @@
-"""Polynomials: making short ones from Taylor's series, and calculating them."""
+"""Shortening Taylor series into low-degree polynomials, and emitting code to evaluate them."""
 
 from collections.abc import Sequence
 from math import comb
@@ -7,9 +7,11 @@ from simbook.engines.kernels.code.vectors import Data
 
 
 def economised(terms: Sequence[float], reach: float, count: int) -> list[float]:
-    """Fewer terms that do nearly as well from 0 to `reach` (Lanczos, 1956).
+    """Reduce a polynomial to `count` terms that approximate it closely from 0 to `reach`.
 
-    The highest is cancelled by a multiple of Chebyshev's polynomial, which is tiny there.
+    The coefficients start with the constant term. The highest term is repeatedly cancelled by
+    subtracting a multiple of a Chebyshev polynomial, which is tiny on that interval (Lanczos,
+    1956).
     """
     *rest, last = terms
     n = len(rest)
@@ -20,7 +22,11 @@ def economised(terms: Sequence[float], reach: float, count: int) -> list[float]:
 
 
 def polynomials(x: Data, *coefficients: Sequence[float]) -> list[Data]:
-    """From the highest power down. They go side by side, since each step must wait for the last."""
+    """Evaluate several polynomials at `x` by Horner's rule, given the highest coefficients first.
+
+    Each step of Horner's rule has to wait for the previous one, so the polynomials are interleaved
+    to keep the processor busy.
+    """
     totals: list[Data] = [None] * len(coefficients)
     for terms in zip(*coefficients, strict=True):
         if totals[0] is not None:
@@ -30,7 +36,7 @@ def polynomials(x: Data, *coefficients: Sequence[float]) -> list[Data]:
 
 
 def series(x: Data, coefficients: Sequence[float]) -> Data:
-    """From the constant term up."""
+    """Evaluate one polynomial at `x`, given its coefficients from the constant term upwards."""
     if len(coefficients) % 2:
         return coefficients[0] + x * series(x, coefficients[1:])
     odd, even = polynomials(x * x, coefficients[::-2], coefficients[-2::-2])

@@ -1,7 +1,9 @@
-"""A value in each of 16 trials, which NumPy's operators and functions take as if it were an array.
+"""SIMD vectors that behave like NumPy arrays, but emit LLVM IR instead of calculating.
 
-So running a function's declaration on vectors writes its kernel. What a vector cannot do, such
-as say whether it is true, raises NoForm, and the formula is left to NumPy.
+A vector holds one value for each of 16 trials. Running the NumPy implementation of a spreadsheet
+function on vectors therefore generates the machine code for that function. An operation that needs
+a vector's actual values, such as `if vector:`, raises `NoForm`, and NumPy then calculates the
+formula instead.
 """
 
 import struct
@@ -27,13 +29,18 @@ from simbook.engines.kernels.code.writer import (
 )
 
 Data = Any
-"""A Vector, or a number or array that is the same in all trials, with one element for each cell."""
+"""Either a Vector, or a value known at compile time: a number, or an array of one per cell."""
 
 
 class Vector(Value, NDArrayOperatorsMixin):
-    """Its dtype is float, int or bool. A truth fills its 64 bits, as the processor has it.
+    """A SIMD value with one lane for each of 16 trials. NumPy operations on it emit LLVM IR.
 
-    A smooth one is spread over a range as RAND() is, so that no formula can depend on its last bit.
+    `dtype` is float, int or bool. A true lane has all of its 64 bits set, as it does after a SIMD
+    comparison.
+
+    `is_smooth` means that the value has a continuous distribution, as RAND() does. Such a value
+    almost never equals another exactly, so functions of it may use faster approximations that
+    differ from NumPy in the last bits.
     """
 
     def __init__(self, code: Code, name: str, dtype: type, is_smooth: bool = False) -> None:
@@ -42,6 +49,7 @@ class Vector(Value, NDArrayOperatorsMixin):
         self.type = FLOATS if dtype is float else WHOLES
 
     def view(self, dtype: Any) -> "Vector":
+        """Reinterpret the bits of each lane as a float or an integer, as `ndarray.view` does."""
         result = Vector(self.code, self.name, float if dtype in (float, np.float64) else int)
         if result.type != self.type:
             result.name = self.code.emit(f"bitcast {self} to {result.type}")
@@ -82,6 +90,7 @@ def dtype_of(data: Data) -> type:
 
 
 def code_of(*inputs: Data) -> Code:
+    """Return the function builder that the first run-time value among the inputs belongs to."""
     return next(each.code for each in inputs if isinstance(each, Value))
 
 
@@ -98,6 +107,7 @@ def _in_each_lane(code: Code, value: str, dtype: type) -> Vector:
 
 
 def vector(code: Code, data: Data, dtype: type | None = None) -> Data:
+    """Return any value as a `Vector`, emitting a broadcast or a type conversion if needed."""
     dtype = dtype or dtype_of(data)
     if isinstance(data, Word):
         return _in_each_lane(code, str(data), int)
@@ -129,13 +139,18 @@ def _converted(data: Vector, dtype: type) -> Vector:
 
 
 def _alike(*inputs: Data, least: type = bool) -> list[Vector]:
+    """Convert the inputs to vectors of the widest type among them, which is at least `least`."""
     dtypes = {least, *map(dtype_of, inputs)}
     dtype = next(each for each in (float, int, bool) if each in dtypes)
     return [vector(code_of(*inputs), each, dtype) for each in inputs]
 
 
 def _quarters(mask: Vector) -> list[str]:
-    """Taking the signs of these costs half of what LLVM makes of the whole."""
+    """Split a 16-lane mask into four 4-lane vectors.
+
+    Extracting the sign bits of the four parts takes half the time of the code that LLVM generates
+    for the whole mask.
+    """
     code, start = mask.code, f"shufflevector {mask}, {mask.type} poison, <4 x i32>"
     places = (", ".join(f"i32 {first + k}" for k in range(4)) for first in range(0, LANES, 4))
     return [code.emit(f"{start} <{each}>") for each in places]
@@ -148,12 +163,13 @@ def _four_signs(code: Code, quarter: str) -> Word:
 
 @routine_unless_hot
 def lanes_of(mask: Vector) -> Word:
-    """A bit for each lane that is true."""
+    """Emit the code that packs a mask into an integer, with one bit set for each true lane."""
     signs = (_four_signs(mask.code, x) * 16**place for place, x in enumerate(_quarters(mask)))
     return reduce(Word.__add__, signs)
 
 
 def in_any_lane(mask: Vector) -> Word:
+    """Emit the code for an integer that is not zero if any lane of the mask is true."""
     code = mask.code
     return _four_signs(
         code, reduce(lambda a, b: code.emit(f"or <4 x i64> {a}, {b}"), _quarters(mask))
@@ -164,7 +180,8 @@ def _arithmetic(name: str, is_smooth: Callable[..., bool], left: Data, right: Da
     a, b = _alike(left, right, least=float if name == "div" else bool)
     if a.dtype is bool:
         raise NoForm
-    result = a.code.emit(f"{'f' * (a.dtype is float)}{name} {a}, {b.name}")
+    instruction = f"f{name}" if a.dtype is float else name
+    result = a.code.emit(f"{instruction} {a}, {b.name}")
     smooth = is_smooth(x.is_smooth for x in (left, right) if isinstance(x, Vector))
     return Vector(a.code, result, a.dtype, smooth)
 
@@ -177,6 +194,7 @@ def bitwise(name: str, left: Data, right: Data) -> Vector:
 
 
 def relation(of_floats: str, of_wholes: str, left: Data, right: Data) -> Vector:
+    """Emit a comparison, using the first LLVM predicate for floats and the second for integers."""
     a, b = _alike(left, right, least=int)
     test = f"fcmp {of_floats}" if a.dtype is float else f"icmp {of_wholes}"
     code, truths = a.code, a.code.emit(f"{test} {a}, {b.name}")
@@ -191,7 +209,10 @@ def _instruction(name: str, *inputs: Data, keeps_smooth: bool = False) -> Vector
 
 
 def on_numpy(ufunc: np.ufunc, *inputs: Data) -> Vector:
-    """The very bits that NumPy gives, at NumPy's speed."""
+    """Emit a call of a NumPy or SciPy function's own inner loop.
+
+    The result is identical to NumPy's, bit for bit, but is calculated no faster than by NumPy.
+    """
     args = _alike(*inputs, least=float)
     code = args[0].code
     return Vector(code, code.call(borrowed.procedure(ufunc), FLOATS, args), float)
@@ -209,11 +230,13 @@ def _where(test: Data, yes: Data, no: Data) -> Data:
 
 
 def _extreme(beats: np.ufunc, left: Data, right: Data) -> Vector:
+    """Emit a maximum or a minimum that returns NaN if either input is NaN, like `np.maximum`."""
     a, b = _alike(left, right)
     return _where(beats(a, b) | (a != a), a, b)
 
 
 def _extreme_number(beats: np.ufunc, left: Data, right: Data) -> Vector:
+    """Emit a maximum or a minimum that ignores an input that is NaN, like `np.fmax`."""
     a, b = _alike(left, right)
     return _where(beats(a, b) | (b != b), a, b)
 
@@ -268,7 +291,11 @@ _FUNCTIONS: dict[object, Callable[..., Data]] = {
 
 
 def patched(data: Data, wrong: Data, better: Callable[[], Data]) -> Data:
-    """Where something rare holds, a value that is dear to calculate."""
+    """Return `data`, replaced by the result of `better()` in the lanes where `wrong` is true.
+
+    The code of `better` runs only if some lane needs it, so this suits expensive fixes for rare
+    cases.
+    """
     if not isinstance(wrong, Vector):
         return np.where(wrong, better(), data) if np.any(wrong) else data
     (result,) = data.code.when(

@@ -1,4 +1,7 @@
-"""The text of an LLVM function. No optimiser runs over it, so it is written as it should run."""
+"""Building the text of an LLVM IR function.
+
+No optimisation passes run on the IR, so it has to be efficient as it is written.
+"""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -18,19 +21,26 @@ Body = TypeVar("Body", bound=Callable[..., Any])
 
 
 class NoForm(Exception):
-    """A kernel cannot do this. The argument, if there is one, is the reason."""
+    """Raised when a formula cannot be compiled, so that NumPy calculates it instead.
+
+    The optional argument is the reason. `simulate --show-engine` prints it after the word "since".
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Procedure:
+    """A finished LLVM function, with the other functions that it calls."""
+
     name: str
     declaration: str
-    definition: str = ""  # LLVM's own have none
+    definition: str = ""  # empty for an LLVM intrinsic
     needs: tuple["Procedure", ...] = ()
-    work: int = 1  # about how many instructions a call runs
+    work: int = 1  # roughly how many instructions one call executes
 
 
 class Value:
+    """A typed LLVM register or constant in the function that is being written."""
+
     type: str
 
     def __init__(self, code: "Code", name: str) -> None:
@@ -40,13 +50,20 @@ class Value:
         return f"{self.type} {self.name}"
 
     def like(self, name: str, code: "Code | None" = None) -> Self:
+        """Return a copy of this value that refers to the register `name`.
+
+        The copy belongs to the function `code` if that is given.
+        """
         other = object.__new__(type(self))
         vars(other).update(vars(self), name=name, code=code or self.code)
         return other
 
 
 class Word(Value):
-    """A whole number or an address that all lanes share. As a test, 0 is false."""
+    """A scalar 64-bit integer or address in the generated code. As a condition, 0 is false.
+
+    Applying an operator to a `Word` emits the corresponding instruction.
+    """
 
     type = "i64"
 
@@ -93,23 +110,26 @@ class Word(Value):
         self.code.do(f"store {value}, {self.pointer}, align 8")
 
 
-State = Sequence[Any]  # of values
+State = Sequence[Any]  # the `Value` objects that a loop or a branch passes on
 
 
 class Code:
-    """One function, as it is being written.
+    """A builder for one LLVM function.
 
-    A kernel runs once for each cell that has its formula. Whatever it needs to know of a cell is
-    in that cell's `row` of a table, so the text holds nothing that came from a workbook.
+    A kernel's body runs once for each cell that shares its formula. The constants and addresses
+    that it needs for a cell are in that cell's `row` of a separate table. So the text of the
+    function contains nothing that came from a workbook.
     """
 
     def __init__(self, *, is_hot: bool = True) -> None:
-        self.is_hot = is_hot
-        self.is_approximate = False  # its last places may not be NumPy's
-        self.row: Word | None = None
-        self.columns: list[Array] = []
-        self.buffers: list[Array] = []  # the table holds their addresses
-        self.work: Any = 0  # instructions run, as one number or one for each cell
+        self.is_hot = is_hot  # true if the code runs often enough for inlining to be worthwhile
+        self.is_approximate = False  # true if the last digits of a result may differ from NumPy's
+        self.row: Word | None = None  # the address of the current cell's row in the table
+        self.columns: list[Array] = []  # the columns of the table
+        self.buffers: list[
+            Array
+        ] = []  # arrays that are kept alive because the table points to them
+        self.work: Any = 0  # the estimated instructions executed: one number, or one for each cell
         self._needs: dict[str, Procedure] = {}
         self._stack: list[str] = []
         self._lines: list[str] = []
@@ -120,10 +140,12 @@ class Code:
         return f"{prefix}{self._names}"
 
     def do(self, instruction: str) -> None:
+        """Append an instruction that has no result."""
         self._lines.append(instruction)
         self.work = self.work + 1
 
     def emit(self, instruction: str) -> str:
+        """Append an instruction, and return the name of the register that holds its result."""
         name = self.name()
         self.do(f"{name} = {instruction}")
         return name
@@ -135,22 +157,26 @@ class Code:
         return Word(self, self.name())
 
     def column(self, data: Array) -> Word:
-        """The address of this cell's entry of some 8-byte data, which has one or one for each."""
+        """Add a column to the table of per-cell data, and return the address of this cell's entry.
+
+        `data` has 8-byte elements: either one for each cell, or a single one that all cells share.
+        """
         assert self.row is not None and data.itemsize == 8
         self.columns.append(data.ravel().view(np.int64))
         return self.row + 8 * (len(self.columns) - 1)
 
     def own(self, numbers: Array | int) -> Word:
-        """This cell's whole number."""
+        """Add an integer to each cell's row of data, and emit a load of the current cell's."""
         return self.column(np.array(numbers, np.int64)).load()
 
     def address_in(self, buffer: Array, offsets: Array | int = 0) -> Word:
-        """Of an entry of an array, counted in elements."""
+        """Emit a load of the address of an array element. Each cell may have its own offset."""
         assert buffer.flags.c_contiguous and buffer.itemsize == 8
         self.buffers.append(buffer)
         return self.own(buffer.ctypes.data + 8 * np.asarray(offsets, np.int64))
 
     def on_stack(self, words: int) -> Word:
+        """Reserve some 64-bit words on the stack, and return the address of the first."""
         name = self.name()
         self._stack.append(f"{name} = alloca [{words} x i64], align 16")
         return Word(self, self.emit(f"ptrtoint ptr {name} to i64"))
@@ -171,7 +197,11 @@ class Code:
     def when(
         self, test: Word, then: Callable[[], State], otherwise: State = (), *, is_rare: bool = False
     ) -> list[Any]:
-        """Nothing else that `then` makes may be used afterwards."""
+        """Emit a branch that runs the code of `then` only if `test` is not zero.
+
+        The result is the values that `then` returned if the branch is taken, and `otherwise` if it
+        is not. No other value that is created inside `then` may be used after the branch.
+        """
         before, inside, after = self._block, self.name("b"), self.name("b")
         self._branch(test, inside, after, is_rare=is_rare)
         self._enter(inside)
@@ -188,6 +218,11 @@ class Code:
     def repeat(
         self, state: State, goes_on: Callable[..., Word], step: Callable[..., State]
     ) -> list[Any]:
+        """Emit a while loop, and return the state with which it ends.
+
+        `goes_on` receives the state and returns the loop's condition. `step` receives the state and
+        returns the next state.
+        """
         before, (head, body, after) = self._block, (self.name("b") for _ in range(3))
         self.do(f"br label %{head}")
         self._enter(head)
@@ -206,7 +241,10 @@ class Code:
     def loop(
         self, start: Word, stop: Word, stride: int, step: Callable[..., State], state: State = ()
     ) -> list[Any]:
-        """`step` gets the counter and the state, and gives the next state."""
+        """Emit a loop that counts from `start` up to `stop`, and return its final state.
+
+        `step` receives the counter followed by the state, and returns the next state.
+        """
 
         def advance(counter: Word, *rest: Value) -> State:
             following = step(counter, *rest)
@@ -215,7 +253,10 @@ class Code:
         return self.repeat([start, *state], lambda counter, *_: counter < stop, advance)[1:]
 
     def finished(self, parameters: Sequence[Value], result: Value) -> Procedure:
-        """It is named after its text, so that equal functions are compiled once."""
+        """End the function by returning `result`, and return it as a `Procedure`.
+
+        The function's name is a hash of its text, so identical functions are compiled only once.
+        """
         lines = ["start:", *self._stack, *self._lines, f"ret {result}"]
         signature = f"({', '.join(map(str, parameters))}) nounwind"
         text = f"{signature} {{\n" + "\n".join(lines) + "\n}"
@@ -232,13 +273,16 @@ class Code:
 
 @cache
 def intrinsic(name: str, count: int) -> Procedure:
-    """One of LLVM's functions of floats."""
+    """Declare an LLVM intrinsic, such as sqrt, that takes `count` vectors of floats."""
     name = f"llvm.{name}.v{LANES}f64"
     return Procedure(name, f"declare {FLOATS} @{name}({', '.join([FLOATS] * count)})", work=0)
 
 
 def routine(body: Body) -> Body:
-    """Compile a function of values once and call it, which compiles faster than many copies."""
+    """Decorate a code-emitting function so that its code becomes a separate LLVM function.
+
+    Each use then emits a call instead of another copy of the code, which shortens compile time.
+    """
     known: dict[object, tuple[Procedure, Value]] = {}
 
     @wraps(body)
@@ -256,6 +300,10 @@ def routine(body: Body) -> Body:
 
 
 def routine_unless_hot(body: Body) -> Body:
-    """For a short one. In code that runs very often, a copy saves more than it costs."""
+    """Decorate a short code-emitting function so that it is inlined only in hot kernels.
+
+    In a kernel that runs very often, inlining saves more run time than it adds in compile time.
+    Other kernels call one shared copy of the code.
+    """
     called = routine(body)
     return wraps(body)(lambda *args: (body if args[0].code.is_hot else called)(*args))  # type: ignore[return-value]

@@ -1,7 +1,9 @@
-"""How each function is written into a kernel.
+"""This package emits the machine code for each spreadsheet function.
 
-Most need nothing here: `declared` runs their declaration on vectors. The other modules hold the
-functions that branch, draw or read ranges.
+A form is a Python function that emits the code for a call of one spreadsheet function. Most
+functions need no form of their own, because `declared` can run their NumPy implementation on
+vectors. The other modules hold the forms of functions that branch, draw random numbers or read
+ranges.
 """
 
 from simbook.engines.kernels.forms import (  # noqa: F401

@@ -1,4 +1,4 @@
-"""COUNTIF and its relatives."""
+"""Emitting the code for functions that take criteria, such as COUNTIF, SUMIFS and AVERAGEIF."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -30,10 +30,12 @@ from simbook.values.boxed import ZERO, Array, Values
 
 @dataclass(frozen=True)
 class _Test:
+    """A compiled criterion, such as ">5". `meets` emits the code that tests one cell against it."""
+
     meets: Callable[[Item], Data]
-    is_steady: bool  # the same for all cells
+    is_steady: bool  # true if the criterion is the same in every copy of the formula
     sign: str = ""
-    low: Data = None  # if it is an inequality: a number that all smaller ones fare alike against
+    low: Data = None  # for an inequality, a bound below which all numbers get the same answer
 
 
 def _test(tracer: Tracer, node: Node) -> _Test:
@@ -49,6 +51,7 @@ def _test(tracer: Tracer, node: Node) -> _Test:
 
 
 def _varying_test(tracer: Tracer, sign: str, number: Data) -> _Test:
+    """Return the test for a criterion that compares cells with a random number, as ">"&A1 may."""
     low = digits.shown_from(number) if sign not in (">", "<=") else None
     high: Data = -digits.shown_from(-number) if sign not in ("<", ">=") else None
     tracer.doubt(np.isnan(high if low is None else low))
@@ -56,6 +59,10 @@ def _varying_test(tracer: Tracer, sign: str, number: Data) -> _Test:
 
 
 def _stand_for_themselves(others: Array) -> Array:
+    """Return a mask of the values that, as criteria, simply match text equal to themselves.
+
+    That excludes numbers, wildcards, the empty string and text that starts with a comparison sign.
+    """
     found = criteria.criteria_of(Values(others))
     return is_same(found.operands, others) & boxed.each_distinct(
         others, criteria.is_plain_text, bool
@@ -63,6 +70,7 @@ def _stand_for_themselves(others: Array) -> Array:
 
 
 def _equality_test(tracer: Tracer, wanted: Item) -> _Test:
+    """Return the test for a criterion that is a random value with no comparison sign before it."""
     data, is_text = vector(tracer.code, wanted.boxed), wanted.is_of(TEXT)
     if not wanted.kinds & TEXT:
         return _varying_test(tracer, "=", data)
@@ -75,9 +83,14 @@ def _equality_test(tracer: Tracer, wanted: Item) -> _Test:
 
 
 def _number_test(tracer: Tracer, sign: str, low: Data, high: Data, *, is_steady: bool) -> _Test:
+    """Return the test that compares cells with a number at 15 significant digits.
+
+    `low` and `high` are the bounds of the numbers that count as equal to it.
+    """
+
     def meets(item: Item) -> Data:
         data = item.data
-        if sign == "=" and item.kinds & TEXT:  # equality alone sees through digits stored as text
+        if sign == "=" and item.kinds & TEXT:  # only "=" also matches numbers stored as text
             table = tracer.cells.table(others_as_numbers)
             data = patched(data, item.is_of(TEXT), lambda: among_others(tracer, item, table))
         return conversion.within(sign, data, low, high)
@@ -87,6 +100,7 @@ def _number_test(tracer: Tracer, sign: str, low: Data, high: Data, *, is_steady:
 
 
 def _fixed_test(tracer: Tracer, values: Values) -> _Test:
+    """Return the test for a criterion that is the same in all trials."""
     found = criteria.criteria_of(values)
     if values.size != (1, 1) or np.ptp(found.signs):
         raise NoForm
@@ -115,6 +129,11 @@ def _all_met(tests: Sequence[_Test], items: Sequence[Item]) -> Data:
 
 
 def _tests(tracer: Tracer, pairs: Sequence[Node], *source: Node) -> tuple[list[_Test], Walk, bool]:
+    """Compile the (range, criterion) pairs of a call.
+
+    Returns the tests, a loop over the ranges followed by `source`, and whether every criterion is
+    the same in all copies of the formula.
+    """
     if len(pairs) % 2:
         raise NoForm
     tests = [_test(tracer, criterion) for criterion in pairs[1::2]]
@@ -134,7 +153,7 @@ def _countif(tracer: Tracer, node: Apply) -> Item:
             count = settled if tests[0].sign in ("<", "<=") else 0
 
     def step(*given: Any) -> list[Data]:
-        return [given[-1] - _truths(tracer, _all_met(tests, given))]  # a truth's bits are -1
+        return [given[-1] - _truths(tracer, _all_met(tests, given))]  # true is -1 as an integer
 
     total: Data = memory.as_float(cells.fold(step, [count], is_steady=is_steady, first=first)[0])
     if cells.blanks.any():
@@ -148,9 +167,13 @@ def _truths(tracer: Tracer, met: Data) -> Vector:
 
 
 def _settled(tracer: Tracer, cells: Walk, edge: Vector) -> tuple[Word, Vector]:
-    """How far the range is below the edge in all lanes, and how many numbers it holds up to there.
+    """Emit the code that skips the leading cells of a range that are below `edge` in all 16 trials.
 
-    A queue counts the customers who leave after one arrives. Those long gone need no second look.
+    Returns the position of the first cell that was not skipped, and how many numbers were skipped.
+    The position is saved, so the formula in the next row continues from there.
+
+    This speeds up queues that count the customers who leave after each arrival, because customers
+    who left long ago are not examined again.
     """
     code, carry = tracer.code, Carry(tracer, cells.groups, 2)
     start = [vector(code, -np.inf), vector(code, 0)]

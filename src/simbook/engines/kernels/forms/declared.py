@@ -1,4 +1,7 @@
-"""The table of forms, and the form of any function of single numbers."""
+"""The registry of code generators ("forms") for spreadsheet functions, and the default generator.
+
+The default works for any function whose arguments are single numbers or booleans.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from simbook.engines.kernels.code import digits, elementary  # noqa: F401  they extend vectors
+from simbook.engines.kernels.code import digits, elementary  # noqa: F401  they register on import
 from simbook.engines.kernels.code.vectors import Data
 from simbook.engines.kernels.code.writer import NoForm
 from simbook.engines.kernels.tracing.conversions import (
@@ -23,13 +26,16 @@ from simbook.plan.nodes import Apply, Given
 from simbook.values import boxed
 
 _FORMS: dict[str, Form] = {}
-# The arguments that leave the result not finite if they are not, so that they need no check.
+# For each function, the positions at which a NaN or infinite argument makes the result NaN or
+# infinite too. Those arguments need no check of their own, because the result is checked.
 _PASSED_ON = dict.fromkeys(("+", "-", "*", "last+", "last-"), (0, 1)) | dict.fromkeys(
     ("/", "%", "u-", "ABS", "SQRT", "LN", "INT", "ROUND"), (0,)
 )
 
 
 def form(*names: str) -> Callable[[Form], Form]:
+    """Return a decorator that registers a code generator for the named spreadsheet functions."""
+
     def declare(write: Form) -> Form:
         _FORMS.update(dict.fromkeys(names, write))
         return write
@@ -38,11 +44,16 @@ def form(*names: str) -> Callable[[Form], Form]:
 
 
 def form_of(name: str) -> Form:
+    """Return the code generator for a spreadsheet function, or the default one if it has none."""
     return _FORMS.get(name, declared)
 
 
 def declared(tracer: Tracer, node: Apply, body: Callable[..., Data] | None = None) -> Item:
-    """As `Function.apply`, with the declaration's body unless another is given."""
+    """Emit the code for a function of single numbers by running its NumPy version on vectors.
+
+    The arguments are converted and checked as `Function.apply` does it. If `body` is given, it is
+    run instead of the function's own implementation.
+    """
     function, errors = node.function, Errors(tracer)
     params = [function.slot(place).param for place in range(len(node.args))]
     if function.takes_caller or not all(p.from_number or p is CONDITION for p in params):
@@ -59,6 +70,7 @@ def is_left_out(arg: Node) -> bool:
 
 
 def _argument(tracer: Tracer, node: Apply, place: int, errors: Errors) -> Any:
+    """Emit the code that evaluates one argument of a call and converts it to the declared type."""
     arg, slot = node.args[place], node.function.slot(place)
     if is_left_out(arg):
         return slot.default
@@ -66,6 +78,7 @@ def _argument(tracer: Tracer, node: Apply, place: int, errors: Errors) -> Any:
         return truth_of(tracer, arg, errors)
     item = tracer.unchecked(arg)
     if node.function.toolpak and item.kinds & LOGICAL:
+        # Functions from the Analysis ToolPak reject TRUE and FALSE as numbers.
         strict = np.where(item.is_of(LOGICAL), boxed.VALUE, item.boxed)
         item = replace(item, data=strict, kinds=item.kinds | 1 << boxed.ERROR)
     number = as_number(tracer, item, errors)

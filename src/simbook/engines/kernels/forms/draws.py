@@ -1,4 +1,4 @@
-"""RAND, RANDBETWEEN and the binomial quantile."""
+"""Emitting the code for RAND, RANDBETWEEN and BINOM.INV."""
 
 from collections.abc import Callable
 from functools import partial
@@ -24,15 +24,17 @@ from simbook.plan.nodes import Apply
 from simbook.values import boxed
 from simbook.values.boxed import Array, Values, point
 
+# The largest binomial n for which the CDF is tabulated: when n is constant, and when n varies.
 _MOST_TRIALS_IN_A_TABLE, _MOST_TRIALS_IN_A_SQUARE = 20_000, 100
 
 
 def _uniforms(tracer: Tracer, node: Apply) -> Data:
+    """Emit the code that generates the uniform random numbers for one random call."""
     caller, world = tracer.caller, tracer.caller.world
     if world.draws.design:
-        raise NoForm("its draws come from a Latin hypercube or Sobol design")
+        raise NoForm("random numbers cannot be compiled with Latin hypercube or Sobol sampling")
     if world.draws.warp or world.draws.listener or world.chosen:
-        raise NoForm("its draws are not the seed's own")
+        raise NoForm("random numbers cannot be compiled in a run that overrides or records them")
     keys = caller.keys(tracer.evaluated(node.args[0])).view(np.int64)
     one = tracer.code.address_in(tracer.cells.one).load()
     numbers = elementary.uniforms(tracer.strides, tracer.code.own(keys), one)
@@ -79,6 +81,7 @@ def _binom_inv(tracer: Tracer, node: Apply) -> Item:
 
 
 def _from_square(tracer: Tracer, p: Array, k: Data, n: Data) -> Data:
+    """Emit the binomial CDF for a constant `p`, using a table indexed by n and k for small n."""
     side = _MOST_TRIALS_IN_A_SQUARE + 1
     ns, ks = np.divmod(np.arange(side**2, dtype=float), side)
     found = entry(tracer, binomial_cdf(ks, ns, p), memory.as_int(n * side + k))
@@ -86,6 +89,7 @@ def _from_square(tracer: Tracer, p: Array, k: Data, n: Data) -> Data:
 
 
 def _least_reaching(tracer: Tracer, alpha: Data, trials: Data, cdf: Callable[..., Data]) -> Data:
+    """Emit a binary search for the smallest k at which `cdf(k, trials)` is at least `alpha`."""
     code, before = tracer.code, tracer.code.work
     n = vector(code, np.where(tracer.active & (trials <= 2.0**52), trials, point(0.0)))
 

@@ -1,4 +1,4 @@
-"""Choosing between values, and asking what a value is."""
+"""Emitting the code for conditional and logical functions, such as IF, AND and ISNUMBER."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -35,11 +35,12 @@ from simbook.values.conversion import COMPARISONS
 
 Branch = Node | Callable[[], Item] | float | bool
 
-# A branch of these alone costs less than asking whether any lane takes it.
+# If a branch uses only these functions, calculating it is cheaper than testing whether to skip it.
 _CHEAP = {*COMPARISONS, "+", "-", "*", "/", "u-", "IF", "AND", "OR", "NOT", "ABS", "in-line"}
 
 
 def either(tracer: Tracer, test: Data, yes: Branch, no: Branch) -> Item:
+    """Emit a conditional that is `yes` in the trials where `test` is true, and `no` elsewhere."""
     if is_nowhere(test) or is_nowhere(~test):
         return _value(tracer, no if is_nowhere(test) else yes)
     return chosen(test, _only_where(tracer, test, yes), _only_where(tracer, ~test, no))
@@ -49,14 +50,20 @@ def _value(tracer: Tracer, branch: Branch) -> Item:
     if not isinstance(branch, Node):
         return branch() if callable(branch) else Item.fixed(branch)
     item = tracer.item(branch)
-    if item.is_cell:  # what is around us would pass over its text, but convert a value's
+    if item.is_cell:
+        # An enclosing SUM ignores text in a referenced cell, but converts text that is a value. The
+        # result does not record which of the two it is, so NumPy has to calculate such trials.
         tracer.doubt(~item.is_of(NUMBER | ERROR))
     return Item(item.data, item.kinds)
 
 
 def _only_where(tracer: Tracer, test: Data, branch: Branch) -> Item:
+    """Emit one branch of a conditional, for the trials in which `test` is true.
+
+    An expensive branch is skipped at run time if none of the 16 trials takes it.
+    """
     with tracer.changed(active=test & tracer.active):
-        if not isinstance(branch, Node) or not _is_dear(tracer, branch):
+        if not isinstance(branch, Node) or not _is_expensive(tracer, branch):
             return _value(tracer, branch)
         code, found = tracer.code, list[Item]()
 
@@ -68,7 +75,7 @@ def _only_where(tracer: Tracer, test: Data, branch: Branch) -> Item:
         return Item(code.when(is_taken, taken, [vector(code, 0.0)])[0], found[0].kinds)
 
 
-def _is_dear(tracer: Tracer, branch: Node) -> bool:
+def _is_expensive(tracer: Tracer, branch: Node) -> bool:
     calls = (node for node in walk(branch) if isinstance(node, Apply))
     return any(call.function.name not in _CHEAP and not tracer.is_fixed(call) for call in calls)
 
@@ -76,7 +83,10 @@ def _is_dear(tracer: Tracer, branch: Node) -> bool:
 def _first_true(
     tracer: Tracer, cases: Sequence[tuple[Callable[[Errors], Data], Node]], otherwise: Branch
 ) -> Item:
-    """An error in a test counts only if no test before it is true."""
+    """Emit a chain of conditionals that returns the result of the first case whose test is true.
+
+    An error in a test becomes the result only if no earlier test is true.
+    """
     (test, result), *rest = cases
     errors = Errors(tracer)
     later = partial(_first_true, tracer, rest, otherwise) if rest else otherwise
@@ -122,6 +132,7 @@ def _choose(tracer: Tracer, node: Apply) -> Item:
 
 
 def _with_errors(tracer: Tracer, node: Node) -> Item:
+    """Emit a node with error handling turned on, for a function that inspects Excel errors."""
     with tracer.changed(is_careful=True):
         return tracer.item(node)
 
@@ -151,7 +162,10 @@ def _n(tracer: Tracer, node: Apply) -> Item:
 
 
 def _true_and_false(item: Item) -> tuple[Data, Data]:
-    """Text and blanks are neither."""
+    """Return two masks: the trials in which a value counts as TRUE, and as FALSE.
+
+    Text and blanks count as neither.
+    """
     if item.is_truth:
         return item.data, ~item.data
     sides: list[Data] = (
@@ -171,8 +185,9 @@ def _connective(tracer: Tracer, node: Apply) -> Item:
     join = np.bitwise_xor if name == "XOR" else np.bitwise_or
 
     def step(item: Item, decided: Data, counted: Data) -> tuple[Data, Data]:
-        """AND is decided by what is false."""
-        decides = _true_and_false(item)[name == "AND"]
+        """Add one value to the state. A false value decides AND, and a true one decides OR."""
+        is_true, is_false = _true_and_false(item)
+        decides = is_false if name == "AND" else is_true
         counts = item.is_of(NUMBER | LOGICAL)
         return join(decided, decides), counts if is_nowhere(~counts) else counted | counts
 

@@ -1,4 +1,4 @@
-"""Look-ups: finding a place among keys, and picking the cell there."""
+"""Emitting the code for look-up functions, such as MATCH, VLOOKUP, XLOOKUP and INDEX."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,13 +28,17 @@ from simbook.values.boxed import ONE, Array, Values
 
 
 def _option(tracer: Tracer, node: Apply, place: int) -> float:
+    """Return the constant value of an optional argument, or its default if it is omitted."""
     if place >= len(node.args) or is_left_out(node.args[place]):
         return float(node.function.slot(place).default)
     return tracer.setting(node.args[place])
 
 
 def _in_fixed_table(tracer: Tracer, node: Apply) -> Item | None:
-    """If nothing varies but the value that is sought."""
+    """Compile a look-up to a precalculated table, if only the value being sought is random.
+
+    Returns None if any other argument varies between trials.
+    """
     sought, keys, *rest = node.args
     if not all(map(tracer.is_fixed, (keys, *rest))):
         return None
@@ -55,7 +59,10 @@ def _in_fixed_table(tracer: Tracer, node: Apply) -> Item | None:
 
 
 def _position(tracer: Tracer, wanted: Item, keys: Span, name: str, *options: float) -> Data:
-    """What MATCH or XMATCH gives, but 0 for #N/A."""
+    """Emit a search for a value's position in a row or a column, as MATCH or XMATCH finds it.
+
+    The position counts from 1, and is 0 in the trials where the function would return #N/A.
+    """
     if min(keys.height.max(), keys.width.max()) > 1:
         raise NoForm
     if not tracer.varies(keys):
@@ -77,19 +84,23 @@ def _position(tracer: Tracer, wanted: Item, keys: Span, name: str, *options: flo
 
 
 def _position_in_line(tracer: Tracer, wanted: Item, line: Apply) -> Vector:
-    """In INDEX(table,row,0) or INDEX(table,0,column), as a Markov chain finds its next state."""
+    """Emit an approximate MATCH within INDEX(table,row,0) or INDEX(table,0,column).
+
+    Markov chain models use this pattern to find their next state in a row of a table.
+    """
     table, *indices = line.args
     is_whole = [tracer.is_fixed(each) and tracer.setting(each) == 0 for each in indices]
     if is_whole not in ([False, True], [True, False]):
         raise NoForm
     span, is_row = tracer.range(table), is_whole[1]
-    with tracer.changed(is_careful=False):  # NumPy knows which error is due
-        number = np.trunc(number_of(tracer, indices[not is_row], Errors(tracer)))
-    lines, length = (span.height, span.width)[:: 1 if is_row else -1]
+    with tracer.changed(is_careful=False):  # leave any trial with an error to NumPy
+        number = np.trunc(number_of(tracer, indices[0] if is_row else indices[1], Errors(tracer)))
+    lines, length = (span.height, span.width) if is_row else (span.width, span.height)
     tracer.doubt((number < 1) | (number > by_cell(lines)))
 
     def at(place: Data) -> Item:
-        return picked(tracer, span, *(number - 1, place)[:: 1 if is_row else -1])
+        down, across = (number - 1, place) if is_row else (place, number - 1)
+        return picked(tracer, span, down, across)
 
     return _last_not_past(tracer, wanted, at, length)
 
@@ -99,6 +110,7 @@ def _has_wildcards(others: Array) -> Array:
 
 
 def _first_equal(tracer: Tracer, wanted: Item, cells: Walk) -> Vector:
+    """Emit a linear search for the position of the first cell equal to a value, or 0 if none is."""
     cells.leave_to_sorting()
     tracer.doubt(wanted.is_of(EMPTY))
     data = vector(tracer.code, wanted.boxed, float)
@@ -118,14 +130,20 @@ def _first_equal(tracer: Tracer, wanted: Item, cells: Walk) -> Vector:
 def _last_not_past(
     tracer: Tracer, wanted: Item, at: Callable[[Data], Item], counts: Array
 ) -> Vector:
-    """Halve as Excel does, which also fixes the answer for a list that is not sorted."""
+    """Emit a binary search for the position of the last key that is at most the wanted value.
+
+    The search probes the same cells as Excel's, so it gives Excel's answer even if the keys are not
+    sorted. The position counts from 1, and is 0 if no key is found.
+    """
     code = tracer.code
     tracer.doubt(~wanted.is_of(NUMBER))
 
     def halve(low: Vector, high: Vector) -> list[Data]:
         middle, is_open = np.floor((low + high) / 2), low <= high
         if (key := at(middle)).kinds != NUMBER:
-            raise NoForm("it searches by halves among cells that vary and may not hold numbers")
+            raise NoForm(
+                "the formula looks for an approximate match in cells that may not be numbers"
+            )
         passed = key.data <= wanted.boxed
         return [
             np.where(is_open & passed, middle + 1, low),
@@ -174,15 +192,18 @@ def _vlookup(tracer: Tracer, node: Apply) -> Item:
     errors.add(is_past, boxed.REF)
     if not isinstance(number, Vector) and not (is_past | (number < 1)).any():
         table, number = line(number.ravel().astype(np.int64) - 1), ONE
-    places = (position - 1, number - 1)[:: 1 if is_upright else -1]
-    return errors.over(picked(tracer, table, *places))
+    key, offset = position - 1, number - 1
+    down, across = (key, offset) if is_upright else (offset, key)
+    return errors.over(picked(tracer, table, down, across))
 
 
 def _beside(tracer: Tracer, keys: Span, results: Node, position: Data) -> Item:
+    """Emit a read of the cell of the results range at the position where a key was found."""
     span = tracer.range(results)
     if not span.has_size_of(keys):
         raise NoForm
-    return picked(tracer, span, *(position - 1, 0.0)[:: 1 if span.width.max() == 1 else -1])
+    down, across = (position - 1, 0.0) if span.width.max() == 1 else (0.0, position - 1)
+    return picked(tracer, span, down, across)
 
 
 @form("LOOKUP")
@@ -219,9 +240,9 @@ def _index(tracer: Tracer, node: Apply) -> Item:
     if len(places) == 1:
         if min(span.height.max(), span.width.max()) > 1:
             raise NoForm
-        places.insert(int(span.width.max() == 1), ONE)
+        places = [places[0], ONE] if span.width.max() == 1 else [ONE, places[0]]
     (row, column), height, width = places, by_cell(span.height), by_cell(span.width)
-    tracer.doubt((row == 0) | (column == 0))  # a whole column or row
+    tracer.doubt((row == 0) | (column == 0))  # 0 selects a whole column or row, which needs NumPy
     errors.add((row < 0) | (column < 0), boxed.VALUE)
     errors.add((row > height) | (column > width), boxed.REF)
     return errors.over(replace(picked(tracer, span, row - 1, column - 1), is_cell=True))

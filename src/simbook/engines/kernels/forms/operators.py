@@ -1,4 +1,8 @@
-"""The operators whose declarations look at all their numbers before choosing what to do."""
+"""Emitting the code for comparisons, powers and other operators that need special handling.
+
+The NumPy versions of these operators inspect their arguments' values to choose a method. Those
+values are not known at compile time, so the NumPy versions cannot generate the code.
+"""
 
 from dataclasses import replace
 
@@ -29,6 +33,8 @@ from simbook.values.conversion import COMPARISONS, within
 
 @form("last+", "last-")
 def _last(tracer: Tracer, node: Apply) -> Item:
+    """Emit a formula's last addition or subtraction, in which Excel turns a tiny result into 0."""
+
     def body(left: Data, right: Data) -> Vector:
         a, b = vector(tracer.code, left), vector(tracer.code, right)
         return (
@@ -62,13 +68,14 @@ def _unchanged(tracer: Tracer, node: Apply) -> Item:
 
 @form("in-line")
 def _in_line(tracer: Tracer, node: Apply) -> Operand:
+    """Emit implicit intersection: a read of the range's cell in the formula's own row or column."""
     span, index = tracer.operand(node.args[0]), tracer.cells.index
     if isinstance(span, Item):
         return span
     down = (index.rows[tracer.caller.ids] - span.top) * (span.height > 1)
     across = (index.columns[tracer.caller.ids] - span.left) * (span.width > 1)
     if ((down < 0) | (down >= span.height) | (across < 0) | (across >= span.width)).any():
-        raise NoForm("it has a range where one value is needed")
+        raise NoForm("the formula uses a range where a single value is needed")
     return tracer.cell(span.part(down, across, 1, 1))
 
 
@@ -80,7 +87,10 @@ def _comparison(tracer: Tracer, node: Apply) -> Item:
 
 
 def compare(tracer: Tracer, sign: str, left: Item, right: Item) -> Data:
-    """As `conversion.compare`."""
+    """Emit a comparison of two values of any type by Excel's rules, and return the boolean mask.
+
+    The result matches `conversion.compare`, which the NumPy engine uses.
+    """
     if not left.varies and not right.varies:
         return conversion.compare(sign, left.boxed, right.boxed)
     if sign == "<>":
@@ -92,7 +102,8 @@ def compare(tracer: Tracer, sign: str, left: Item, right: Item) -> Data:
         return as_numbers
     if sign == "=":
         return as_numbers | (is_same(a, b) & np.isnan(a)) if shared & NUMBER else is_same(a, b)
-    # Kinds, and FALSE and TRUE, are in the order of their bits. Texts are not.
+    # The encoded bits put the types, and FALSE and TRUE, in Excel's order. They do not put texts in
+    # alphabetical order, so NumPy has to compare two different texts.
     first, second = (np.where(np.isnan(side), boxed.bits(side) >> 24, 0) for side in (a, b))
     tracer.doubt(left.is_of(TEXT) & right.is_of(TEXT) & (first != second))
     both = left.is_of(NUMBER) & right.is_of(NUMBER)
@@ -100,6 +111,7 @@ def compare(tracer: Tracer, sign: str, left: Item, right: Item) -> Data:
 
 
 def _blank_like(item: Item, other: Item) -> Item:
+    """Replace a blank with 0, "" or FALSE, to match the type of the value it is compared with."""
     if not item.kinds & EMPTY:
         return item
     stand_in = chosen(other.is_of(LOGICAL), Item.fixed(boxed.FALSE), Item.fixed(0.0))
@@ -108,7 +120,10 @@ def _blank_like(item: Item, other: Item) -> Item:
 
 
 def _compare_numbers(tracer: Tracer, sign: str, left: Data, right: Data) -> Data:
-    """At 15 digits. It is false wherever either is not a number."""
+    """Emit a comparison of two numbers at 15 significant digits.
+
+    The result is false in any trial where either value is not a number.
+    """
     if not isinstance(left, Vector) and isinstance(right, Vector):
         return _compare_numbers(tracer, conversion.MIRRORED[sign], right, left)
     if not isinstance(right, Vector) and right.size == 1:

@@ -1,4 +1,7 @@
-"""Sums, extremes, counts, spreads and ranks. `statistics.SUMMARIES` says how each is made."""
+"""Emitting the code for sums, extremes, counts, variances and ranks of ranges.
+
+The formula for each statistic is in `statistics.SUMMARIES`, which the NumPy engine also uses.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -26,22 +29,30 @@ from simbook.plan.nodes import Apply, Running
 from simbook.values import boxed
 from simbook.values.boxed import ONE, ZERO
 
-_DEEPEST_RANK = 12  # SMALL and LARGE keep this many numbers at most
+_DEEPEST_RANK = 12  # SMALL and LARGE are compiled only for ranks up to this
 
 
 @dataclass(frozen=True)
 class Part:
-    """The numbers of one argument. A step gets a number, whether it counts, and the state."""
+    """The numbers in one argument of a function such as SUM, which may be a value or a range.
+
+    `fold(step, start, is_steady)` emits a reduction over the numbers, as `Walk.fold` does. `step`
+    receives a value, a mask of the trials in which that value is included, and the state.
+    """
 
     fold: Callable[[Step, Sequence[Data], bool], Sequence[Data]]
-    count: Data | None  # if nothing is passed over
-    cells: Walk | None = None
+    count: Data | None  # how many numbers there are, or None if some values may be skipped
+    cells: Walk | None = None  # None if the argument is a single value
 
 
 def first_error(
     cells: Walk, errors: Errors, step: Step | None = None, is_steady: bool = True
 ) -> None:
-    """`step` may give the item of the last range that counts, and where it does."""
+    """Emit a search for the first Excel error in the last range of `cells`, and add it to `errors`.
+
+    If `step` is given, it receives one value from each range and returns a list that holds a mask.
+    An error counts only where that mask is true, as SUMIF requires.
+    """
     if not cells.kinds[-1] & ERROR:
         return
 
@@ -85,17 +96,24 @@ def _lesser(a: Data, b: Data) -> Data:
 
 
 class Numbers:
-    """What `Sample` is to NumPy. It adds in the same order, and so gives the same bits."""
+    """Emits the code for statistics of a function's arguments, such as their sum and their mean.
+
+    It is the compiled counterpart of the NumPy engine's `Sample`. It adds the numbers in the same
+    order, so its results are identical bit for bit.
+    """
 
     def __init__(self, parts: list[Part]) -> None:
         self._parts = parts
 
     def through(self, step: Step, start: Sequence[Data], *, is_steady: bool = False) -> Any:
+        """Emit a reduction over the numbers of all the arguments in order, and return its state."""
         for place, part in enumerate(self._parts):
             start = part.fold(step, start, is_steady and place == 0)
         return start
 
     def _combined(self, combine: Callable[[Data, Data], Data], neutral: float) -> Data:
+        """Reduce each argument separately with `combine`, and then combine those results."""
+
         def of(part: Part) -> Data:
             if part.cells is None:
                 return part.fold(lambda x, counts: [np.where(counts, x, neutral)], [], True)[0]
@@ -127,12 +145,18 @@ class Numbers:
         return np.where(self.count == 0, 0.0, self.through(step, [1.0], is_steady=True)[0])
 
     def extreme(self, which: np.ufunc) -> Data:
+        """Emit the maximum if `which` is `np.fmax`, and otherwise the minimum.
+
+        As in Excel, the result is 0 if there are no numbers.
+        """
         combine, neutral = (_greater, -np.inf) if which is np.fmax else (_lesser, np.inf)
         found = self._combined(combine, neutral)
         is_surely_one = any(part.count is not None for part in self._parts)
         return found if is_surely_one else np.where(found == neutral, 0.0, found)
 
     def moment(self, power: int) -> Data:
+        """Emit the sum of the numbers' deviations from their mean, each raised to `power`."""
+
         def total(term: Callable[[Data], Data]) -> Data:
             step = lambda x, counts, so_far: [so_far + np.where(counts, term(x), 0.0)]  # noqa: E731
             return self.through(step, [0.0], is_steady=is_steady)[0]
@@ -144,7 +168,7 @@ class Numbers:
         return total(lambda x: ((x - least) - middle) ** power)
 
     def ranked(self, depth: int, *, from_top: bool) -> Sequence[Data]:
-        """The first few in order."""
+        """Emit the code that finds the `depth` largest or smallest numbers, most extreme first."""
         if not 1 <= depth <= _DEEPEST_RANK:
             raise NoForm
         better, worse = (_greater, _lesser) if from_top else (_lesser, _greater)
@@ -160,8 +184,13 @@ class Numbers:
 
 
 class _RunningNumbers(Numbers):
+    """The statistics of a range that grows as its formula is filled down, as in VAR($A$1:A9)."""
+
     def moment(self, power: int) -> Data:
-        """As `RunningSample`, in one pass."""
+        """Emit the sum of squared deviations in a single pass, which the next row can continue.
+
+        It uses the same arithmetic as the NumPy engine's `RunningSample`.
+        """
 
         def step(x: Data, counts: Data, *state: Data) -> list[Data]:
             count, first, total, squares = state
@@ -227,7 +256,7 @@ def _small(tracer: Tracer, node: Apply) -> Item:
         raise NoForm
     numbers = _numbers(tracer, node.args[:1], errors)
     found = numbers.ranked(int(rank), from_top=node.function.name == "LARGE")[-1]
-    return errors.over(calculated(tracer, found))  # with too few numbers it is infinite
+    return errors.over(calculated(tracer, found))  # too few numbers give infinity, and so #NUM!
 
 
 @form("MEDIAN")
@@ -261,7 +290,11 @@ def _rank(tracer: Tracer, node: Apply) -> Item:
 
 
 def _ranges_in(tracer: Tracer, node: Node) -> list[Ref]:
-    """Of an array formula that goes element by element."""
+    """Return the ranges that an array expression, such as (A1:A9>0)*B1:B9, reads.
+
+    Raises `NoForm` if a part of the expression varies between trials and does not work element by
+    element.
+    """
     if isinstance(node, Ref):
         return [] if tracer.span(node).is_single else [node]
     if isinstance(node, Apply) and node.args and not node.function.draws:

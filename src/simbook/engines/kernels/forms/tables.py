@@ -1,6 +1,7 @@
-"""Functions of one value that change only at known numbers, as a look-up in a fixed table does.
+"""Compiling step functions of one value, such as a look-up in a table of constants.
 
-NumPy calculates each piece once, from the function's own declaration. A kernel finds the piece.
+Such a function changes only at known numbers. NumPy calculates its result for each interval at
+compile time, so the kernel only has to find the interval that contains the value.
 """
 
 from collections.abc import Callable
@@ -22,12 +23,16 @@ from simbook.values.interruptions import Diverges, Unsupported
 
 Calculate = Callable[[Values], Values]
 
-_FEW = 8  # pieces, which are quicker to try one by one
+_FEW = 8  # up to this many intervals, testing each in turn is faster than a binary search
 _LARGEST = np.finfo(float).max
 
 
 def tabulated(tracer: Tracer, item: Item, steps: Array, calculate: Calculate) -> Item:
-    """For an item that is no error. The function is constant between the steps."""
+    """Emit a table look-up that applies the step function `calculate` to a value.
+
+    The function must be constant between consecutive numbers in `steps`, and `item` must not be an
+    Excel error.
+    """
 
     def results(probes: Array) -> Array:
         found = calculate(Values.of(probes.reshape(1, 1, 1, -1)))
@@ -49,6 +54,11 @@ def tabulated(tracer: Tracer, item: Item, steps: Array, calculate: Calculate) ->
 
 
 def _of_number(tracer: Tracer, x: Data, steps: Array, results: Callable[[Array], Array]) -> Item:
+    """Emit the look-up of a step function at a number.
+
+    It uses a chain of comparisons if there are few intervals, direct indexing if the steps are
+    whole numbers that lie close together, and a binary search otherwise.
+    """
     starts = np.unique(np.concatenate([[-_LARGEST], steps, np.nextafter(steps, _LARGEST)]))
     table = results(starts)
     kinds = either_of(kinds_of(table))
@@ -68,7 +78,7 @@ def _of_number(tracer: Tracer, x: Data, steps: Array, results: Callable[[Array],
 
 
 def _piece(tracer: Tracer, x: Data, starts: Array) -> Vector:
-    """The last start that is not past x, by halving."""
+    """Emit a binary search for the index of the last entry of `starts` that is at most `x`."""
     code, levels = tracer.code, (len(starts) - 1).bit_length()
     padded = np.append(starts, np.full(2**levels - len(starts), np.inf)).reshape(1, 1, 1, -1)
 

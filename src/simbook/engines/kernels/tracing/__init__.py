@@ -1,6 +1,8 @@
-"""Turning one formula into a kernel. `tracer.Tracer` walks the formula, and gives a `kernel`.
+"""This package turns one formula into a kernel: machine code that calculates 16 trials at a time.
 
-- `items` are the values that it passes about, and `cells` is what it knows of the workbook's.
-- `conversions` makes numbers and truths of items, and gathers their errors.
-- `spans` are the ranges that a reference means, and `walks` are loops over them.
+- `tracer.Tracer` walks the formula's tree and emits the code. `kernel` defines the result.
+- `items` defines the values that are passed between the nodes of the tree.
+- `cells` records which types of value each cell of the workbook may hold.
+- `conversions` converts values to numbers or booleans, and collects the resulting Excel errors.
+- `spans` works out which cells a reference covers, and `walks` emits loops over those cells.
 """

@@ -1,4 +1,8 @@
-"""Excel's conversions of arguments and results, and the errors that they give."""
+"""Emitting the code for Excel's type conversions, and for the errors that they can produce.
+
+Text, booleans, blanks and errors are encoded ("boxed") as NaN floats. `Cells.others` lists all such
+values that are known at compile time, so converting one can be a look-up in a table.
+"""
 
 from collections.abc import Callable
 
@@ -24,29 +28,40 @@ from simbook.values.boxed import Array, Values
 
 
 class Errors:
-    """Those that replace a function's result. The first that is added comes first."""
+    """Collects the Excel errors that may replace a function's result in some trials.
+
+    If several errors occur in one trial, the error that was added first wins.
+    """
 
     def __init__(self, tracer: Tracer) -> None:
         self._tracer = tracer
         self._found: list[tuple[Data, Data]] = []
 
     def add(self, where: Data, error: Data) -> None:
+        """Record that the result is `error` in the trials for which `where` is true.
+
+        If the kernel is being compiled without error handling, those trials are flagged for NumPy
+        to calculate instead.
+        """
         if not self._tracer.is_careful:
             self._tracer.doubt(where)
         elif not is_nowhere(where):
             self._found.append((where, error))
 
     def taken_from(self, item: Item) -> Item:
+        """Record any error that an argument holds, and return the argument typed as a non-error."""
         self.add(item.is_of(ERROR), item.data)
         return item.without(ERROR)
 
     def over(self, item: Item) -> Item:
+        """Return a function's result with the recorded errors substituted in their trials."""
         for where, error in reversed(self._found):
             item = Item(np.where(where, error, item.boxed), item.kinds | ERROR, item.is_cell)
         return item
 
 
 def others_as_numbers(others: Array) -> Array:
+    """Convert non-numeric values to numbers by Excel's rules, or to errors where that fails."""
     return conversion.as_numbers(Values(others))
 
 
@@ -55,7 +70,11 @@ def _others_as_logicals(others: Array) -> Array:
 
 
 def calculated(tracer: Tracer, result: Data) -> Item:
-    """A function's result, as `Values.of` takes it."""
+    """Wrap the raw result of a function as an `Item`, treating a non-finite number as an error.
+
+    A kernel with error handling turns such a number into #NUM!, unless it already encodes an error.
+    Any other kernel only marks the result as needing a later check.
+    """
     if not isinstance(result, Vector | np.ndarray | float | bool):
         raise NoForm
     if not isinstance(result, Vector):
@@ -70,7 +89,11 @@ def calculated(tracer: Tracer, result: Data) -> Item:
 
 
 def among_others(tracer: Tracer, item: Item, results: Array) -> Data:
-    """Where the item is no number: its entry of a table that has one for each of `others`."""
+    """Emit a look-up of a non-numeric value in a table of precalculated results.
+
+    `results` has one entry for each value in `Cells.others`. A trial whose text is not in that list
+    is flagged for NumPy to calculate. The result is meaningless where the value is a number.
+    """
     data = vector(tracer.code, item.boxed, float)
     first = np.where(item.is_of(LOGICAL), known.FIRST_LOGICAL, known.FIRST_ERROR)
     place = np.where(item.is_of(EMPTY), 0, first + boxed.keys(data))
@@ -82,7 +105,11 @@ def among_others(tracer: Tracer, item: Item, results: Array) -> Data:
 
 
 def entry(tracer: Tracer, table: Array, place: Data) -> Vector:
-    """From a table with the axes (cell, 1, 1, entry)."""
+    """Emit a read of entry `place` from a table of constants, separately for each trial.
+
+    The table has the axes (cell, 1, 1, entry), so each copy of the formula may have its own
+    entries.
+    """
     table, length = np.ascontiguousarray(table, float), table.shape[-1]
     start = tracer.code.address_in(table, np.arange(len(table)) * length)
     return memory.entries(start, tracer.code.own(length), place)
@@ -91,6 +118,7 @@ def entry(tracer: Tracer, table: Array, place: Data) -> Vector:
 def _converted(
     tracer: Tracer, item: Item, errors: Errors, convert: Callable[[Array], Array]
 ) -> Item:
+    """Emit the conversion of a value to a number, using `convert` for text and for constants."""
     if not item.varies:
         data: Data = convert(item.boxed)
         errors.add(np.isnan(data), data)
@@ -112,15 +140,21 @@ def _converted(
 
 
 def as_number(tracer: Tracer, item: Item, errors: Errors) -> Item:
-    """It may be unchecked."""
+    """Emit the conversion of a value to a number, and record any failure in `errors`.
+
+    The result may be NaN or infinite in trials that went wrong. Pass it to `Tracer.checked` before
+    relying on it.
+    """
     return _converted(tracer, item, errors, others_as_numbers)
 
 
 def number_of(tracer: Tracer, node: Node, errors: Errors) -> Data:
+    """Emit the code that evaluates a node as a finite number, recording failures in `errors`."""
     return tracer.checked(as_number(tracer, tracer.unchecked(node), errors)).data
 
 
 def truth_of(tracer: Tracer, node: Node, errors: Errors) -> Data:
+    """Emit the code that evaluates a node as a boolean, recording failures in `errors`."""
     item = tracer.item(node)
     if item.kinds == LOGICAL:
         return item.data if item.is_truth else boxed.holds(item.data, boxed.TRUE)

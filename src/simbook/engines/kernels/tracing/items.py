@@ -1,4 +1,8 @@
-"""One value in a kernel, and the kinds that it may be of. Kinds that it cannot be cost no code."""
+"""A spreadsheet value inside a kernel, together with the types that it may have at run time.
+
+The types ("kinds") are tracked as a bit mask, so that no code is emitted for a type that cannot
+occur.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -13,16 +17,23 @@ ANY = NUMBER | TEXT | LOGICAL | ERROR | EMPTY
 
 
 def kinds_of(data: Array) -> Array:
+    """Return the type of each encoded value as one of the bit flags NUMBER, TEXT and so on."""
     return 1 << boxed.kinds(data)
 
 
 @dataclass(frozen=True, eq=False)
 class Item:
-    data: Data  # boxed values, or truths
-    kinds: int
-    is_cell: bool = False  # SUM and its like treat it as a range
-    # A number that is not finite where something went wrong. Sums and products pass that on,
-    # so one check at their end does for all of them.
+    """A single spreadsheet value in a kernel, with the set of types that it may have.
+
+    The data is a `Vector` if the value varies from trial to trial, and a NumPy array if it is known
+    at compile time.
+    """
+
+    data: Data  # booleans, or floats in which other types are encoded as NaNs
+    kinds: int  # a bit mask of NUMBER, TEXT, LOGICAL, ERROR and EMPTY
+    is_cell: bool = False  # true for a cell reference, whose text functions such as SUM ignore
+    # True for a number that is NaN or infinite in the trials where something went wrong. Sums and
+    # products stay non-finite, so a whole chain of them needs only one check at the end.
     is_unchecked: bool = False
 
     def __post_init__(self) -> None:
@@ -31,6 +42,7 @@ class Item:
 
     @classmethod
     def fixed(cls, value: Array | float | bool) -> "Item":
+        """Return an item for a value that is known at compile time."""
         data = value if isinstance(value, np.ndarray) else point(value)
         return cls(data, LOGICAL if data.dtype == bool else either_of(kinds_of(data)))
 
@@ -40,14 +52,16 @@ class Item:
 
     @property
     def is_truth(self) -> bool:
+        """Whether the data is held as booleans rather than encoded in floats."""
         return dtype_of(self.data) is bool
 
     @property
     def boxed(self) -> Data:
+        """The data as floats, with any booleans encoded as NaNs."""
         return np.where(self.data, boxed.TRUE, boxed.FALSE) if self.is_truth else self.data
 
     def is_of(self, kinds: int) -> Data:
-        """In which lanes it is of one of these kinds."""
+        """Return a mask of the trials in which the value has one of the types in `kinds`."""
         wanted, others = self.kinds & kinds, self.kinds & ~kinds
         if not wanted or not others:
             return point(bool(wanted))
@@ -61,7 +75,11 @@ class Item:
         return first
 
     def without(self, kinds: int) -> "Item":
-        """For the lanes in which it is of none of these kinds."""
+        """Return the same value with some types removed from those that it may have.
+
+        No code is emitted. The result is valid only in the trials where the value has none of the
+        removed types.
+        """
         return replace(self, kinds=self.kinds & ~kinds or self.kinds)
 
     def blank_as_zero(self) -> "Item":
@@ -71,19 +89,22 @@ class Item:
 
 
 def is_same(first: Data, second: Data) -> Data:
-    """Of values that are not numbers. Letter case is ignored."""
+    """Return a mask of where two non-numeric values are equal, ignoring the case of text."""
     return ((boxed.bits(first) ^ boxed.bits(second)) & ~boxed.DETAIL) == 0
 
 
 def either_of(kinds: Array) -> int:
+    """Return the union of an array of type masks, as a single bit mask."""
     return int(np.bitwise_or.reduce(kinds, axis=None))
 
 
 def is_nowhere(truths: Data) -> bool:
+    """Return whether a condition is known at compile time to be false in every cell and trial."""
     return not isinstance(truths, Vector) and not np.any(truths)
 
 
 def chosen(test: Data, yes: Item, no: Item) -> Item:
+    """Emit a selection that takes `yes` in the trials where `test` is true, and `no` elsewhere."""
     if not isinstance(test, Vector) and (np.all(test) or not np.any(test)):
         return yes if np.all(test) else no
     sides = (yes.data, no.data) if yes.is_truth and no.is_truth else (yes.boxed, no.boxed)

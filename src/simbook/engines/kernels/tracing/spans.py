@@ -1,4 +1,4 @@
-"""The ranges that one reference means, in each of the cells that share its formula."""
+"""Working out which cells a reference covers in each copy of a formula."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +17,11 @@ _LONGEST_LISTING = 8_000_000
 
 
 class Listing(NamedTuple):
-    """Each cell's range, in reading order, is a stretch of `ids`. Ranges share what overlaps."""
+    """The ids of the cells in many ranges, packed into one array.
+
+    Range k is a contiguous slice of `ids` that begins at `starts[k]`, in reading order. Ranges that
+    overlap may share entries.
+    """
 
     ids: Array
     starts: Array
@@ -25,7 +29,10 @@ class Listing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Span:
-    """Each array has an element for each cell."""
+    """The ranges that one reference covers, one for each cell that the formula is copied to.
+
+    `top`, `left`, `height` and `width` each have one element for each of those cells.
+    """
 
     index: CellIndex
     sheet: str
@@ -36,6 +43,8 @@ class Span:
 
     @classmethod
     def of(cls, ref: Ref, index: CellIndex, ids: Array) -> "Span":
+        """Resolve a reference from each of the formula cells in `ids`."""
+
         def sides(first: int, origins: Array, last: int) -> tuple[Array, Array]:
             start, end = (
                 np.full(len(ids), edge.number)
@@ -51,16 +60,22 @@ class Span:
 
     @cached_property
     def is_single(self) -> bool:
+        """Whether the reference is a single cell in every copy of the formula."""
         return bool(self.height.max() == self.width.max() == 1)
 
     @cached_property
     def ids(self) -> Array:
-        """The one cell that each reads, or else the filled cells in and between the ranges."""
+        """The ids of the cells that the reference may read.
+
+        A single-cell reference has one id for each copy of the formula. A range has the ids of all
+        the filled cells in the rectangle that encloses the ranges of all the copies.
+        """
         if self.is_single:
             return self.index.find(self.index.sheet_numbers[self.sheet], self.top, self.left)
         return self.index.within(self.around())
 
     def around(self, cells: slice = slice(None)) -> Area:
+        """Return the smallest area that encloses the ranges read by the selected formula cells."""
         top, left = self.top[cells], self.left[cells]
         bottom, right = top + self.height[cells] - 1, left + self.width[cells] - 1
         return Area(
@@ -70,6 +85,7 @@ class Span:
     def part(
         self, down: Array | int, across: Array | int, height: Array | int, width: Array | int
     ) -> "Span":
+        """Return sub-ranges of the given size, offset by `down` rows and `across` columns."""
         height, width = (np.broadcast_to(side, self.top.shape) for side in (height, width))
         return replace(
             self, top=self.top + down, left=self.left + across, height=height, width=width
@@ -79,7 +95,7 @@ class Span:
         return bool((self.height == other.height).all() and (self.width == other.width).all())
 
     def trimmed(self) -> "Span":
-        """Without the blank rows and columns at the far end of a large range."""
+        """Drop the trailing blank rows and columns if the ranges are very large."""
         if (self.height * self.width).max() <= LARGE:
             return self
         bottom = self.index.rows[self.ids].max(initial=0)
@@ -88,10 +104,11 @@ class Span:
         return self.part(0, 0, height, np.clip(right - self.left + 1, 1, self.width))
 
     def listing(self) -> Listing:
+        """Return the ids of all the cells in each range, packed into one array."""
         area = self.around()
         down, across = self.top - area.top, self.left - area.left
         if area.size > _LONGEST_LISTING:
-            raise NoForm("its ranges lie too far apart")
+            raise NoForm("the ranges that the formula reads are spread over too large an area")
         grid = self.index.grid(area)
         if self.width.max() == 1:
             return Listing(grid.T.ravel(), across * area.height + down)
@@ -101,19 +118,22 @@ class Span:
         distinct, which = np.unique(corners, axis=1, return_inverse=True)
         sizes = (distinct[2] - distinct[0]) * (distinct[3] - distinct[1])
         if sizes.sum() > _LONGEST_LISTING:
-            raise NoForm("its ranges are too large")
+            raise NoForm("the ranges that the formula reads are too large to compile")
         parts = [grid[a:c, b:d].ravel() for a, b, c, d in distinct.T.tolist()]
         return Listing(np.concatenate(parts), (np.cumsum(sizes) - sizes)[which.ravel()])
 
     def reference(self) -> Reference:
-        """As the NumPy engine has it."""
+        """Convert the ranges to the NumPy engine's `Reference`. They must all be the same size."""
         if np.ptp(self.height) or np.ptp(self.width):
-            raise NoForm("its range differs in size from cell to cell")
+            raise NoForm("the copies of the formula read ranges of different sizes")
         top, left = by_cell(self.top), by_cell(self.left)
         return Reference(self.sheet, top, left, int(self.height[0]), int(self.width[0]))
 
 
 def by_cell(data: Array) -> Array:
-    """With the engines' four axes, and just one element if all are the same."""
+    """Reshape an array with one value per cell to the engines' axes (cell, row, column, trial).
+
+    If all the values are the same, the result has a single element, which broadcasts.
+    """
     same = data.view(np.int64) if data.dtype == float else data
     return data.reshape(-1, 1, 1, 1) if (same != same[0]).any() else point(data[0])

@@ -1,4 +1,4 @@
-"""Loops over the cells of ranges."""
+"""Emitting the loops in which a kernel goes through the cells of a range."""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -17,14 +17,16 @@ from simbook.values.boxed import Array
 
 Step = Callable[..., Sequence[Data]]
 
-# From about these sizes, sorting a range once beats going through it for each cell.
+# If about _MANY formula cells search one range of about _LONG cells or more, then sorting the range
+# once is faster than scanning it for each of them.
 _LONG, _MANY = 400, 40
 
 
 class Carry:
-    """How far a loop got for the last cell whose range starts in the same place.
+    """Memory in which a loop over a range saves its progress, so that the next cell can resume it.
 
-    The next can go on from there, so SUM($A$1:A9) filled down costs one addition for each row.
+    Cells whose ranges start at the same place share one saved state. So SUM($A$1:A9), filled down,
+    costs one addition for each row.
     """
 
     def __init__(self, tracer: Tracer, groups: Array, size: int) -> None:
@@ -32,6 +34,11 @@ class Carry:
         self._at = tracer.code.address_in(aligned(groups.max() + 1, length), groups * length)
 
     def resumed(self, end: Word, start: Sequence[Vector]) -> tuple[Word, list[Vector]]:
+        """Emit the code that loads a loop's saved position and state.
+
+        The loop starts from 0 and `start` instead if the saved state belongs to other trials, or if
+        its position is past `end`.
+        """
         code, done = self._tracer.code, (self._at + 8).load()
 
         def kept() -> list[Data]:
@@ -46,6 +53,7 @@ class Carry:
         return done, state
 
     def keep(self, done: Word, state: Sequence[Vector]) -> None:
+        """Emit the code that saves a loop's position and state for the next cell."""
         self._at.store(self._tracer.block)
         (self._at + 8).store(done)
         for place, each in enumerate(state, 1):
@@ -53,7 +61,11 @@ class Carry:
 
 
 class Walk:
-    """Through ranges of one size, side by side and in reading order. Places count bytes."""
+    """Emits loops that go through one or more ranges of equal size together, in reading order.
+
+    A loop's position is a byte offset into a list of cell addresses, so it advances by 8 for each
+    cell.
+    """
 
     def __init__(self, tracer: Tracer, *spans: Span) -> None:
         if not all(span.has_size_of(spans[0]) for span in spans):
@@ -62,52 +74,61 @@ class Walk:
         height = reduce(np.maximum, (span.height for span in trimmed))
         width = reduce(np.maximum, (span.width for span in trimmed))
         self.counts = height * width
-        self.blanks = spans[0].height * spans[0].width - self.counts  # those that were trimmed
+        self.blanks = spans[0].height * spans[0].width - self.counts  # the blank cells not visited
         self.kinds: list[int] = []
         self._tracer, self._lists = tracer, list[Word]()
         starts = [width * (height > 1)] if width.max() > 1 < height.max() else []
         for span in spans:
             ids, first = span.part(0, 0, height, width).listing()
             self.kinds.append(tracer.reading(span, ids))
-            # One entry more, so that a loop may look at the cell after its last.
+            # Add a spare entry, so that a loop can safely read one cell past its end.
             addresses = tracer.cells.addresses(np.append(ids, ids[0]))
             self._lists.append(tracer.code.address_in(addresses, first))
             starts.append(first)
         self.end = tracer.code.own(8 * self.counts)
-        self.groups = _groups(starts)
+        self.groups = _groups(starts)  # equal for the formula cells whose ranges start together
 
     @property
     def is_shared(self) -> bool:
-        """Whether the cells' ranges mostly start in the same places."""
+        """Whether the copies of the formula mostly read ranges that start at the same cells."""
         return 2 * (int(self.groups.max()) + 1) <= len(self.groups)
 
     @property
     def grows(self) -> bool:
+        """Whether some of the ranges start at the same cell but have different lengths."""
         return len(np.unique(self.groups * 2**32 + self.counts)) > self.groups.max() + 1
 
     def leave_to_sorting(self) -> None:
-        """For a loop that each cell must make for itself."""
+        """Raise `NoForm` if many cells search the same long range, so that NumPy does the search.
+
+        A kernel would scan the range once for each cell, whereas NumPy sorts it once for all of
+        them.
+        """
         many = len(self.groups) >= _MANY * (self.groups.max() + 1)
         if many and self.counts.min() >= _LONG and not self.grows:
-            raise NoForm("NumPy sorts the range once for all its cells, which is faster")
+            raise NoForm("NumPy is faster when many cells search the same long range")
 
     def items(self, place: Word) -> list[Item]:
+        """Emit the loads of the cell at byte offset `place` in each of the ranges."""
         return [
             self._tracer.at((start + place).load(), kinds)
             for start, kinds in zip(self._lists, self.kinds, strict=True)
         ]
 
     def at(self, places: Vector) -> Item:
-        """From the first range, the element at each lane's own place, counted from 0."""
+        """Emit a read from the first range, with a separate 0-based index for each trial."""
         data = memory.cells(self._lists[0], self.end >> 3, memory.as_int(places))
         return Item(data, self.kinds[0] & ANY or NUMBER)
 
     def fold(
         self, step: Step, start: Sequence[Data], *, is_steady: bool, first: Word | None = None
     ) -> list[Vector]:
-        """`step` gets the ranges' items and the state, and gives the next state.
+        """Emit a loop that reduces the ranges to a final state, and return that state.
 
-        A steady one does the same for all the cells that share a range.
+        `step` receives one value from each range followed by the state, and returns the next state.
+        Pass `is_steady=True` if `step` does the same thing in every copy of the formula. A cell can
+        then resume the loop where the previous cell stopped. Otherwise the loop begins at the byte
+        offset `first`, or at 0.
         """
         tracer, code = self._tracer, self._tracer.code
         state, counts = [vector(code, each) for each in start], self.counts
@@ -120,7 +141,8 @@ class Walk:
             return [vector(code, x, old.dtype) for x, old in zip(following, state, strict=True)]
 
         before = code.work
-        with tracer.changed(active=True if carry else tracer.active):  # other cells rely on it
+        # Other cells reuse a saved state, so it must be right even in lanes that skip this branch.
+        with tracer.changed(active=True if carry else tracer.active):
             state = code.loop(first or code.word(0), self.end, 8, body, state)
         code.work = before + (code.work - before) * counts
         if carry:
@@ -128,7 +150,10 @@ class Walk:
         return state
 
     def _added(self) -> Array:
-        """How many elements each cell's range has that the one before had not."""
+        """Return how many elements each cell's loop visits, given that it resumes where it can.
+
+        A cell resumes the previous cell's loop if its range has the same start and is no shorter.
+        """
         order = np.argsort(self.groups, kind="stable")
         counts, added = self.counts[order], np.empty_like(self.counts)
         growth = np.diff(counts, prepend=0)
@@ -138,6 +163,7 @@ class Walk:
 
 
 def _groups(keys: list[Array]) -> Array:
+    """Number the positions of some arrays so that positions with all keys equal share a number."""
     groups = np.zeros(len(keys[0]), np.int64)
     for key in keys:
         groups = np.unique(groups * (int(key.max()) + 1) + key, return_inverse=True)[1]
@@ -145,7 +171,10 @@ def _groups(keys: list[Array]) -> Array:
 
 
 def picked(tracer: Tracer, span: Span, down: Data, across: Data) -> Item:
-    """The cell of a range at these places, counted from 0. Outside the range it is any value."""
+    """Emit a read of the cell at row `down` and column `across` of a range, both counted from 0.
+
+    A position outside the range is safe to read, but returns an arbitrary value.
+    """
     trimmed = span.trimmed()
     height, width = by_cell(trimmed.height), by_cell(trimmed.width)
     places = vector(tracer.code, down * width + across, float)

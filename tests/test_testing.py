@@ -66,5 +66,5 @@ def test_any_failure_shows_how_to_replay(pytester):
 
 
 def test_the_plugin_asks_nothing_new_of_pluggy():
-    """Every pytest run loads it, and pluggy has had `wrapper=True` only since 1.2."""
+    """Check that the plugin avoids `wrapper=True`, which would break pytest before pluggy 1.2."""
     assert not pytest_plugin.pytest_runtest_makereport.pytest_impl.get("wrapper")

@@ -1,7 +1,7 @@
-"""The `workbook` fixture.
+"""The pytest plugin that provides the `workbook` fixture.
 
-Every pytest run loads this, in whatever project. So it imports nothing that is slow, and uses
-nothing that pytest 6.2 or pluggy 0.13 lacks.
+Once simbook is installed, pytest loads this module for every project. The module must therefore be
+quick to import, and must work with versions as old as pytest 6.2 and pluggy 0.13.
 """
 
 from __future__ import annotations
@@ -21,13 +21,24 @@ _BOOKS: WeakKeyDictionary[pytest.Item, list[BookUnderTest]] = WeakKeyDictionary(
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    help_text = "the seed of workbooks opened by the workbook fixture (default 0)"
+    help_text = "seed the random numbers of workbooks that the workbook fixture opens (default: 0)"
     parser.addoption("--simbook-seed", type=int, default=0, metavar="N", help=help_text)
 
 
 @pytest.fixture
 def workbook(request: pytest.FixtureRequest) -> Callable[[StrPath], BookUnderTest]:
-    """Opens a workbook for testing. A relative path is tried beside the test file first."""
+    """Provide a function that opens a workbook for testing, as in `workbook("model.xlsx")`.
+
+    The workbook's seed is the value of pytest's `--simbook-seed` option, which is 0 by default.
+
+    Args:
+        request: The requesting test's context, which pytest supplies.
+
+    Returns:
+        A function that takes a path and returns a `simbook.testing.BookUnderTest`. It looks for a
+        relative path in the test file's folder first, and then in the current directory. It raises
+        `simbook.FileError` if the workbook cannot be read.
+    """
     from simbook.testing import BookUnderTest
 
     books = _BOOKS.setdefault(request.node, [])
@@ -44,7 +55,9 @@ def workbook(request: pytest.FixtureRequest) -> Callable[[StrPath], BookUnderTes
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
+    """Add to a failed test's report the command that repeats each workbook's last recalculation."""
     outcome = yield
     commands = [book.last_replay for book in _BOOKS.get(item, []) if book.last_replay]
     if commands and not outcome.excinfo and (report := outcome.get_result()).failed:
-        report.sections.append(("simbook: to open the last recalculation", "\n".join(commands)))
+        heading = "simbook: run this to save the last recalculation as a workbook"
+        report.sections.append((heading, "\n".join(commands)))

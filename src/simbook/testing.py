@@ -1,4 +1,7 @@
-"""Assertions about a random workbook. The `workbook` fixture of pytest gives one of these."""
+"""Statistical assertions for testing a workbook that uses random numbers.
+
+The assertions are methods of `BookUnderTest`. In pytest, the `workbook` fixture creates one.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -28,7 +31,26 @@ Inputs = Mapping[str, Any] | None
 
 
 class BookUnderTest:
-    """A workbook with a seed. `false_alarm` is the chance that a right workbook fails."""
+    """A workbook with a fixed seed, and assertions about how its cells behave over many trials.
+
+    Each assertion simulates one cell, counting TRUE as 1 and FALSE as 0. It fails if the cell is an
+    error, text or blank in any trial. The message of a failure gives the seed, and a command that
+    saves a relevant trial as a workbook.
+
+    Args:
+        path: The workbook's file.
+        seed: The seed of the random numbers.
+
+    Attributes:
+        book: The loaded workbook, as `simbook.load` would return it.
+        seed: The seed of the random numbers.
+        last_replay: The `simbook recalc` command that repeats the last call of `recalculate`, or
+            None before the first call.
+
+    Raises:
+        FileError: The file cannot be read as a workbook.
+        LimitError: The workbook is larger than simbook's size limits allow.
+    """
 
     def __init__(self, path: StrPath, seed: int = 0) -> None:
         self._workbook = Workbook.open(path)
@@ -36,7 +58,18 @@ class BookUnderTest:
         self.last_replay: str | None = None
 
     def recalculate(self, **options: Any) -> Calculation:
-        """As `Book.recalculate`, with this seed unless another is given."""
+        """Calculate every cell for one trial, and record in `last_replay` how to repeat it.
+
+        Args:
+            **options: The keyword arguments of `Book.recalculate`. The default for `seed` is this
+                object's seed.
+
+        Returns:
+            The values of the cells in that trial.
+
+        Raises:
+            InputError: A cell is not found, or an option has a value that cannot be used.
+        """
         options = {"seed": self.seed, "trial": 0, **options}
         trial = self._workbook.recalculate(**options)
         uniforms = {
@@ -55,7 +88,21 @@ class BookUnderTest:
         return Calculation(trial)
 
     def simulate(self, cells: Any = None, **options: Any) -> Simulation:
-        """As `Book.simulate`, with this seed unless another is given."""
+        """Run many trials of the workbook, and collect the values of some of its cells.
+
+        Args:
+            cells: A cell or a list of cells, each given by its defined name, address or caption. By
+                default, simbook looks for the cells that hold the workbook's results.
+            **options: The keyword arguments of `Book.simulate`. The default for `seed` is this
+                object's seed.
+
+        Returns:
+            The values and statistics of each cell.
+
+        Raises:
+            InputError: A cell is not found, or an option has a value that cannot be used.
+            CalculationError: One of the cells cannot be calculated.
+        """
         return self.book.simulate(cells, **{"seed": self.seed, **options})
 
     def assert_mean(
@@ -68,7 +115,23 @@ class BookUnderTest:
         inputs: Inputs = None,
         false_alarm: float = FALSE_ALARM,
     ) -> None:
-        """The cell has this mean and, if it is given, this standard deviation."""
+        """Assert that a cell has the expected mean and, optionally, standard deviation.
+
+        Args:
+            ref: The cell to test, given by its defined name, address or caption.
+            mean: The expected mean.
+            sd: The expected standard deviation. If it is omitted, only the mean is tested. Give it
+                when the cell depends on a rare event, which the trials may not include.
+            trials: The number of trials to run, which must be at least 100.
+            inputs: Values to put in cells before the run, keyed by name, address or caption.
+            false_alarm: The accepted probability that a correct workbook fails this assertion.
+
+        Raises:
+            AssertionError: The mean or the standard deviation is further from the expected value
+                than chance explains, or the cell is not a number in some trial.
+            InputError: A cell is not found, or an argument is outside its allowed range.
+            CalculationError: The cell cannot be calculated.
+        """
         __tracebackhide__ = True
         output = self._numbers(ref, trials, inputs, false_alarm)
         share = false_alarm if sd is None else false_alarm / 2
@@ -90,7 +153,27 @@ class BookUnderTest:
         inputs: Inputs = None,
         false_alarm: float = FALSE_ALARM,
     ) -> None:
-        """Of the cell being `equal` to a value or between limits; with neither, of TRUE."""
+        """Assert that an event in a cell has the expected probability, by an exact binomial test.
+
+        The event is that the cell meets all the conditions given by `equal`, `above` and `below`.
+        If none of them is given, the event is that the cell is TRUE or a number other than 0.
+
+        Args:
+            ref: The cell to test, given by its defined name, address or caption.
+            probability: The expected probability of the event, from 0 to 1.
+            equal: A value that the cell must equal, apart from rounding error.
+            above: A value that the cell must be strictly greater than.
+            below: A value that the cell must be strictly less than.
+            trials: The number of trials to run, which must be at least 100.
+            inputs: Values to put in cells before the run, keyed by name, address or caption.
+            false_alarm: The accepted probability that a correct workbook fails this assertion.
+
+        Raises:
+            AssertionError: The event happens more often or less often than chance explains, or the
+                cell is not a number in some trial.
+            InputError: A cell is not found, or an argument is outside its allowed range.
+            CalculationError: The cell cannot be calculated.
+        """
         __tracebackhide__ = True
         if not 0 <= probability <= 1:
             raise InputError(f"a probability must be from 0 to 1, not {probability!r}")
@@ -111,7 +194,27 @@ class BookUnderTest:
         inputs: Inputs = None,
         false_alarm: float = FALSE_ALARM,
     ) -> None:
-        """`law` is a SciPy distribution, a CDF on arrays, or a dict of values and probabilities."""
+        """Assert that a cell follows the expected distribution, which may be discrete.
+
+        The test compares cumulative distribution functions, using the Dvoretzky-Kiefer-Wolfowitz
+        bound on the largest gap between them.
+
+        Args:
+            ref: The cell to test, given by its defined name, address or caption.
+            law: The expected distribution. It can be a SciPy distribution, a cumulative
+                distribution function that accepts a NumPy array, or a dict that maps each possible
+                value to its probability.
+            trials: The number of trials to run, which must be at least 100.
+            inputs: Values to put in cells before the run, keyed by name, address or caption.
+            false_alarm: The accepted probability that a correct workbook fails this assertion.
+
+        Raises:
+            AssertionError: The cell's values differ from the distribution by more than chance
+                explains, or the cell is not a number in some trial.
+            InputError: A cell is not found, an argument is outside its allowed range, or the
+                probabilities in a dict do not add up to 1.
+            CalculationError: The cell cannot be calculated.
+        """
         __tracebackhide__ = True
         output = self._numbers(ref, trials, inputs, false_alarm)
         cdf = _stepped(law) if isinstance(law, Mapping) else getattr(law, "cdf", law)
@@ -126,17 +229,36 @@ class BookUnderTest:
         trials: int = 20_000,
         inputs: Inputs = None,
     ) -> None:
-        """`holds` takes the array of all trials, as in `lambda wait: wait >= 0`."""
+        """Assert that a cell meets a condition in every trial.
+
+        Args:
+            ref: The cell to test, given by its defined name, address or caption.
+            holds: The condition, such as `lambda wait: wait >= 0`. It is called once with a NumPy
+                array of the cell's values in all trials, and returns a boolean for each trial.
+            trials: The number of trials to run, which must be at least 100.
+            inputs: Values to put in cells before the run, keyed by name, address or caption.
+
+        Raises:
+            AssertionError: The condition is false, or the cell is not a number, in some trial.
+            InputError: A cell is not found, or an argument is outside its allowed range.
+            CalculationError: The cell cannot be calculated.
+        """
         __tracebackhide__ = True
         values = self._numbers(ref, trials, inputs, FALSE_ALARM).values
         if len(broken := np.flatnonzero(~np.asarray(holds(values), bool))):
-            fault = f"breaks the rule in {len(broken):,} of {trials:,} trials"
-            self._fail(ref, f"{fault}, first as {values[broken[0]]:.6g}", int(broken[0]), inputs)
+            fault = (
+                f"does not meet the condition in {len(broken):,} of {trials:,} trials; its value "
+                f"in the first of them is {values[broken[0]]:.6g}"
+            )
+            self._fail(ref, fault, int(broken[0]), inputs)
 
     def _numbers(self, ref: str, trials: int, inputs: Inputs, false_alarm: float) -> Output:
+        """Simulate a cell and return its output, failing unless every trial gives a number."""
         __tracebackhide__ = True
-        if not 0 < false_alarm < 1 or trials < 100:
-            raise InputError("an assertion needs 100 trials or more, and 0 < false_alarm < 1")
+        if not 0 < false_alarm < 1:
+            raise InputError(f"false_alarm must be above 0 and below 1, not {false_alarm!r}")
+        if trials < 100:
+            raise InputError(f"an assertion needs at least 100 trials, not {trials!r}")
         output = self.simulate(ref, trials=trials, inputs=inputs)[ref]
         for problem in output.problems:
             fault = (
@@ -156,8 +278,9 @@ def _count_calls(trial: Trial, ref: str) -> int:
 
 
 def _stepped(law: Mapping[float, float]) -> Callable[[Array], Array]:
+    """Return the cumulative distribution function of a dict that maps values to probabilities."""
     if abs(math.fsum(law.values()) - 1) > 1e-9:
-        raise InputError("the probabilities of a law must add up to 1")
+        raise InputError("the probabilities of the expected distribution must add up to 1")
     values = np.array(sorted(law), float)
     heights = np.cumsum([0, *(law[value] for value in sorted(law))])
     return lambda x: heights[np.searchsorted(values - 1e-12 * np.abs(values), x, "right")]

@@ -109,6 +109,8 @@ def test_text_cannot_steer_the_terminal(cli, tmp_path):
         (["simulate", WHEEL, "--precision", "x"], "precision must be"),
         (["simulate", WHEEL, "--csv", WHEEL], "never overwritten"),
         (["simulate", SHOP, "--sweep", "arrival_rate=4,05"], "decimal comma"),
+        (["simulate", WHEEL, "--sweep", "A6:A9=.1,.2,.3,.4"], "single cell, but A6:A9 has 4 cells"),
+        (["simulate", WHEEL, "--sweep", "payouts=1,2,3,4;4,3,2,1"], "use Book.sweep in Python"),
         (["grade", WHEEL, WHEEL], "is no key"),
     ],
 )

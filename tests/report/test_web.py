@@ -1,4 +1,4 @@
-"""The web report, in a real browser where that matters, and what a notebook shows."""
+"""Tests the HTML report, in a real browser where needed, and the notebook and pandas output."""
 
 import os
 import shutil
@@ -22,8 +22,10 @@ def browser():
     if not (driver := shutil.which("chromedriver")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromedriver is not on PATH")
     options = webdriver.ChromeOptions()
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in f"headless disable-gpu disable-sync {OFFLINE}".split() + ["no-sandbox"] * is_root:
+    flags = f"headless disable-gpu disable-sync {OFFLINE}".split()
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("no-sandbox")
+    for flag in flags:
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
         yield chrome

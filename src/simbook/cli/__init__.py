@@ -1,8 +1,8 @@
-"""The `simbook` command. It parses, calls the library and prints.
+"""The `simbook` command. It parses the arguments, calls the library and prints the results.
 
-Each command has a module of its own, which imports the library only when it runs, so that --help
-answers at once. `options`, `sources` and `output` hold what they share, and `summary` and
-`tornado` print results.
+Each subcommand has its own module, which imports the library only when the subcommand runs, so that
+--help is quick. The subcommands share the code in `options`, `sources` and `output`. The `summary`
+module prints a simulation, and the `tornado` module prints a sensitivity analysis.
 """
 
 import gc
@@ -29,14 +29,17 @@ from simbook.errors import SimbookError
 
 
 class _Commands(click.Group):
+    """The group of subcommands. It turns their exceptions into messages and exit statuses."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
-        gc.set_threshold(100_000)  # a model is many small objects, and none of them is garbage
+        # A loaded workbook is many small objects that stay alive, so collecting often wastes time.
+        gc.set_threshold(100_000)
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # a Windows console may lack a sign
+                stream.reconfigure(errors="replace")  # a Windows console lacks some characters
         try:
             return super().invoke(ctx)
         except SimbookError as error:
@@ -53,10 +56,10 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="simbook")
 def main() -> None:
-    """Build, seed, simulate and verify spreadsheet simulation models.
+    """Build, simulate, verify and grade Excel simulation workbooks.
 
-    A REF is a defined name, Sheet!A1, A1 on the first sheet, or the caption beside a cell. The exit
-    status is 0 for success, 1 when a check fails, and 2 for input that cannot be used.
+    Run `simbook COMMAND --help` to see the options of a command. The exit status is 0 for success,
+    1 when a check fails, and 2 when the input cannot be used.
     """
 
 

@@ -15,17 +15,27 @@ from simbook.errors import InputError, suggestion
     type=options.PATH,
     default="workbooks",
     metavar="DIR",
-    help="The folder; workbooks by default.",
+    help="Write the workbooks into this folder. The default is 'workbooks'.",
 )
 @options.seed
-@click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
+@click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Set a parameter of the exercise. `simbook list EXERCISE` shows its parameters.",
+)
 @click.option(
     "--like",
     type=options.PATH,
     metavar="FILE",
-    help="Build this workbook anew, at the inputs that it now holds.",
+    help="Build the exercise that FILE was built from, with the input values that are in FILE.",
 )
-@click.option("--student", is_flag=True, help="Write a handout with blanks, and its key.")
+@click.option(
+    "--student",
+    is_flag=True,
+    help="Write a students' copy with cells left blank, and a key with the answers.",
+)
 @click.option("--force", is_flag=True, help="Replace files that were edited since they were built.")
 def command(
     exercises: tuple[str, ...],
@@ -36,7 +46,11 @@ def command(
     student: bool,
     force: bool,
 ) -> None:
-    """Write workbooks: those named, or all. An EXERCISE may be the path of a .py file."""
+    """Build the workbooks of the course.
+
+    Each EXERCISE is a name that `simbook list` shows, or the path of a .py file that defines your
+    own exercise. If you name none, all the built-in exercises are built.
+    """
     from simbook.course.building import prepare, write_all
     from simbook.course.exercises import NAMES, find_exercise
     from simbook.course.recipes import recipe_of
@@ -45,7 +59,7 @@ def command(
     if like is None:
         chosen = [find_exercise(name) for name in dict.fromkeys(exercises or NAMES)]
     elif len(exercises) > 1:
-        raise InputError("--like builds one workbook, so name one exercise at most")
+        raise InputError("--like builds one workbook, so name at most one exercise")
     else:
         found, its_seed, held = recipe_of(like, exercises[0] if exercises else None)
         source = click.get_current_context().get_parameter_source("seed")
@@ -55,8 +69,11 @@ def command(
     known = [name for exercise in chosen for name in exercise.settable]
     for name in given:
         if name.casefold() not in map(str.casefold, known):
-            whose = f"{chosen[0].name} has no" if len(chosen) == 1 else "none of these has a"
-            raise InputError(f"{whose} parameter {name!r}{suggestion(name, known)}")
+            if len(chosen) == 1:
+                reason = f"{chosen[0].name} has no parameter {name!r}"
+            else:
+                reason = f"none of the exercises being built has a parameter {name!r}"
+            raise InputError(reason + suggestion(name, known))
     packages = []
     for exercise in chosen:
         own = {

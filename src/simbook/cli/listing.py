@@ -10,7 +10,10 @@ from simbook.cli.output import print_json, print_table, say
 @click.argument("exercise", required=False)
 @options.as_json
 def command(exercise: str | None, as_json: bool) -> None:
-    """Show the workbooks by topic, or the parameters and outputs of one."""
+    """List the exercises of the course by topic.
+
+    If you name an EXERCISE, its parameters and outputs are shown instead.
+    """
     from simbook.course.catalogue import describe
     from simbook.course.exercises import NAMES, TOPICS, built_in
 
@@ -26,6 +29,7 @@ def command(exercise: str | None, as_json: bool) -> None:
 
 
 def _typed(value: object) -> str:
+    """Format a parameter's value as a user would write it after --set."""
     if isinstance(value, tuple):
         return ",".join(map(_typed, value))
     return value if isinstance(value, str) else f"{value:.10g}"
@@ -43,14 +47,14 @@ def _print_one(exercise: str) -> None:
         (
             p["name"],
             _typed(p["default"]),
-            p["cell"] or "(when built)",
+            p["cell"] or "(build only)",
             f"{p['label']}: {p['allowed']}",
         )
         for p in found.parameters
     ]
     print_table([("Parameter", "Default", "Cell", "Meaning"), *parameters], header=True)
     for name, values in found.presets.items():
-        say(f"--set preset={name} gives " + " ".join(f"{k}={_typed(x)}" for k, x in values.items()))
+        say(f"--set preset={name} sets " + " ".join(f"{k}={_typed(x)}" for k, x in values.items()))
     say()
     outputs = [
         (o["name"], o["cell"], *(NumberFormat().show(o[x]) for x in ("mean", "sd")), o["label"])

@@ -1,4 +1,4 @@
-"""Options that several commands share, and values as people type them."""
+"""Defines the options that several commands share, and parses the values given to options."""
 
 import math
 import re
@@ -12,27 +12,67 @@ import click
 from simbook.errors import InputError
 
 PATH = click.Path(path_type=Path, readable=False)
+ABOUT_REF = (
+    "REF refers to a cell or a range. It can be a defined name, an address such as Sheet!A1 (or "
+    "just A1 on the first sheet), or the caption beside the cell."
+)
 
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-seed = click.option("--seed", type=int, default=0, metavar="N", help="The seed; 0 by default.")
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print the results as one JSON document."
+)
+seed = click.option(
+    "--seed",
+    type=int,
+    default=0,
+    metavar="N",
+    help="Seed the random numbers with N. The default is 0.",
+)
 set_cells = click.option(
-    "--set", "assignments", multiple=True, metavar="REF=VALUE", help="Type a value into a cell."
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="REF=VALUE",
+    help="Use VALUE in a cell, without changing the file. For a range, give a list with commas.",
 )
 outputs = click.option(
     "--cell",
     "cells",
     multiple=True,
     metavar="REF",
-    help="An output, by address, name or caption; by default, the workbook's results.",
+    help="Use this cell as an output. You can repeat the option. By default, simbook looks for "
+    "the cells that hold the workbook's results.",
 )
 report = click.option(
-    "--report", type=PATH, metavar="FILE", help="Write the summary with charts, as .html or .xlsx."
+    "--report",
+    type=PATH,
+    metavar="FILE",
+    help="Write a report with charts to FILE, whose name must end in .html or .xlsx.",
 )
 
 
-def sampling(words: str) -> Callable[[Any], Any]:
+def sampling_option(help_text: str) -> Callable[[Any], Any]:
     choices = click.Choice(["plain", "lhs", "sobol"], case_sensitive=False)
-    return click.option("--sampling", type=choices, default="plain", help=words)
+    return click.option("--sampling", type=choices, default="plain", help=help_text)
+
+
+sampling = sampling_option(
+    "Choose how the random numbers are drawn. The default, plain, draws them independently. lhs "
+    "(Latin hypercube) and sobol spread them evenly over the trials, which often gives more "
+    "precise means."
+)
+jobs = click.option(
+    "--jobs",
+    type=int,
+    default=1,
+    metavar="N",
+    help="Run the trials in N processes. This does not change the results. The default is 1.",
+)
+engine = click.option(
+    "--engine",
+    type=click.Choice(["numpy", "kernels"]),
+    help="Calculate with NumPy, or compile the formulas to machine code (kernels). By default, "
+    "they are compiled if that is expected to save time.",
+)
 
 
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -43,7 +83,11 @@ _NEARLY_A_NUMBER = re.compile(
 
 
 def split(assignment: str, option: str) -> tuple[str, str]:
-    """At the first "=" outside quotes and brackets, where a sheet or a caption may have one."""
+    """Split NAME=VALUE into the name and the value.
+
+    The split is at the first "=" outside single quotes and parentheses, because a sheet's name or a
+    caption may itself contain "=". `option` is the option to name in an error.
+    """
     found = re.fullmatch(r"((?>'[^']*'|\([^()]*\)|[^=])+?)\s*=(.*)", assignment.strip(), re.S)
     found = found or re.fullmatch(r"([^=]+?)\s*=(.*)", assignment.strip(), re.S)
     if found is None:
@@ -52,7 +96,11 @@ def split(assignment: str, option: str) -> tuple[str, str]:
 
 
 def value_of(name: str, text: str) -> Any:
-    """A number (0.05, 5%, 1/20), TRUE or FALSE, a date (2026-01-31), or text."""
+    """Parse a value that was given on the command line.
+
+    The value can be a number (0.05, 5%, 1/20), TRUE or FALSE, a date (2026-01-31), or text. Double
+    quotes force it to be text. `name` is the cell or option to name in an error.
+    """
     text = text.strip().replace("−", "-")
     if len(text) > 1 and text[0] == text[-1] == '"':
         return text[1:-1]
@@ -60,41 +108,49 @@ def value_of(name: str, text: str) -> Any:
         divisor = 100 if found[2] == "%" else float((found[2] or "/1")[1:])
         if divisor and math.isfinite(number := float(found[1]) / divisor):
             return number
-        raise InputError(f"{name} cannot be {text}")
+        raise InputError(f"{name} cannot be {text}, because that is not a finite number")
     if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
         try:
             return date.fromisoformat(text)
         except ValueError:
-            raise InputError(f"{name} cannot be {text}, which is no date") from None
-    if not text or text.startswith("="):
-        raise InputError(f"{name} needs a value{', not a formula' * bool(text)}")
+            raise InputError(f"{name} cannot be {text}, because there is no such date") from None
+    if not text:
+        raise InputError(f"{name} needs a value")
+    if text.startswith("="):
+        raise InputError(f"{name} needs a value, not a formula")
     if _NEARLY_A_NUMBER.fullmatch(text):
         raise InputError(
-            f"{name}={text} is not read as a number: write a decimal point and no separator or "
-            f"currency sign, as in 1234.5, or put text in double quotes"
+            f"{name}={text} is not read as a number; write it like 1234.5, with a decimal point "
+            "and no thousands separator or currency sign, or put it in double quotes if it is text"
         )
     return {"TRUE": True, "FALSE": False}.get(text.upper(), text)
 
 
 def values_of(name: str, text: str) -> list[Any]:
-    """A list with commas between its values."""
+    """Parse a comma-separated list of values, refusing one that seems to use decimal commas."""
     parts = text.split(",")
     has_other_separator = ";" in text or " " in text.replace(", ", "")
     if re.search(r"\d,0\d" if not has_other_separator else r"\d,\d", text):
-        raise InputError(f"{name}={text} may have a decimal comma; write 0.5,1.5 and not 0,5;1,5")
+        raise InputError(
+            f"{name}={text} seems to contain a decimal comma; use a point for decimals and a comma "
+            "between values, as in 0.5,1.5"
+        )
     return [value_of(name, part) for part in parts]
 
 
 def assigned(
     assignments: Iterable[str], option: str, takes_list: Callable[[str], bool]
 ) -> dict[str, Any]:
-    """`takes_list(name)` says whether commas there separate values."""
+    """Parse the NAME=VALUE arguments of a repeated option into a dictionary.
+
+    If `takes_list(name)` is true, the value for that name is parsed as a comma-separated list.
+    """
     pairs = (split(assignment, option) for assignment in assignments)
     return {name: (values_of if takes_list(name) else value_of)(name, text) for name, text in pairs}
 
 
 def count(text: str | None) -> int | None:
-    """100000, 100_000, 100,000 or 1e5."""
+    """Parse a number of trials, which may be written as 100000, 100_000, 100,000 or 1e5."""
     if text is None:
         return None
     head, *groups = text.replace("_", "").split(",")

@@ -1,4 +1,4 @@
-"""Printing. Results go to stdout; notes, progress and errors go to stderr."""
+"""Prints to the terminal. Results go to stdout; notes, progress and errors go to stderr."""
 
 import json
 import re
@@ -17,11 +17,12 @@ _PATIENCE = 1.0  # seconds before a progress bar appears
 
 
 def printable(text: object) -> str:
-    """Text from a workbook must not be able to steer the terminal."""
+    """Escape control characters, so that text from a workbook cannot control the terminal."""
     return _CONTROL.sub(lambda found: repr(found[0])[1:-1], str(text))
 
 
 def say(text: object = "", **style: Any) -> None:
+    """Print one line, with its control characters escaped. `style` goes to `click.secho`."""
     click.secho(printable(text), **style)
 
 
@@ -39,11 +40,12 @@ def complain(error: SimbookError) -> None:
 
 
 def cut(text: str, most: int) -> str:
+    """Shorten text to at most `most` characters, ending it with "..." if any was removed."""
     return text if len(text) <= most else text[: most - 3].rstrip() + "..."
 
 
 def bar_signs() -> tuple[str, str]:
-    """A dark one and a light one."""
+    """Return a dark and a light character for drawing bars, in ASCII unless stdout is Unicode."""
     return ("█", "░") if (sys.stdout.encoding or "").lower().startswith("utf") else ("#", "-")
 
 
@@ -53,7 +55,7 @@ def print_title(title: str, where: str) -> None:
 
 
 def print_table(rows: Sequence[Sequence[object]], *, indent: int = 0, header: bool = False) -> None:
-    from rich.cells import cell_len  # some scripts take two columns for a letter
+    from rich.cells import cell_len  # some characters, such as Chinese, are two columns wide
 
     texts = [[printable(item) for item in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
@@ -65,7 +67,10 @@ def print_table(rows: Sequence[Sequence[object]], *, indent: int = 0, header: bo
 
 @contextmanager
 def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
-    """A function to call with (done, total). Nothing shows unless the work takes a while."""
+    """Yield a function that updates a progress bar when it is called with (done, total).
+
+    The bar is labelled `what`. It appears only on a terminal, and only after the first second.
+    """
     started = time.monotonic()
     with ExitStack() as stack:
         bars: list[tuple[Any, Any]] = []

@@ -11,31 +11,59 @@ from simbook.errors import CalculationError, InputError
 _MOST_FAILURES_SHOWN = 5
 
 
-@click.command("recalc")
+@click.command("recalc", epilog=options.ABOUT_REF)
 @click.argument("file", type=options.PATH)
 @options.seed
 @click.option(
-    "--trial", type=int, default=0, metavar="K", help="Replay this trial of a simulation."
+    "--trial",
+    type=int,
+    default=0,
+    metavar="K",
+    help="Use the random numbers of trial K of a simulation. The default is 0, the first trial.",
 )
-@options.sampling("That of the simulation. With lhs or sobol, -n is needed too.")
-@click.option("-n", "--trials", metavar="TRIALS", help="How many trials that simulation had.")
+@options.sampling_option(
+    "Give the sampling method of the simulation whose trial you are replaying. With lhs or sobol, "
+    "you must also give -n."
+)
+@click.option(
+    "-n",
+    "--trials",
+    metavar="TRIALS",
+    help="Give the number of trials in the lhs or sobol simulation whose trial you are replaying.",
+)
 @click.option(
     "--uniforms",
     multiple=True,
     metavar="REF=u1,u2,...",
-    help="Feed a range's random calls, in reading order.",
+    help="Choose the random numbers, each from 0 to 1, that RAND and similar functions use in a "
+    "range. They are assigned row by row.",
 )
 @options.set_cells
 @click.option(
-    "--cell", "cells", multiple=True, metavar="REF", help="Print only this cell or range."
+    "--cell",
+    "cells",
+    multiple=True,
+    metavar="REF",
+    help="Print only this cell or range. You can repeat the option.",
 )
 @click.option(
     "--engine",
     type=click.Choice(["formulas", "numpy"], case_sensitive=False),
-    help="By default formulas, unless the workbook is beyond it.",
+    help="Calculate with the `formulas` library or with NumPy. The default is formulas, unless it "
+    "cannot handle the workbook or would be too slow.",
 )
-@click.option("--out", type=options.PATH, metavar="FILE", help="Store the values in a copy.")
-@click.option("--freeze", is_flag=True, help="In the copy, replace each random call by its draw.")
+@click.option(
+    "--out",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write a copy of the workbook that contains the calculated values.",
+)
+@click.option(
+    "--freeze",
+    is_flag=True,
+    help="In the copy that --out writes, replace RAND and similar functions with the numbers they "
+    "drew, so that a spreadsheet shows this same trial.",
+)
 @options.as_json
 def command(
     file: Path,
@@ -51,7 +79,10 @@ def command(
     freeze: bool,
     as_json: bool,
 ) -> None:
-    """Calculate a workbook once, with seeded draws."""
+    """Calculate a workbook once, with seeded random numbers.
+
+    The value of every formula cell is printed, unless you give --cell or --out.
+    """
     from simbook.reading.locating import locate
 
     if freeze and out is None:
@@ -75,7 +106,8 @@ def command(
             found = calculation[ref]
             values[ref] = found.tolist() if hasattr(found, "tolist") else found
         except CalculationError as error:
-            failures += [error] * (str(error) not in map(str, failures))
+            if str(error) not in map(str, failures):
+                failures.append(error)
     if out and not failures:
         calculation.save(out, freeze=freeze)
     print_notes(calculation.notes)
@@ -86,14 +118,17 @@ def command(
     if failures:
         for failure in failures[:_MOST_FAILURES_SHOWN]:
             complain(failure)
-        if len(failures) > _MOST_FAILURES_SHOWN:
-            say(f"and {len(failures) - _MOST_FAILURES_SHOWN:,} more cannot be calculated", err=True)
+        if (more := len(failures) - _MOST_FAILURES_SHOWN) > 0:
+            say(f"{more:,} more {'cell' if more == 1 else 'cells'} cannot be calculated", err=True)
         raise SystemExit(2)
     if out:
         say(f"wrote {out}", err=True)
-        print_notes(
-            ["a spreadsheet draws anew when it opens this; --freeze keeps the trial"] * (not freeze)
-        )
+        if not freeze:
+            note = (
+                "a spreadsheet will draw new random numbers when it opens the copy; add --freeze "
+                "to keep the numbers of this trial"
+            )
+            print_notes([note])
 
 
 def _shown(value: Any) -> str:

@@ -7,10 +7,15 @@ from simbook.cli.output import print_json, print_notes, progress_bar, say
 from simbook.cli.sources import check_targets, open_book, typed_inputs
 
 
-@click.command("sensitivity")
+@click.command("sensitivity", epilog=options.ABOUT_REF)
 @click.argument("file", type=options.PATH)
 @options.outputs
-@click.option("-n", "--trials", metavar="TRIALS", help="How many in each run; 10,000 by default.")
+@click.option(
+    "-n",
+    "--trials",
+    metavar="TRIALS",
+    help="Use this many trials in each run of the workbook. The default is 10,000.",
+)
 @options.seed
 @options.set_cells
 @options.report
@@ -24,7 +29,11 @@ def command(
     report: Path | None,
     as_json: bool,
 ) -> None:
-    """Find which draws and which inputs drive a workbook's outputs."""
+    """Find which random cells and inputs most affect the outputs.
+
+    The workbook is simulated once as it is. It is then run again with new random numbers in each
+    group of random cells, and with each input 10% lower and 10% higher.
+    """
     from simbook.api.book import Book
     from simbook.cli.tornado import print_sensitivity
     from simbook.report.tables import notes_of

@@ -7,13 +7,18 @@ import click
 
 from simbook.cli import options
 from simbook.cli.output import print_json, print_notes, progress_bar, say
-from simbook.cli.sources import check_targets, open_book, typed_inputs
+from simbook.cli.sources import check_targets, open_book, swept_input, typed_inputs
 from simbook.errors import InputError
 
 
 def _limits(
     texts: tuple[str, ...], side: str, date1904: bool
 ) -> list[tuple[str | None, str, float]]:
+    """Parse the arguments of --above or --below into (output, side, threshold) tuples.
+
+    The output is None if the threshold applies to all outputs. A date or a time of day is converted
+    to the number that a spreadsheet stores for it.
+    """
     from simbook.formula.dates import serial_of
 
     limits = []
@@ -31,49 +36,54 @@ def _limits(
     return limits
 
 
-@click.command("simulate")
+@click.command("simulate", epilog=options.ABOUT_REF)
 @click.argument("file", type=options.PATH)
 @options.outputs
-@click.option("-n", "--trials", metavar="TRIALS", help="How many; 10,000 by default.")
+@click.option(
+    "-n", "--trials", metavar="TRIALS", help="Run this many trials. The default is 10,000."
+)
 @options.seed
 @options.set_cells
-@options.sampling("Spread the draws evenly, by Latin hypercube or Sobol points; plain by default.")
+@options.sampling
 @click.option(
     "--sweep",
     multiple=True,
     metavar="REF=v1,v2,...",
-    help="Compare values of an input on the same draws.",
+    help="Repeat the simulation with each of these values in one input cell, using the same random "
+    "numbers, and compare the results.",
 )
 @click.option(
     "--precision",
     metavar="X[%]",
-    help="Run until each 95% interval is within X of its mean; -n is then the most.",
+    help="Run until the 95% interval of each output's mean extends no more than X, or X% of the "
+    "mean, on either side. With this option, -n is the maximum number of trials.",
 )
 @click.option(
     "--above",
     "--threshold",
     multiple=True,
     metavar="[REF=]X",
-    help="Estimate the probability of exceeding X.",
+    help="Estimate the probability that each output, or only REF, is greater than X.",
 )
 @click.option(
     "--below",
     multiple=True,
     metavar="[REF=]X",
-    help="Estimate the probability of falling short of X.",
+    help="Estimate the probability that each output, or only REF, is less than X.",
+)
+@options.jobs
+@options.engine
+@click.option(
+    "--show-engine",
+    is_flag=True,
+    help="Show which engine was used, and why any cells were not compiled.",
 )
 @click.option(
-    "--jobs", type=int, default=1, metavar="N", help="Use N processes. The numbers stay the same."
+    "--csv",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write the outputs of every trial to a CSV file.",
 )
-@click.option(
-    "--engine",
-    type=click.Choice(["numpy", "kernels"]),
-    help="By default, compiled kernels if the run is long enough to repay them.",
-)
-@click.option(
-    "--show-engine", is_flag=True, help="Say which cells were left out of the kernels, and why."
-)
-@click.option("--csv", type=options.PATH, metavar="FILE", help="Write every trial.")
 @options.report
 @options.as_json
 def command(
@@ -102,7 +112,7 @@ def command(
     from simbook.simulation.results import SweepResult
 
     if len(sweep) > 1:
-        raise InputError("--sweep takes one input at a time")
+        raise InputError("--sweep can vary only one input, so give the option only once")
     check_targets(file, report, csv)
     workbook = open_book(file)
     book, date1904 = Book(workbook), workbook.model.date1904
@@ -118,8 +128,8 @@ def command(
         plan |= {"inputs": typed_inputs(workbook, assignments), "jobs": jobs, "progress": progress}
         plan |= {"engine": engine, "sampling": sampling}
         if sweep:
-            ref, text = options.split(sweep[0], "--sweep")
-            result: Any = book.sweep(ref, options.values_of(ref, text), cells, **plan)
+            ref, values = swept_input(workbook, sweep[0])
+            result: Any = book.sweep(ref, values, cells, **plan)
         else:
             result = book.simulate(cells, **plan)
     if csv:

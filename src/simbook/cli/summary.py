@@ -1,4 +1,4 @@
-"""A simulation's results, for the terminal and as JSON."""
+"""Prints a simulation's results in the terminal, or arranges them for --json."""
 
 from dataclasses import asdict
 from typing import Any
@@ -26,6 +26,7 @@ def _outputs(run: SimulationResult, limits: Limits) -> dict[str, Any]:
 
 
 def document(result: SimulationResult | SweepResult, limits: Limits) -> dict[str, Any]:
+    """Return the JSON document that `simbook simulate --json` prints."""
     first = first_run(result)
     found = {"trials": first.trials, "seed": first.seed, "outputs": _outputs(first, limits)}
     if first.sampling != "plain":
@@ -61,9 +62,11 @@ def print_run(run: SimulationResult, limits: Limits) -> None:
 
 
 def _print_replay(run: SimulationResult) -> None:
+    """Print the command that saves the trial in which the first varying output was largest."""
     if name := next((name for name in run.shown.in_full if run[name].sd), None):
         say()
-        say(f"To open the trial with the largest {tables.title(name, run[name])[0]}:")
+        title = tables.title(name, run[name])[0]
+        say(f'To open the trial in which "{title}" was largest, save it as a workbook with:')
         say(f"  {replay_of(run, run[name].max_trial)}")
 
 
@@ -82,7 +85,11 @@ def _print_histogram(output: Output) -> None:
 
 def print_sweep(sweep: SweepResult, limits: Limits) -> None:
     first = sweep.runs[0]
-    say(tables.about(first, first.path, " at each value, on the same draws"))
+    say(
+        tables.about(
+            first, first.path, f" at each value of {sweep.input}, with the same random numbers"
+        )
+    )
     for name in first.shown.all:
         print_title(*tables.title(name, first[name]))
         print_table(tables.sweep_rows(sweep, name, limits), indent=2, header=True)
@@ -96,6 +103,7 @@ def _engine_use(result: SimulationResult | SweepResult) -> EngineUse:
 
 
 def engine(result: SimulationResult | SweepResult) -> dict[str, Any]:
+    """Return the entry that --show-engine adds to the JSON document."""
     return {"engine": asdict(_engine_use(result))}
 
 
@@ -103,10 +111,13 @@ def print_engine(result: SimulationResult | SweepResult) -> None:
     use = _engine_use(result)
     say()
     if use.name == "numpy":
-        say(f"Calculated on NumPy, since {use.reason}.")
+        say(f"The trials were calculated with NumPy, since {use.reason}.")
         return
     compiled = use.cells - sum(each.cells for each in use.left_out)
-    say(f"Kernels calculated {compiled:,} of the {use.cells:,} formula cells that vary.")
+    say(
+        f"Compiled kernels calculated {compiled:,} of the {use.cells:,} formula cells that vary "
+        "between trials."
+    )
     for each in use.left_out:
-        copies = f" and {each.cells - 1:,} more like it" if each.cells > 1 else ""
-        say(f"  On NumPy: {each.cell}{copies}, since {each.reason}.")
+        copies = f" and {each.cells - 1:,} more with the same formula" if each.cells > 1 else ""
+        say(f"  NumPy calculated {each.cell}{copies}, since {each.reason}.")

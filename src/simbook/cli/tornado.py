@@ -1,4 +1,4 @@
-"""A sensitivity analysis, for the terminal."""
+"""Prints a sensitivity analysis in the terminal, as tables with bars (tornado charts)."""
 
 from collections.abc import Sequence
 
@@ -20,11 +20,12 @@ def print_sensitivity(result: SensitivityResult) -> None:
         if drivers.inputs:
             high, low = bar_signs()
             heading = (
-                f"Which inputs matter: the mean with each 10% lower ({low}) and higher ({high})"
+                f"Which inputs matter: the mean when each input is 10% lower ({low}) "
+                f"and 10% higher ({high})"
             )
             _print_part(heading, _inputs(drivers))
         if not (drivers.draws or drivers.inputs):
-            say("  Nothing was found that moves it.")
+            say("  simbook found no random cell or input that affects this output.")
 
 
 def _print_part(heading: str, rows: Sequence[Sequence[str]]) -> None:
@@ -32,7 +33,7 @@ def _print_part(heading: str, rows: Sequence[Sequence[str]]) -> None:
     say(f"  {heading}")
     print_table(rows[: 1 + _MOST_ROWS], indent=4, header=True)
     if (more := len(rows) - 1 - _MOST_ROWS) > 0:
-        say(f"    and {more} smaller; --json and --report have them all")
+        say(f"    and {more} more with less effect; use --json or --report to see them all")
 
 
 def _draws(drivers: Drivers) -> list[list[str]]:
@@ -49,7 +50,8 @@ def _inputs(drivers: Drivers) -> list[list[str]]:
     swings = tables.swings(drivers.inputs, drivers.output)
     for each, swing in zip(drivers.inputs, swings, strict=True):
         values, means = map(" to ".join, tables.moves(each, drivers.output))
-        means += " (may be chance)" * tables.is_unsure(each)
+        if tables.is_unsure(each):
+            means += " (may be due to chance)"
         rows.append(
             [cut(each.label or "-", _LONGEST_LABEL), each.cell, _bars(swing), values, means]
         )
@@ -57,7 +59,10 @@ def _inputs(drivers: Drivers) -> list[list[str]]:
 
 
 def _bars(swing: tuple[float, float]) -> str:
-    """If both go the same way, the shorter lies over the longer."""
+    """Draw two bars from a centre line, for the effects of lowering and of raising an input.
+
+    If both bars point the same way, the shorter bar is drawn over the longer bar.
+    """
     line = [" "] * _HALF + ["|"] + [" "] * _HALF
     for size, sign in sorted(zip(swing, bar_signs()[::-1], strict=True), key=lambda x: -abs(x[0])):
         for step in range(1, round(abs(size) * _HALF) + 1):

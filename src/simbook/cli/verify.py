@@ -17,13 +17,25 @@ _COLOURS = {"pass": "green", "fail": "red", "warn": "yellow", "skip": "bright_bl
 
 @click.command("verify")
 @click.argument("paths", nargs=-1, type=options.PATH, metavar="[FILE|DIR]...")
-@click.option("--libreoffice", is_flag=True, help="Also have LibreOffice calculate every cell.")
-@click.option("--exercise", metavar="FILE.py", help="The definition of a workbook of your own.")
+@click.option(
+    "--libreoffice",
+    is_flag=True,
+    help="Also calculate every cell with LibreOffice, and compare its values with simbook's.",
+)
+@click.option(
+    "--exercise",
+    metavar="FILE.py",
+    help="Check the workbooks against your own exercise, which this Python file defines.",
+)
 @options.as_json
 def command(
     paths: tuple[Path, ...], libreoffice: bool, exercise: str | None, as_json: bool
 ) -> None:
-    """Check workbooks: those named, or all in the folder workbooks."""
+    """Check workbooks for mistakes.
+
+    Name the workbooks, or folders that contain them. By default, every workbook in the folder
+    'workbooks' is checked.
+    """
     from simbook.course.exercises import find_exercise
     from simbook.files import workbooks_in
     from simbook.verification.checks import verify_book
@@ -33,7 +45,10 @@ def command(
     if libreoffice:
         find()
     if not paths and not Path("workbooks").is_dir():
-        raise FileError("no such folder; run simbook build, or name a file", "workbooks")
+        raise FileError(
+            "there is no such folder; run simbook build to create it, or name a file to check",
+            "workbooks",
+        )
     definition = find_exercise(exercise) if exercise else None
     verdicts, unusable = [], False
     files = [file for path in paths or [Path("workbooks")] for file in workbooks_in(path)]

@@ -1,9 +1,15 @@
-"""Finished results as text, CSV, .xlsx and HTML. Nothing here runs a workbook.
+"""Presents finished results as text, CSV, .xlsx and HTML. Nothing here calculates a workbook.
 
-- For a simulation: its `tables` and `curves`, the `remarks` beside them, and the `replay` command
-  that opens one trial. `writing` saves them as a `workbook`, or as a `web` page with `figures`.
-  `trials_csv` and `frames` hold every trial.
-- For a class: the `gradebook`, and the `pages` of feedback.
-- `templating` fills in the `templates` of both.
-- `spreadsheet_csv`: CSV in which users' text stays text.
+These modules present a simulation, a sweep or a sensitivity analysis:
+
+- `tables` formats the statistics, and `curves` works out the points of the charts.
+- `remarks` writes the notes that go with the statistics.
+- `settings` labels the values that a sweep tried.
+- `replay` writes the command that reproduces one trial.
+- `writing` saves a report, which `workbook` makes as .xlsx and `web` makes as HTML. `figures` lays
+  out the charts of the HTML report.
+- `trials_csv` and `frames` export every trial, to CSV and to pandas.
+
+`gradebook` and `pages` present the marks of a class and each student's feedback. `templating` fills
+in the HTML templates. `spreadsheet_csv` writes CSV in which users' text cannot become a formula.
 """

@@ -1,4 +1,4 @@
-"""The points of an output's charts, for a workbook and for a page alike."""
+"""Works out the points of an output's charts, for both the .xlsx and the HTML report."""
 
 import numpy as np
 
@@ -8,35 +8,46 @@ from simbook.values.boxed import Array
 
 
 def numbers_of(output: Output) -> Array:
+    """Return the output's values, leaving out the trials in which it was not a number."""
     return output.values[~np.isnan(output.values)]
 
 
 def steps(output: Output, most: int) -> tuple[Array, Array, bool]:
-    """Values in order, how many trials are at or below each, and whether those are all the values.
+    """Return the steps of an output's cumulative distribution.
 
-    Of too many, evenly ranked ones are kept, and ever more closely towards both ends.
+    The result has three parts: the distinct values in ascending order, the number of trials at or
+    below each value, and whether every distinct value is included. If there are more than `most`
+    distinct values, only a selection is kept. It is evenly spaced by rank, with extra values in
+    both tails.
     """
     ordered = np.sort(numbers_of(output))
     values = np.unique(ordered)
-    is_whole = len(values) <= most
-    if not is_whole:
+    is_complete = len(values) <= most
+    if not is_complete:
         tail = np.geomspace(1, len(ordered), most // 5).astype(int)
         ranks = np.r_[np.linspace(0, len(ordered) - 1, most).astype(int), tail - 1, -tail]
         values = np.unique(ordered[ranks])
-    return values, ordered.searchsorted(values, "right"), is_whole
+    return values, ordered.searchsorted(values, "right"), is_complete
 
 
 def cumulative(output: Output) -> tuple[Array, Array]:
-    """Few values make a staircase."""
-    values, counts, is_whole = steps(output, 200)
+    """Return the x and y coordinates of an output's cumulative curve.
+
+    If the output has at most 200 distinct values, the curve is drawn as a staircase.
+    """
+    values, counts, is_complete = steps(output, 200)
     shares = np.append(0, counts) / counts[-1]
-    if is_whole:
+    if is_complete:
         return np.repeat(values, 2), np.repeat(shares, 2)[1:-1]
     return np.append(values[0], values), shares
 
 
 def convergence(output: Output) -> tuple[Array, Array, Array, Array]:
-    """Numbers of trials, and the mean so far with the ends of its interval."""
+    """Return the points of the chart that shows how an output's mean settles as trials are added.
+
+    The four arrays hold the number of trials, the mean of that many trials, and the lower and upper
+    ends of the mean's 95% interval.
+    """
     if (bounds := output.replicates) is not None and len(bounds) > 5:
         ends = np.unique(np.linspace(4, len(bounds) - 1, 20).astype(int))
         found = [(bounds[k], mean_of(output.values[: bounds[k]], bounds[: k + 1])) for k in ends]

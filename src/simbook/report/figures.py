@@ -1,4 +1,4 @@
-"""Where the marks of a chart go. `templates/figures.html` writes them as SVG."""
+"""Lays out the charts of the HTML report, which `templates/figures.html` then writes as SVG."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,19 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simbook.formula.scalars import shown
-from simbook.report import curves
+from simbook.report import curves, settings
 from simbook.simulation.results import Output, SweepResult, round_step
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 
 WIDTH, HEIGHT = 400, 240
 _TOP, _BOTTOM, _RIGHT = 12, HEIGHT - 44, WIDTH - 24
-_LETTER = 6.6  # about the width of a digit
+_LETTER = 6.6  # the approximate width of a digit, in SVG units
 _PLAIN, _COUNT, _PERCENT = NumberFormat(), NumberFormat("#,##0"), NumberFormat("0%")
 
 
 class Axis(NamedTuple):
+    """A chart's axis, which maps values from `low` to `high` onto positions `start` to `end`."""
+
     low: float
     high: float
     start: float
@@ -27,6 +28,8 @@ class Axis(NamedTuple):
     labels: Sequence[tuple[float, str]]
 
     def at(self, values: Array | float) -> Array:
+        """Return the position of each value along the axis, in SVG units."""
+        # Halving first keeps the differences of huge values from overflowing.
         share = (np.asarray(values) / 2 - self.low / 2) / (self.high / 2 - self.low / 2)
         return np.round(self.start + share * (self.end - self.start), 1)
 
@@ -37,28 +40,46 @@ class Axis(NamedTuple):
 
 @dataclass
 class Figure:
+    """One chart, with all its positions in SVG units.
+
+    Attributes:
+        kind: The type of chart, which is also its CSS class.
+        title: The caption above the chart.
+        x_title: The text under the horizontal axis.
+        x: The horizontal axis.
+        y: The vertical axis.
+        bars: The left edge, width, top and tooltip of each bar.
+        band: The points of a shaded polygon, if there is one.
+        line: The points of a line, if there is one.
+        whiskers: The x and y of each dot, followed by the y of both ends of its error bar.
+    """
+
     kind: str
     title: str
     x_title: str
     x: Axis
     y: Axis
-    bars: list[tuple[float, float, float, str]] = field(default_factory=list)  # x, width, y, words
+    bars: list[tuple[float, float, float, str]] = field(default_factory=list)
     band: str = ""
     line: str = ""
-    whiskers: list[tuple[float, float, float, float]] = field(default_factory=list)  # x, y, ends
+    whiskers: list[tuple[float, float, float, float]] = field(default_factory=list)
 
     def points(self, xs: Array, ys: Array) -> str:
+        """Convert data coordinates to the text of an SVG `points` attribute."""
         return " ".join(f"{x:g},{y:g}" for x, y in zip(self.x.at(xs), self.y.at(ys), strict=True))
 
 
 def _labels(
     low: float, high: float, most: int, style: NumberFormat, least: float = 0
 ) -> list[tuple[float, str]]:
-    """Round values between the two, at least `least` apart."""
+    """Choose round values from `low` to `high` for an axis's ticks, and return each with its text.
+
+    There are at most `most` steps between ticks, and each step is at least `least`.
+    """
     unit = 1 / 1440 if style.is_moment and not style.is_date else 1.0
     rough = max(high / most - low / most, least, float(style.is_date), 1e-300) / unit
     step = unit * round_step(rough)
-    if unit < 1 and 1 / 60 <= rough <= 720:  # the steps of a clock
+    if unit < 1 and 1 / 60 <= rough <= 720:  # times get steps that are round on a clock
         minutes = (1 / 60, 1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
         step = unit * next(k for k in minutes if k >= rough)
     places = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
@@ -67,6 +88,10 @@ def _labels(
 
 
 def _span(values: Array, margin: float = 0) -> tuple[float, float]:
+    """Return the ends of an axis that covers the values, even if they are all equal.
+
+    `margin` is the fraction of the values' range to add at each end.
+    """
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if high / 2 - low / 2 <= 1e-12 * abs(high):
         return low - (abs(low) / 100 or 1), high + (abs(high) / 100 or 1)
@@ -80,6 +105,11 @@ def _figure(
     x_labels: Callable[[int], Sequence[tuple[float, str]]],
     y: tuple[float, float, NumberFormat],
 ) -> Figure:
+    """Make an empty chart, with as many ticks on its horizontal axis as there is room to label.
+
+    `across` is the range of the horizontal axis, and `x_labels(n)` returns about n labels for it.
+    `y` holds the two ends of the vertical axis and its number format.
+    """
     y_labels = _labels(y[0], y[1], 7, y[2], least=float(y[2] is _COUNT))
     left = round(min(14 + _LETTER * max((len(text) for _, text in y_labels), default=3), 130))
     for most in range(8, 1, -1):
@@ -94,6 +124,7 @@ def _figure(
 
 
 def _over_values(kind: str, title: str, output: Output, top: float, style: NumberFormat) -> Figure:
+    """Make an empty chart with the output's values on the x axis, and 0 to `top` on the y axis."""
     edges = output.histogram(30)[1]
     across, least = _span(edges), float(edges[0] % 1 == 0.5 and edges[1] - edges[0] == 1)
     return _figure(
@@ -139,7 +170,11 @@ def convergence(output: Output) -> Figure:
 
 
 def sweep(result: SweepResult, name: str) -> Figure | None:
-    """Numbers are drawn to scale and joined. Other values stand in the order given."""
+    """Chart an output's mean at each value of a sweep, or return None if no mean has an interval.
+
+    If all the swept values are numbers, they are placed to scale and joined by a line. Otherwise
+    they are spaced evenly, in the order in which they were given.
+    """
     is_scaled = all(isinstance(value, float) for value in result.values)
     places = np.array(result.values, float) if is_scaled else np.arange(len(result.values))
     outputs = zip(places, (run[name] for run in result.runs), strict=True)
@@ -152,7 +187,11 @@ def sweep(result: SweepResult, name: str) -> Figure | None:
     def labels(most: int) -> Sequence[tuple[float, str]]:
         if is_scaled:
             return _labels(*across, most, _PLAIN)
-        words = [(float(k), shown(x).strip('"')[:14]) for k, x in enumerate(result.values)]
+        if settings.is_over_range(result):
+            texts = settings.list_names(result)
+        else:
+            texts = [settings.as_text(value).strip('"')[:14] for value in result.values]
+        words = [(float(k), text) for k, text in enumerate(texts)]
         return words[:: -(-len(words) // most)]
 
     figure = _figure(

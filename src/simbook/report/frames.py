@@ -1,10 +1,11 @@
-"""Results as pandas tables. simbook does not depend on pandas, so it is imported only here."""
+"""Converts results to pandas tables. pandas is optional, so it is imported only when needed."""
 
 from typing import Any
 
 import numpy as np
 
 from simbook.errors import SimbookError
+from simbook.report import settings
 from simbook.sensitivity.results import SensitivityResult
 from simbook.simulation.results import Output, SimulationResult, SweepResult
 
@@ -31,10 +32,11 @@ def trials_frame(run: SimulationResult) -> Any:
 
 def sweep_frame(sweep: SweepResult) -> Any:
     frames = [trials_frame(run) for run in sweep.runs]
-    return _pandas().concat(frames, keys=sweep.values, names=[sweep.input, "trial"])
+    return _pandas().concat(frames, keys=settings.as_cells(sweep), names=[sweep.input, "trial"])
 
 
 def effects_frame(result: SensitivityResult) -> Any:
+    """Return a DataFrame with one row for each effect that a sensitivity analysis measured."""
     rows = []
     for name, drivers in result.items():
         found = drivers.summary()

@@ -1,9 +1,9 @@
-"""The command that opens one trial in a spreadsheet."""
+"""Writes the `simbook recalc` command that saves one trial as a workbook for a user to open."""
 
 import shlex
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,16 @@ from simbook.simulation.results import SimulationResult
 
 
 def typed(value: Any) -> str:
-    if isinstance(value, list | tuple | np.ndarray):
-        return ",".join(map(typed, np.array(value, object).ravel()))
+    """Format a value, or a list of values, as a user would write it after --set."""
+    if isinstance(value, np.ndarray):
+        return ",".join(map(typed, value.astype(object).ravel()))
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return ",".join(map(typed, value))
     return f'"{value}"' if isinstance(value, str) else str(value).removesuffix(".0")
 
 
 def replay_of(run: SimulationResult, trial: int | None, path: Path | None = None) -> str:
+    """Return the command that saves one trial of a run. `path` replaces the workbook's path."""
     return replay_command(
         path or run.path, run.seed, trial, run.inputs, sampling=run.sampling, trials=run.trials
     )
@@ -34,9 +38,11 @@ def replay_command(
     sampling: str = "plain",
     trials: int | None = None,
 ) -> str:
+    """Return the command that saves a trial as a workbook, quoted for this system's shell."""
     file = f"./{path}" if str(path).startswith("-") else str(path)
     words = ["simbook", "recalc", file, "--seed", str(seed), "--trial", str(trial)]
-    words += ["--sampling", sampling, "-n", str(trials)] * (sampling != "plain")
+    if sampling != "plain":
+        words += ["--sampling", sampling, "-n", str(trials)]
     for option, given in (("--set", inputs), ("--uniforms", uniforms)):
         words += [
             word for ref, x in (given or {}).items() for word in (option, f"{ref}={typed(x)}")

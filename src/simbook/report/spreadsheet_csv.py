@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens rightly, and in which text stays text."""
+"""Writes CSV files that a spreadsheet opens correctly, without taking any text for a formula."""
 
 import csv
 import io
@@ -12,7 +12,7 @@ Rows = Iterable[Sequence[object]]
 
 
 def inert(text: str) -> str:
-    """With an apostrophe in front, if a spreadsheet would take it for a formula."""
+    """Put an apostrophe before the text if a spreadsheet would otherwise treat it as a formula."""
     return (
         f"'{text}"
         if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r")
@@ -21,19 +21,23 @@ def inert(text: str) -> str:
 
 
 def as_typed(text: str) -> str:
-    """Undoes `inert`."""
+    """Remove the apostrophe that `inert` puts before text that looks like a formula."""
     return text[1:] if inert(text[1:]) == text else text
 
 
 def write_csv(path: Path, rows: Rows, inputs: Iterable[Path] = (), *, mark: bool) -> Path:
-    """`mark` adds the byte-order mark without which Excel misreads accents."""
+    """Write rows to a UTF-8 CSV file, refusing to overwrite any of the files in `inputs`.
+
+    If `mark` is true, the file starts with a byte-order mark, which Excel needs in order to read
+    accented letters correctly.
+    """
     with whole_file(path, inputs) as stream:
         _write(stream, rows, "utf-8-sig" if mark else "utf-8", ",")
     return path
 
 
 def csv_bytes(rows: Rows, separator: str = ",") -> bytes:
-    """With the byte-order mark."""
+    """Return the rows as the bytes of a UTF-8 CSV file that starts with a byte-order mark."""
     _write(buffer := io.BytesIO(), rows, "utf-8-sig", separator)
     return buffer.getvalue()
 

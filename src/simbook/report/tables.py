@@ -1,9 +1,8 @@
-"""The words and figures of a summary, for the terminal and for a page alike."""
+"""Formats the headings and statistics of a summary, for the terminal and for reports."""
 
 from collections.abc import Iterator, Sequence
 
-from simbook.formula.scalars import shown
-from simbook.report import remarks
+from simbook.report import remarks, settings
 from simbook.report.replay import typed
 from simbook.sensitivity.results import InputEffect, SensitivityResult
 from simbook.simulation.estimates import Estimate
@@ -11,19 +10,24 @@ from simbook.simulation.results import Output, SimulationResult, SweepResult
 from simbook.values.designs import SAMPLINGS
 from simbook.values.formats.display import NumberFormat, general
 
-Limits = Sequence[tuple[str | None, str, float]]  # output (None for all), "above" or "below", value
+# The thresholds whose probabilities were asked for. Each has the name of an output (or None for all
+# outputs), the side ("above" or "below"), and the threshold's value.
+Limits = Sequence[tuple[str | None, str, float]]
 Result = SimulationResult | SweepResult | SensitivityResult
 Rows = list[list[str]]
 
-MOST_CHARTED = 20  # outputs in a report
+MOST_CHARTED = 20  # the largest number of outputs that get charts in a report
 
 
 def about(run: SimulationResult, file: object, how: str = "") -> str:
-    sampling = f", {SAMPLINGS[run.sampling]} sampling" * (run.sampling != "plain")
-    return f"{run.trials:,} trial{'s' * (run.trials > 1)} of {file}{how}, seed {run.seed}{sampling}"
+    """Describe a run in one line: its trials, file, seed and sampling. `how` follows the file."""
+    trials = "1 trial" if run.trials == 1 else f"{run.trials:,} trials"
+    sampling = "" if run.sampling == "plain" else f", {SAMPLINGS[run.sampling]} sampling"
+    return f"{trials} of {file}{how}, seed {run.seed}{sampling}"
 
 
 def first_run(result: Result) -> SimulationResult:
+    """Return the simulation itself, a sweep's first run, or a sensitivity analysis's base run."""
     if isinstance(result, SensitivityResult):
         return result.run
     return result.runs[0] if isinstance(result, SweepResult) else result
@@ -35,6 +39,7 @@ def notes_of(result: Result) -> list[str]:
 
 
 def heading(result: Result) -> str:
+    """Describe a result in one line for a report, including any inputs that the user set."""
     run = first_run(result)
     how = f" at each value of {result.input}" if isinstance(result, SweepResult) else ""
     changed = ", ".join(
@@ -42,15 +47,22 @@ def heading(result: Result) -> str:
         for ref, value in run.inputs.items()
         if not (isinstance(result, SweepResult) and ref == result.input)
     )
-    return about(run, run.path.name, how + f" with {changed}" * bool(changed))
+    if changed:
+        how += f" with {changed}"
+    return about(run, run.path.name, how)
 
 
 def title(name: str, output: Output) -> tuple[str, str]:
-    """What to call an output, and where it is."""
+    """Return an output's title, and the text that follows the title to identify the cell.
+
+    The title is the cell's caption, or else `name`. The second text lists the name and the address,
+    leaving out whichever would be a repetition.
+    """
     first = output.label or name
     rest = [x for x in dict.fromkeys((name, output.cell)) if x.casefold() != first.casefold()]
-    is_address = len(rest) > 1 and output.cell.casefold().endswith(f"!{name.casefold()}")
-    return first, ", ".join(rest[is_address:])
+    if len(rest) > 1 and output.cell.casefold().endswith(f"!{name.casefold()}"):
+        return first, output.cell  # the name is only the address without its sheet
+    return first, ", ".join(rest)
 
 
 def interval(ends: tuple[float, float] | None, style: NumberFormat) -> str:
@@ -58,7 +70,10 @@ def interval(ends: tuple[float, float] | None, style: NumberFormat) -> str:
 
 
 def _within(ends: tuple[float, float] | None) -> float | None:
-    """Enough digits to tell the ends apart, unless they differ only by rounding."""
+    """Return the precision at which to show an interval, so that its two ends look different.
+
+    Return None if there is no interval, or if its ends differ only by rounding error.
+    """
     if ends is None or ends[1] - ends[0] <= 1e-14 * abs(ends[0]):
         return None
     return (ends[1] - ends[0]) / 4
@@ -69,11 +84,12 @@ def mean(output: Output) -> str:
 
 
 def value(output: Output, number: float | None) -> str:
-    """One of the output's own values, with enough digits to show their spread."""
+    """Format a value of an output, with enough digits to show how much the output varies."""
     return output.number_format.show(number, output.sd / 5 if output.sd else None)
 
 
 def spread(output: Output, number: float | None) -> str:
+    """Format an output's SD or standard error in the format for differences of its values."""
     return output.number_format.of_differences.show(number)
 
 
@@ -82,41 +98,54 @@ def _worth(output: Output) -> str:
 
 
 def _with_worth(rows: Rows, outputs: Sequence[Output]) -> Rows:
+    """Add a column that says how many independent trials would estimate each mean as precisely.
+
+    The column is added only for Latin hypercube or Sobol sampling.
+    """
     if all(output.replicates is None for output in outputs):
         return rows
-    column = ["worth, in plain trials", *map(_worth, outputs)]
+    column = ["equivalent plain trials", *map(_worth, outputs)]
     return [[*row, text] for row, text in zip(rows, column, strict=True)]
 
 
 def chances(name: str, limits: Limits) -> list[tuple[str, float]]:
+    """Return the side and the value of each threshold that applies to the named output."""
     return [(side, x) for ref, side, x in limits if (ref or name).casefold() == name.casefold()]
 
 
 def probabilities(
     name: str, output: Output, limits: Limits
 ) -> Iterator[tuple[str, float, Estimate]]:
+    """Yield the side, the value and the estimated probability of each of an output's thresholds."""
     for side, limit in chances(name, limits):
         if found := output.probability(**{side: limit}):
             yield side, limit, found
 
 
 def chance(side: str, limit: float, style: NumberFormat | None = None) -> str:
+    """Return the label for the probability of passing a threshold, such as "P(> 100)"."""
     text = style.show(limit) if style and style.is_moment else f"{limit:.12g}"
     return f"P({'>' if side == 'above' else '<'} {text})"
 
 
 def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
-    rows = [["no number", f"in {output.errors:,} trials"]] * bool(output.errors)
+    """Return the rows of one output's summary. Each row has a label and a text."""
+    rows = [["no number", f"in {output.errors:,} trials"]] if output.errors else []
     if output.percentiles is None:
         return rows + [[each.value, f"in {each.trials:,} trials"] for each in output.problems[:10]]
     if not output.is_random:
-        return [["constant", f"{mean(output)}, since it depends on no random call"]]
+        return [["constant", f"{mean(output)}, since it does not depend on any random number"]]
     percentiles = (f"{k}% {value(output, output.percentiles[k])}" for k in (5, 25, 50, 75, 95))
     rows += [
         ["mean", f"{mean(output)}, 95% interval {interval(output.ci95, output.number_format)}"]
     ]
     if output.replicates is not None and output.worth:
-        rows += [["worth", f"about {_worth(output)} plain trials, for the mean"]]
+        rows += [
+            [
+                "worth",
+                f"about {_worth(output)} plain trials, which would give an equally precise mean",
+            ]
+        ]
     rows += [
         ["SD", f"{spread(output, output.sd)}, standard error {spread(output, output.se)}"],
         ["minimum", f"{value(output, output.min)} in trial {output.min_trial}"],
@@ -138,7 +167,7 @@ def _chance_cells(output: Output, asked: Sequence[tuple[str, float]]) -> list[st
 
 
 def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -> Rows:
-    """A heading, and a row for each output."""
+    """Return a table with a header row, and a row of statistics for each of the named outputs."""
     asked = [(side, limit) for ref, side, limit in limits if ref is None]
     rows = [["result", "cell", "mean", "95% interval", "SD", *(chance(*x) for x in asked)]]
     for name, output in ((name, run[name]) for name in names):
@@ -153,13 +182,15 @@ def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -
 
 
 def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
+    """Return a table with a header row, and a row of one output's statistics per swept value."""
     asked = chances(name, limits)
     rows = [[sweep.input, "mean", "95% interval", "SD", "change from the first", "95% interval"]]
     rows[0] += [chance(*x, sweep.runs[0][name].number_format) for x in asked]
+    labels = settings.row_labels(sweep)
     for point, run in enumerate(sweep.runs):
         output, change = run[name], sweep.difference(name, point) if point else None
         style = output.number_format
-        row = [shown(sweep.values[point]), mean(output), interval(output.ci95, style)]
+        row = [labels[point], mean(output), interval(output.ci95, style)]
         row += [spread(output, output.sd), "-", "-"]
         if change:
             row[-2] = style.of_differences.show(change.mean, _within(change.ci95))
@@ -169,11 +200,12 @@ def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
 
 
 def share(total: float, ends: tuple[float, float]) -> tuple[str, str]:
+    """Format a share of the variance, and its interval, as percentages."""
     return f"{total:.1%}", f"{ends[0]:.1%} to {ends[1]:.1%}"
 
 
 def moves(effect: InputEffect, output: Output) -> tuple[list[str], list[str]]:
-    """The input's two values, and the output's mean at each."""
+    """Format the lowered and raised values of an input, and the output's mean at each value."""
     step, change = abs(effect.high - effect.low) / 50, abs(effect.change or 0)
     within = max(change / 10, (output.se or 0) / 10) or None
     values = [effect.number_format.show(x, step or None) for x in (effect.low, effect.high)]
@@ -184,12 +216,15 @@ def moves(effect: InputEffect, output: Output) -> tuple[list[str], list[str]]:
 
 
 def is_unsure(effect: InputEffect) -> bool:
-    """Whether so small a change could be chance alone."""
+    """Return whether an input's effect is small enough that it could be due to chance alone."""
     return bool(effect.change and effect.ci95 and effect.ci95[0] < 0 < effect.ci95[1])
 
 
 def swings(effects: Sequence[InputEffect], output: Output) -> list[tuple[float, float]]:
-    """How far each of the two means is from the output's own, as a share of the furthest."""
+    """Return how far the output's mean moves when each input is lowered and when it is raised.
+
+    The changes are divided by the largest change, so each is between -1 and 1.
+    """
     base = output.mean or 0.0
     gaps = [
         [0.0 if x is None else x / 2 - base / 2 for x in (each.mean_low, each.mean_high)]

@@ -1,4 +1,4 @@
-"""Filling in the templates. All that goes into one is escaped, so users' text stays text."""
+"""Fills in the HTML templates. Values are escaped, so users' text cannot become markup."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Every trial of a simulation as CSV."""
+"""Writes the outputs of a simulation or a sweep to a CSV file, with one row for each trial."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -6,23 +6,27 @@ from pathlib import Path
 
 import numpy as np
 
+from simbook.report import settings
 from simbook.report.spreadsheet_csv import write_csv
 from simbook.simulation.results import SimulationResult, SweepResult
 
 _BLOCK = 10_000
-_NO_NUMBER = "#N/A"  # a blank would be averaged over in silence
+_NO_NUMBER = "#N/A"  # a spreadsheet would silently skip a blank when it takes an average
 
 
 def write_trials(
     path: Path, runs: Sequence[SimulationResult], sweep: SweepResult | None = None
 ) -> Path:
     header = ["trial", *runs[0], *([sweep.input] if sweep else [])]
-    tails = [[value] for value in sweep.values] if sweep else [[]]
+    swept = settings.as_cells(sweep) if sweep else []
+    tails = [[value] for value in swept] if sweep else [[]]
     rows = chain([header], *map(_rows, runs, tails))
-    return write_csv(path, rows, [runs[0].path], mark=not "".join(header).isascii())
+    is_ascii = all(str(text).isascii() for text in (*header, *swept))
+    return write_csv(path, rows, [runs[0].path], mark=not is_ascii)
 
 
 def _rows(run: SimulationResult, tail: Sequence[object]) -> Iterator[Sequence[object]]:
+    """Yield a row for each trial: its number, its outputs, and then the values in `tail`."""
     for start in range(0, run.trials, _BLOCK):
         block = np.array([output.values[start : start + _BLOCK] for output in run.values()])
         for trial, numbers in enumerate(block.T.tolist(), start):

@@ -1,4 +1,4 @@
-"""A simulation or a sensitivity analysis as one web page, or as a notebook shows it."""
+"""Presents a simulation, a sweep or a sensitivity analysis as a web page or in a notebook."""
 
 import base64
 import hashlib
@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simbook.formula.scalars import shown
-from simbook.report import curves, figures, tables
+from simbook.report import curves, figures, settings, tables
 from simbook.report.figures import Figure
 from simbook.report.replay import replay_of
 from simbook.report.tables import Result, first_run
@@ -18,11 +17,13 @@ from simbook.simulation.results import Output, SweepResult
 from simbook.values.boxed import Array
 
 _MOST_IN_NOTEBOOK, _MOST_ROWS_IN_NOTEBOOK = 4, 30
-_MOST_VALUES = 10_000  # that the page holds for each threshold
+_MOST_VALUES = 10_000  # about how many of each output's values the page's script is given
 
 
 @dataclass
 class _Section:
+    """The part of a page that presents one output."""
+
     title: str
     where: str
     output: Output
@@ -49,6 +50,7 @@ def _section(result: Result, name: str) -> _Section:
 
 
 def web_page(result: Result, limits: tables.Limits = ()) -> bytes:
+    """Return the HTML report, which is a single page that needs no other file."""
     run, sections = first_run(result), []
     for name in run.shown.all[: tables.MOST_CHARTED]:
         sections.append(section := _section(result, name))
@@ -67,14 +69,17 @@ def web_page(result: Result, limits: tables.Limits = ()) -> bytes:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         file=run.path.name,
         kind="Sensitivity" if isinstance(result, SensitivityResult) else "Simulation",
-        first_value=f"{result.input} = {shown(result.values[0])}"
+        first_value=f"{result.input} = {settings.as_text(result.values[0])}"
         if isinstance(result, SweepResult)
         else "",
     )
 
 
 def notebook_html(result: Result) -> str:
-    """It has no script, and its styles reach nothing outside it."""
+    """Return the HTML that a notebook displays for a result.
+
+    The HTML contains no script, and its styles do not affect the rest of the notebook.
+    """
     run = first_run(result)
     sections = [_section(result, name) for name in run.shown.in_full[:_MOST_IN_NOTEBOOK]]
     for section in sections if result is run else ():
@@ -83,6 +88,7 @@ def notebook_html(result: Result) -> str:
 
 
 def output_html(output: Output) -> str:
+    """Return the HTML that a notebook displays for a single output."""
     section = _Section(*tables.title(output.cell, output), output, tables.facts("", output))
     section.figures = [figures.histogram(output)] if output.sd else []
     context = {"about": "", "overview": [], "left_out": 0, "notes": [], "tables": tables}
@@ -90,6 +96,7 @@ def output_html(output: Output) -> str:
 
 
 def _common(result: Result, sections: list[_Section], most_rows: int) -> dict[str, Any]:
+    """Return the template variables that the web page and the notebook display both use."""
     run = first_run(result)
     return {
         "about": tables.heading(result),
@@ -104,7 +111,10 @@ def _common(result: Result, sections: list[_Section], most_rows: int) -> dict[st
 
 
 def _threshold(output: Output, asked: list[tuple[str, float]]) -> dict[str, Any]:
-    """What the page's script needs. It starts at a threshold that was asked for, or the median."""
+    """Return the data that the page's script needs for an output's movable threshold.
+
+    The threshold starts at the first value in `asked`, or at the median if `asked` is empty.
+    """
     values, counts, is_exact = curves.steps(output, _MOST_VALUES)
     edges, style = output.histogram(30)[1], output.number_format
     width = float(edges[1] - edges[0])
@@ -128,4 +138,5 @@ def _threshold(output: Output, asked: list[tuple[str, float]]) -> dict[str, Any]
 
 
 def _packed(numbers: Array) -> str:
+    """Encode numbers for the page's script, as little-endian 64-bit floats in base64."""
     return base64.b64encode(numbers.astype("<f8").tobytes()).decode()

@@ -1,4 +1,4 @@
-"""The summary and charts of a simulation or a sensitivity analysis, as a workbook."""
+"""Makes the .xlsx report of a simulation, a sweep or a sensitivity analysis."""
 
 import math
 import re
@@ -9,25 +9,31 @@ from typing import Any
 
 from simbook.authoring import Column, Layout, Series, Settings, Sheet
 from simbook.authoring.writer import written
-from simbook.formula.scalars import shown
-from simbook.report import curves, tables
+from simbook.report import curves, settings, tables
 from simbook.report.tables import Limits, Result
 from simbook.sensitivity.results import Drivers, SensitivityResult
 from simbook.simulation.results import PERCENTILES, Output, SweepResult
 from simbook.values.formats.display import NumberFormat
 
 _TRY = (
-    "open a trial with simbook recalc FILE --seed {} --trial K --out trial.xlsx --freeze, and "
-    "any --set of this run."
+    "to open trial K, run simbook recalc FILE --seed {} --trial K --out trial.xlsx --freeze. "
+    "Add any --set options that this run used."
 )
+_WIDTH, _WIDEST = 14, 60  # the usual and the largest width of a column, in characters
 
 
 def report_workbook(result: Result, path: Path, limits: Limits) -> bytes:
+    """Return the bytes of the report, which has a summary sheet and a sheet for each output."""
     run, book = tables.first_run(result), Layout((), Settings())
     sweep = result if isinstance(result, SweepResult) else None
-    about = tables.heading(result)
-    about += f". Distributions are at {sweep.input} = {shown(sweep.values[0])}." if sweep else "."
-    sampling = f" --sampling {run.sampling} -n {run.trials}" * (run.sampling != "plain")
+    about = f"{tables.heading(result)}."
+    if sweep:
+        if settings.is_over_range(sweep):
+            first = "the first list of values"
+        else:
+            first = f"{sweep.input} = {settings.as_text(sweep.values[0])}"
+        about += f" The summary and the distributions are for {first}."
+    sampling = "" if run.sampling == "plain" else f" --sampling {run.sampling} -n {run.trials}"
     replay = _TRY.format(f"{run.seed}{sampling}")
     _summary(book.sheet("Summary", "Simulation report", about, replay), result, limits)
     charted = [name for name in run.shown.all if run[name].sd is not None]
@@ -50,7 +56,7 @@ def report_workbook(result: Result, path: Path, limits: Limits) -> bytes:
 
 
 def _format(values: Sequence[Any]) -> str:
-    """About five significant digits, unless the numbers are short as they are."""
+    """Choose a number format with about five significant digits, or General for short numbers."""
     sizes = [abs(x) for x in values if isinstance(x, float) and x]
     if all(len(f"{x:.12g}") < 8 for x in sizes):
         return "General"
@@ -59,10 +65,23 @@ def _format(values: Sequence[Any]) -> str:
     return "0." + "0" * min(max(4 - math.floor(math.log10(min(sizes))), 1), 6)
 
 
-def _table(sheet: Sheet, name: str, columns: Mapping[str, Sequence[Any]], **where: Any) -> Any:
-    """The columns are named c0, c1, ..."""
+def _table(
+    sheet: Sheet,
+    name: str,
+    columns: Mapping[str, Sequence[Any]],
+    *,
+    first_width: int = _WIDTH,
+    **where: Any,
+) -> Any:
+    """Add a table of values to a sheet. Charts refer to its columns as c0, c1 and so on."""
     made = [
-        Column(f"c{k}", header, values=values, format=_format(values), width=14)
+        Column(
+            f"c{k}",
+            header,
+            values=values,
+            format=_format(values),
+            width=_WIDTH if k else first_width,
+        )
         for k, (header, values) in enumerate(columns.items())
     ]
     return sheet.table(name, len(made[0].values or ()), made, **where)
@@ -77,7 +96,7 @@ def _summary(sheet: Sheet, result: Result, limits: Limits) -> None:
     for header, field in {
         **{"SD": "sd", "Standard error": "se", "Minimum": "min", "Trial of minimum": "min_trial"},
         **{"Maximum": "max", "Trial of maximum": "max_trial", "Trials with no number": "errors"},
-        **({"Worth, in plain trials": "worth"} if run.sampling != "plain" else {}),
+        **({"Equivalent plain trials": "worth"} if run.sampling != "plain" else {}),
         **({"Caption": "label"} if any(output.label for output in outputs) else {}),
     }.items():
         columns[header] = [getattr(output, field) for output in outputs]
@@ -101,7 +120,10 @@ def _summary(sheet: Sheet, result: Result, limits: Limits) -> None:
 
 
 def _format_row(book: Layout, row: int, style: NumberFormat) -> None:
-    """The summary has an output in each row, and each has a format and a size of its own."""
+    """Give one output's row of the summary a number format that suits that output.
+
+    A format for each column would not do, because the outputs differ in their units and sizes.
+    """
     levels = [f"summary.c{k}" for k in (1, 2, 3, 6, 8)]
     levels += [f"percentiles.c{k + 1}" for k in range(len(PERCENTILES))]
     for columns, own in ((levels, style), (["summary.c4", "summary.c5"], style.of_differences)):
@@ -113,6 +135,7 @@ def _format_row(book: Layout, row: int, style: NumberFormat) -> None:
 
 
 def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any) -> None:
+    """Add an output's histogram, cumulative curve and convergence chart, with their data."""
     counts, edges = output.histogram(30)
     middles = [float(f"{middle:.12g}") for middle in (edges[:-1] + edges[1:]) / 2]
     bins = {"Middle of the bin": middles, "Trials": counts.tolist()}
@@ -121,10 +144,10 @@ def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any
     first = sheet.chart("Histogram", title, "Trials", bars, y_range=(0, None), beside=True)
 
     values, shares = curves.cumulative(output)
-    curve = {"Value": values.tolist(), "Share up to it": shares.tolist()}
+    curve = {"Value": values.tolist(), "Share at or below the value": shares.tolist()}
     _table(sheet, f"{key}_cdf", curve, workings=True)
     line = Series("Share", f"{key}_cdf.c0", f"{key}_cdf.c1")
-    up_to = "Share of trials up to it"
+    up_to = "Share of trials at or below the value"
     sheet.chart("Cumulative curve", title, up_to, line, y_range=(0, 1), below=first)
 
     headers = "Trials", "Mean so far", "95% from", "95% to"
@@ -133,14 +156,17 @@ def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any
     _mean_chart(sheet, f"{key}_path", "Convergence of the mean", "Trials", title, above)
 
 
-def _mean_chart(sheet: Sheet, table: str, title: str, x_title: str, name: str, above: Any) -> Any:
+def _mean_chart(
+    sheet: Sheet, table: str, title: str, x_title: str, name: str, above: Any, x: str = "c0"
+) -> Any:
+    """Chart a mean and its 95% interval, from a table's columns c1 to c3, against column `x`."""
     return sheet.chart(
         title,
         x_title,
         f"Mean of {name}",
-        Series("Mean", f"{table}.c0", f"{table}.c1"),
-        Series("95% from", f"{table}.c0", f"{table}.c2", "dashed"),
-        Series("95% to", f"{table}.c0", f"{table}.c3", "dashed"),
+        Series("Mean", f"{table}.{x}", f"{table}.c1"),
+        Series("95% from", f"{table}.{x}", f"{table}.c2", "dashed"),
+        Series("95% to", f"{table}.{x}", f"{table}.c3", "dashed"),
         below=above,
         beside=above is None,
     )
@@ -151,19 +177,30 @@ def _by_column(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[st
 
 
 def _sweep(sheet: Sheet, key: str, name: str, title: str, sweep: SweepResult) -> Any:
+    """Add a table and a chart of an output's mean at each swept value, and return the chart."""
     rows = []
-    for point, (value, run) in enumerate(zip(sweep.values, sweep.runs, strict=True)):
+    values = settings.as_cells(sweep)
+    for point, (value, run) in enumerate(zip(values, sweep.runs, strict=True)):
         output, change = run[name], sweep.difference(name, point)
         changes = (change.mean, *change.ci95) if change else (None,) * 3
         rows.append((value, output.mean, *(output.ci95 or (None, None)), *changes, output.errors))
     headers = [f"{sweep.input} set to", "Mean", "95% from", "95% to", "Change from the first"]
     headers += ["Change, 95% from", "Change, 95% to", "Trials with no number"]
-    table = _table(sheet, f"{key}_sweep", _by_column(headers, rows))
-    return _mean_chart(sheet, f"{key}_sweep", f"Sweep of {sweep.input}", sweep.input, title, table)
+    columns, x, x_title, width = _by_column(headers, rows), "c0", sweep.input, _WIDTH
+    if settings.is_over_range(sweep):
+        # A list cannot be placed on an axis, so the chart uses its number.
+        x, x_title = f"c{len(columns)}", "List number"
+        columns[x_title] = [float(point + 1) for point in range(len(rows))]
+        width = min(max(_WIDTH, *(len(str(value)) for value in values)), _WIDEST)
+    table = _table(sheet, f"{key}_sweep", columns, first_width=width)
+    return _mean_chart(sheet, f"{key}_sweep", f"Sweep of {sweep.input}", x_title, title, table, x)
 
 
 def _drivers(sheet: Sheet, key: str, title: str, drivers: Drivers) -> Any:
-    """Both tables, and under them a chart of each."""
+    """Add tables and charts of how the random cells and the inputs affect an output.
+
+    Return the last chart, so that more can be placed below it, or None if nothing has an effect.
+    """
     above, draws, inputs = None, f"{key}_draws", f"{key}_inputs"
     rows: list[Sequence[Any]] = [
         (x.label or x.cells, x.cells, x.total, *x.ci95) for x in drivers.draws

@@ -1,4 +1,4 @@
-"""Writing a report, of the kind that its name asks for."""
+"""Writes a report as a web page or as a workbook, depending on the file's extension."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ def check_report_name(path: Path) -> None:
 
 def write_report(path: Path, result: Result, limits: Limits = ()) -> Path:
     check_report_name(path)
-    # Imported here, since openpyxl and Jinja are slow to load.
+    # The imports are here because openpyxl and Jinja are slow to load.
     if path.suffix.lower() == ".xlsx":
         from simbook.report.workbook import report_workbook
 

@@ -12,7 +12,8 @@ function short(number) {
   return String(Number(number.toPrecision(14)));
 }
 
-// A threshold is typed as its cell shows it. What cannot be read is NaN.
+// Return functions that read and write a threshold in the notation of its cell: as a number, a
+// percentage, a date or a time. Reading returns NaN for text that is not in that notation.
 function notation(kind, epoch) {
   const decimal = (text) => {
     const bare = text.replace(/ ?[$€£¥] ?/, "").replace(/^\((.*)\)$/, "-$1").replace(/^([-+]?[1-9]\d{0,2})((,\d{3})+)(?=\.|$)/, (all) => all.replaceAll(",", ""));
@@ -50,6 +51,7 @@ function percent(share) {
   return (100 * share).toFixed(isTiny ? 5 : 2) + "%";
 }
 
+// Return the two ends of Wilson's 95% interval for a proportion.
 function wilson(share, trials) {
   const pull = (Z * Z) / trials;
   const half = Z * Math.sqrt((share * (1 - share)) / trials + pull / (4 * trials));
@@ -85,7 +87,7 @@ for (const panel of document.querySelectorAll(".threshold")) {
   const charts = panel.parentElement.querySelectorAll("svg.histogram, svg.cumulative");
   const say = (selector, text) => (panel.querySelector(selector).textContent = text);
 
-  // The answer is always for what stands in the box.
+  // Show the probabilities for the threshold that is in the text box, and return that threshold.
   function answer() {
     const threshold = read(box.value.trim().replace("−", "-"));
     if (!Number.isFinite(threshold)) {
@@ -94,11 +96,12 @@ for (const panel of document.querySelectorAll(".threshold")) {
       say(".interval", `type a value such as ${example}`);
       return threshold;
     }
-    // A spreadsheet compares to 15 digits.
+    // Values are rounded to 15 digits before they are compared, as they are in a spreadsheet.
     const slack = kind === "time" ? 1e-9 : 0;
     const place = values.findLastIndex((value) => Number(value.toPrecision(15)) <= threshold + slack);
     const above = trials - (place < 0 ? 0 : counts[place]);
-    // Of a long run, the values between two that were kept may lie on either side.
+    // The page holds only some values of a long run. The trials between two of those values could be
+    // on either side of the threshold.
     const unsure = exact === "1" || place < 0 || above === 0 ? 0 : counts[place + 1] - counts[place] - 1;
     const about = unsure ? "about " : "";
     const [low, high] = [wilson((above - unsure) / trials, trials)[0], wilson(above / trials, trials)[1]];

@@ -90,7 +90,7 @@ def dtype_of(data: Data) -> type:
 
 
 def code_of(*inputs: Data) -> Code:
-    """Return the function builder that the first run-time value among the inputs belongs to."""
+    """Return the LLVM function builder (`Code`) of the first input that is an LLVM value."""
     return next(each.code for each in inputs if isinstance(each, Value))
 
 

@@ -1,4 +1,4 @@
-"""Timing LibreOffice's calculation alone, by a macro of our own in a throwaway profile."""
+"""Time LibreOffice's calculation without its start-up, using a macro in a temporary profile."""
 
 import subprocess
 
@@ -27,7 +27,7 @@ End Sub
 
 
 def libreoffice_rate(path):
-    """Presses of F9 a second, in a workbook that is already open."""
+    """Return how many times a second LibreOffice recalculates (F9) the workbook once it is open."""
     profile, answer = path.with_name("profile"), path.with_name("answer.txt")
     command = [libreoffice.find(), f"-env:UserInstallation={profile.as_uri()}", "--headless"]
     subprocess.run([*command, "--terminate_after_init"], check=True)
@@ -35,5 +35,5 @@ def libreoffice_rate(path):
     (profile / "user/basic/Standard/Module1.xba").write_text(macro, encoding="utf-8")
     subprocess.run([*command, "macro:///Standard.Module1.Measure"], check=True, timeout=300)
     count, changed, milliseconds = map(int, answer.read_text().split())
-    assert changed > count / 2, "it did not calculate"
+    assert changed > count / 2, "LibreOffice did not recalculate the workbook"
     return 1000 * count / milliseconds

@@ -1,9 +1,10 @@
-"""Trials a second of simbook, IronCalc, LibreOffice, stock `formulas` and hand-written NumPy.
+"""Compare the trials per second of simbook, IronCalc, LibreOffice, `formulas` and NumPy code.
 
     pip install ".[bench]" && python benchmarks/engines.py
 
-All run on one core, with loading left out. They take turns, and each keeps its
-best round, so that a busy moment on the machine does not fall on one of them alone.
+Every program runs on one core, and loading the workbook is not timed. simbook, NumPy and IronCalc
+take turns for several rounds and the best round of each counts, so that a busy moment on the
+machine does not penalise just one of them.
 """
 
 import json
@@ -41,11 +42,12 @@ def seconds(work):
 
 
 def repeated(work, times):
+    """Return a function that calls `work` `times` times and returns the calls per second."""
     return lambda: times / seconds(lambda: [work() for _ in range(times)])
 
 
 def afresh(path, outputs, trials, engine):
-    """In a new process, so that nothing is planned or compiled yet."""
+    """Return simbook's trials per second in a new process, where nothing is compiled yet."""
     command = [sys.executable, "-c", SIMULATE, path, json.dumps([outputs, trials, engine])]
     return trials / float(subprocess.check_output(command))
 
@@ -55,6 +57,7 @@ def stock_model(path):
 
 
 def check_same_model(book, model):
+    """Check that the workbook and its NumPy version have the same means, up to sampling error."""
     ours = book.simulate(model.outputs, trials=20_000)
     theirs = model.by_hand(np.random.default_rng(0), 20_000)
     for output, values in zip(ours.values(), theirs, strict=True):
@@ -62,6 +65,7 @@ def check_same_model(book, model):
 
 
 def rates(name, model, folder):
+    """Return a dict of each program's trials per second on one model."""
     path, scale = folder / f"{name}.xlsx", model.size
     model.workbook().save(path)
     book, iron = simbook.load(path), ironcalc.load_from_xlsx(str(path), "en", "UTC", "en")
@@ -85,6 +89,7 @@ def rates(name, model, folder):
 
 
 def recalculation(folder):
+    """Print how long one trial takes on simbook's `formulas` engine and on the library alone."""
     path = simbook.build("CoffeeShop", folder)
     book, stock = simbook.load(path), stock_model(path)
     work = lambda: book.recalculate(engine="formulas"), stock.calculate

@@ -2,10 +2,14 @@
 
     python benchmarks/excel_agreement.py FOLDER
 
-A saved workbook holds one whole calculation by Excel. Every cell that cannot repeat (a draw, the
-clock, a data table, FORMULATEXT, another file) becomes the constant stored there. Every other
-formula is calculated afresh and compared to 1e-7. The files are read with openpyxl, so that a fault
-in simbook's own reader shows too. Exits 1 if a cell is wrong; a refused one has no value.
+A saved workbook holds the results of one complete calculation by Excel. Some cannot be reproduced,
+because they use a random number, the clock, a data table, FORMULATEXT or another file. Those cells
+are replaced by their stored values. simbook calculates every other formula, and must agree with
+Excel to 1e-7. The stored values are read with openpyxl, so that a fault in simbook's own reader
+also shows up.
+
+The exit status is 1 if any cell is wrong. A cell that simbook refuses to calculate is counted
+separately, and is not wrong.
 """
 
 import math
@@ -29,7 +33,7 @@ from simbook.plan.program import Program
 from simbook.values.draws import Draws
 from simbook.xlsx.package import unescaped
 
-NEWER_ERRORS = list(ExcelError)[7:]  # Excel stores them as #VALUE!
+NEWER_ERRORS = list(ExcelError)[7:]  # Excel stores these errors as #VALUE!.
 UNREPEATABLE = re.compile(
     r"\b(RAND|RANDBETWEEN|RANDARRAY|NOW|TODAY|FORMULATEXT)\(|\[[1-9]\d*\]", re.I
 )
@@ -38,7 +42,7 @@ UNREPEATABLE = re.compile(
 def stored_values(path):
     reader = ExcelReader(path, data_only=True, read_only=True)
     reader.read()
-    reader.wb._date_formats = reader.wb._timedelta_formats = set()  # keep dates as numbers
+    reader.wb._date_formats = reader.wb._timedelta_formats = set()  # Keep dates as numbers.
     values = {}
     for sheet in reader.wb.worksheets:
         sheet.reset_dimensions()
@@ -51,7 +55,7 @@ def stored_values(path):
 
 
 def formula_cells(path):
-    """Each cell that a formula fills, and whether its value can be repeated."""
+    """Yield each cell that a formula fills, and whether its stored value can be reproduced."""
     for sheet in openpyxl.load_workbook(path).worksheets:
         for cell in (cell for cell in sheet._cells.values() if cell.data_type == "f"):
             formula = cell.value
@@ -73,7 +77,7 @@ def verdict(stored, found):
 
 
 def compare(path):
-    """Print a line on one workbook, and count its cells that agree, are refused and are wrong."""
+    """Print and return how many of a workbook's cells agree, are refused and are wrong."""
     stored, cells = stored_values(path), dict(formula_cells(path))
     book = Workbook.open(path)
     pinned = {cell: stored.get(cell, "") for cell, repeats in cells.items() if not repeats}
@@ -97,7 +101,7 @@ def summary(counts):
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")  # openpyxl warns of every extension that it drops
+    warnings.simplefilter("ignore")  # openpyxl warns about every extension that it drops.
     paths = workbooks_in(Path(sys.argv[1]))
     total = sum(map(compare, paths), Counter())
     print(f"{len(paths)} workbooks; cells: {summary(total)}")

@@ -1,4 +1,4 @@
-"""The time to mark 200 CoffeeShop submissions from a Canvas export.
+"""Measure how long it takes to mark 200 CoffeeShop submissions from a Canvas export.
 
 python benchmarks/grading.py
 """
@@ -14,7 +14,7 @@ import openpyxl
 
 import simbook
 
-# For three columns: the key's answer, a right one that draws otherwise, and a wrong one.
+# Each column has three answers: the key's formula, a different right formula, and a wrong one.
 ANSWERS = {
     ("Revenue", "A"): (
         "=-LN(RAND())/arrival_rate",

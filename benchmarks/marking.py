@@ -1,8 +1,9 @@
-"""How justly the marker treats every answer that tests/students derives from the course's keys.
+"""Measure how fairly simbook marks the right and wrong answers that the tests derive from keys.
 
     python benchmarks/marking.py [--share 0.2] [EXERCISE ...]
 
-It prints each answer that was not marked justly, each exercise's counts, and the totals.
+The script prints every answer that was marked unfairly, the counts for each exercise, and the
+totals. `--share` marks only that fraction of the answers.
 """
 
 import argparse

@@ -1,9 +1,10 @@
-"""The smallest faults that the marker finds in an answer with several draws in a cell.
+"""Find the smallest faults that marking catches in a formula that uses several random numbers.
 
     python benchmarks/marking_power.py
 
-The key has standard normals, and the answer is Box–Muller with a planted fault. The marker's seeds
-are fixed, so each fault is tried on ten tasks of other sizes and places, which get other draws.
+The key generates standard normal values, and the answer uses the Box–Muller method with a
+deliberate fault. Marking uses fixed seeds, so repeating a task would give the same result. Each
+fault is therefore tried on ten tasks of different sizes and positions, which get different draws.
 """
 
 import sys

@@ -1,7 +1,8 @@
-"""The workbooks that speed is measured on, each with the same model in hand-written NumPy.
+"""Define the workbooks for the speed benchmarks, each with the same model written in NumPy.
 
-They use openpyxl alone, so no engine is timed on a layout made for it. Outputs are in S!J1:J3.
-The NumPy versions do what the sheet does: every draw is a uniform, put through an inverse CDF.
+The workbooks are written with openpyxl alone, so their layout favours no engine. Their outputs are
+in S!J1:J3. Like the sheets, the NumPy versions generate every random value by applying an inverse
+distribution function to a uniform random number.
 """
 
 from collections.abc import Callable
@@ -16,9 +17,9 @@ from scipy.special import ndtri
 
 class Model(NamedTuple):
     workbook: Callable[[], Workbook]
-    by_hand: Callable[[np.random.Generator, int], np.ndarray]  # gives (output, trial)
+    by_hand: Callable[[np.random.Generator, int], np.ndarray]  # returns a row for each output
     outputs: tuple[str, ...]
-    size: int = 1  # about how many times as much work as the smallest
+    size: int = 1  # the rough cost of a trial, relative to the smallest model
 
 
 def new_sheet():
@@ -28,7 +29,10 @@ def new_sheet():
 
 
 def coffee(customers):
-    """A single-server day: the longest wait, revenue, and customers left at closing."""
+    """Return a workbook that simulates one day of a queue with a single server.
+
+    Its outputs are the longest wait, the revenue and the number of customers present at closing.
+    """
     book, sheet = new_sheet()
     last = customers + 1
     sheet.append(["gap", "arrival", "open", "service", "start", "leaves", "wait", "spend"])
@@ -64,7 +68,10 @@ def coffee_by_hand(customers, rng, trials):
 
 
 def binomial():
-    """20 boxes of 100 phones: faulty phones, and boxes that hold one."""
+    """Return a workbook that simulates 20 boxes of 100 phones, each of which may be faulty.
+
+    Its outputs are the number of faulty phones and the number of boxes that contain any.
+    """
     book, sheet = new_sheet()
     for column in map(get_column_letter, range(12, 32)):
         sheet[f"{column}1"] = f"=SUM({column}2:{column}101)"
@@ -84,7 +91,10 @@ DAYS, LIMITS, DEMANDS = 100, [0, 0.1, 0.35, 0.7, 0.9], [0, 2, 4, 6, 9]
 
 
 def stock():
-    """100 days of a shop that reorders: profit, and days that ran short."""
+    """Return a workbook that simulates 100 days of a shop that reorders when its stock is low.
+
+    Its outputs are the profit and the number of days on which demand exceeded the stock.
+    """
     book, sheet = new_sheet()
     sheet.append(["demand", "opening", "sold", "short", "closing", "order", "delivery", "profit"])
     for row, (limit, demand) in enumerate(zip(LIMITS, DEMANDS, strict=True), 1):
@@ -120,7 +130,10 @@ EVENTS, ROOM, NEVER = 500, 6, 1e9
 
 
 def events():
-    """A queue event by event, which turns arrivals away when full: mean length, and those lost."""
+    """Return a workbook that simulates a queue of limited size, with one row for each event.
+
+    Its outputs are the mean number of customers present and the number who were turned away.
+    """
     book, sheet = new_sheet()
     sheet.append(["clock", "event", "present", "next arrival", "next departure", "lost", "area"])
     sheet.append([0, "start", 0, "=-LN(RAND())", NEVER, 0, 0])
@@ -157,7 +170,10 @@ CUSTOMERS = 500
 
 
 def in_system():
-    """A queue in which each arrival counts those who have yet to leave: their mean and most."""
+    """Return a workbook of a queue in which each arrival counts the customers still present.
+
+    Its outputs are the mean and the maximum of those counts.
+    """
     book, sheet = new_sheet()
     sheet.append(["arrival", "finds", "leaves"])
     sheet.append([0, 0, 0])

@@ -1,6 +1,9 @@
-"""The errors of the three samplings, and how often their intervals and those of `sensitivity` hold.
+"""Compare the errors of plain, Latin hypercube and Sobol sampling.
 
-python benchmarks/sampling.py [SEEDS]
+    python benchmarks/sampling.py [SEEDS]
+
+The script also measures how often the 95% confidence intervals of `simulate` and `sensitivity`
+contain the exact answer.
 """
 
 import math
@@ -26,6 +29,7 @@ def loaded(folder, **cells):
 
 
 def holds(intervals, exact):
+    """Return the percentage of the intervals that contain the exact value, as text."""
     return f"{np.mean([low <= exact <= high for low, high in intervals]):.1%}"
 
 

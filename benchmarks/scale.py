@@ -1,6 +1,6 @@
-"""Time and peak memory of whole commands on large and awkward workbooks (Linux or macOS).
+"""Measure the time and peak memory of whole commands on large and awkward workbooks.
 
-python benchmarks/scale.py
+Run `python benchmarks/scale.py` on Linux or macOS.
 """
 
 import os
@@ -14,7 +14,7 @@ from models import coffee, new_sheet
 
 
 def measured(*words):
-    """Seconds and peak megabytes of one simbook command."""
+    """Run one simbook command, and return its time in seconds and its peak memory in megabytes."""
     start = time.perf_counter()
     command = [sys.executable, "-m", "simbook", *map(str, words)]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -25,7 +25,11 @@ def measured(*words):
 
 
 def filled(rows, *formulas, **cells):
-    """Each formula is filled down a column; {r} is its row and {q} the one above."""
+    """Return a workbook in which each of the formulas is filled down its own column.
+
+    In a formula, {r} is replaced by the number of its row and {q} by that of the row above. The
+    keyword arguments set single cells by address.
+    """
     book, sheet = new_sheet()
     sheet.append([1] * len(formulas))
     for row in range(2, rows + 2):

@@ -1,7 +1,7 @@
-"""Write the pages that come from the code: functions.md and gallery.md.
+"""Generate reference/functions.md and reference/gallery.md from the code.
 
-python docs/generate.py              the two pages
-python docs/generate.py --pictures   also the pictures (needs LibreOffice, pdftoppm and Chromium)
+Run `python docs/generate.py` to write the two pages. Add `--pictures` to draw the pictures in
+docs/pictures too, which needs LibreOffice, pdftoppm and Chromium.
 """
 
 import os
@@ -26,12 +26,15 @@ WHOLE_SHEETS = 'pdf:calc_pdf_Export:{"SinglePageSheets":{"type":"boolean","value
 
 
 def signature(function):
+    """Return a spreadsheet function's arguments as text, with the optional ones in brackets."""
     slots = [slot for slot in function.slots if slot.param.label]
     words = [f"{slot.name}: {slot.param.label}" for slot in slots]
     words = [
         w if slot.default is REQUIRED else f"[{w}]" for w, slot in zip(words, slots, strict=True)
     ]
-    return ", ".join(words + ["…"] * bool(function.repeated))
+    if function.repeated:
+        words.append("…")
+    return ", ".join(words)
 
 
 def functions_page():
@@ -39,22 +42,29 @@ def functions_page():
         NOTICE,
         "# Functions",
         "",
-        "Each of Excel's functions is ours, [borrowed](#borrowed-from-formulas) or",
-        "[refused](#refused). A few refuse [some arguments](compatibility.md#refused-arguments).",
-        "An argument outside its stated bounds gives `#NUM!`.",
+        "This page lists Excel's functions. simbook calculates nearly all of them itself. The rest",
+        "are either [borrowed](#borrowed-from-formulas) from the `formulas` library or",
+        "[refused](#refused), which means that simbook reports the cell and does not calculate it.",
+        "A few functions are refused only for",
+        "[certain arguments](compatibility.md#refused-arguments). `LET`, `LAMBDA`, `ISOMITTED`,",
+        "`MAP` and all the operators are also supported.",
         "",
-        "A † marks those whose arithmetic the `formulas` engine does with its own code.",
-        "`LET`, `LAMBDA`, `ISOMITTED` and `MAP` are supported too, and so are all operators.",
+        "Optional arguments are in square brackets, and … means that more arguments may follow.",
+        "An argument outside the bounds shown gives `#NUM!`. A † means that the `formulas` engine",
+        "uses that library's code for the function's arithmetic, instead of simbook's.",
     ]
     public = dict.fromkeys(f for name, f in sorted(FUNCTIONS.items()) if f.name[0].isupper())
     for title, module in FAMILIES.items():
         lines += ["", f"## {title}", "", "| Function | Arguments |", "|---|---|"]
         for function in (f for f in public if f.body.__module__ == module.__name__):
             names = ", ".join(f"`{name}`" for name in function.names if name[0].isupper())
-            mark = " †" * (function.name in formulas_engine.STOCK)
+            mark = " †" if function.name in formulas_engine.STOCK else ""
             lines.append(f"| {names}{mark} | {signature(function)} |")
     lines += ["", "## Refused", "", "| Functions | Why |", "|---|---|"]
-    outside = "it needs outside data. [The stored value](compatibility.md#outside-data) is used"
+    outside = (
+        "it needs data from outside the workbook, so simbook uses "
+        "[the value saved in the file](compatibility.md#outside-data)"
+    )
     reasons = {outside: " ".join(sorted(refused.OUTSIDE_DATA - {"_FV"})), **refused.REASONS}
     for reason, names in reasons.items():
         listed = ", ".join(f"`{name}`" for name in names.split())
@@ -67,6 +77,7 @@ def figure(number):
 
 
 def typed(value):
+    """Return a parameter's value as a user would write it after `--set NAME=`."""
     return (
         ",".join(map(typed, value))
         if isinstance(value, tuple)
@@ -81,7 +92,9 @@ def gallery_page():
         NOTICE,
         "# Gallery",
         "",
-        "The exact mean and SD of each output are for the default parameters.",
+        "These are the workbooks that `simbook build` writes. Each entry lists the parameters that",
+        "you can change with `--set`, with their defaults. Its table gives the exact mean and",
+        "standard deviation (SD) of each output at those defaults.",
     ]
     for topic, names in TOPICS.items():
         lines += ["", f"## {topic}"]
@@ -99,7 +112,7 @@ def gallery_page():
                 for o in found.outputs
             ]
             if found.corrections:
-                lines += ["", "Where it departs from the course notes:", ""]
+                lines += ["", "This workbook differs from the course notes as follows:", ""]
                 lines += [f"- {correction}" for correction in found.corrections]
     return "\n".join([*lines, ""])
 
@@ -113,7 +126,8 @@ def draw_report():
         page = shop.sensitivity("revenue").to_report(Path(folder, "report.html"))
         flags = ["headless", "hide-scrollbars", "window-size=1100,1100", f"user-data-dir={folder}"]
         flags += ["disable-background-networking", "disable-component-update"]
-        flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            flags.append("no-sandbox")  # Chromium's sandbox does not run as root.
         flags += [f"screenshot={DOCS / 'pictures/report.png'}"]
         subprocess.run(["chromium", *(f"--{flag}" for flag in flags), page], check=True)
 
@@ -121,13 +135,13 @@ def draw_report():
 def draw_pictures():
     names = simbook.list_exercises()
     (DOCS / "pictures").mkdir(exist_ok=True)
-    # Frozen, so that a picture changes only when its workbook does.
+    # Freeze the random numbers, so that a picture changes only when its workbook does.
     trials = (
         Workbook.open(WORKBOOKS / f"{name}.xlsx").recalculate(engine="numpy") for name in names
     )
     frozen = [trial.copy(freeze=True).zipped() for trial in trials]
     for name, pdf in zip(names, libreoffice.convert(frozen, WHOLE_SHEETS), strict=True):
-        crop = ["-r", "72", "-W", "950", "-H", "420"]  # the first screen
+        crop = ["-r", "72", "-W", "950", "-H", "420"]  # Keep only the first screenful.
         command = ["pdftoppm", "-png", "-singlefile", *crop, "-", DOCS / "pictures" / name]
         subprocess.run(command, input=pdf, check=True)
 

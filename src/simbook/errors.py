@@ -36,6 +36,10 @@ class InputError(SimbookError):
     """A name, reference, parameter or option cannot be used."""
 
 
+class UnknownKeyError(InputError, KeyError):
+    """A result has no such output or percentile. It is a KeyError so that `in` and `get` work."""
+
+
 class CalculationError(SimbookError):
     """A cell cannot be calculated. An Excel error such as #N/A is a value, not this."""
 

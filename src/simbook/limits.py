@@ -1,6 +1,8 @@
 """How large a workbook may be. Workbooks are untrusted, so every cost has a ceiling."""
 
+import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -37,14 +39,46 @@ TABLE_BYTES = Limit("bytes in a CSV file", 20_000_000)
 TABLE_CELLS = Limit("cells in a CSV file", 5_000_000)
 
 
+class _RecursionLimit:
+    """Python's recursion limit, kept high for as long as any thread is calculating.
+
+    All threads share the one limit, so only the last of them to finish may put it back.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._before = threading.Lock(), 0, 0
+
+    def renew_lock(self) -> None:
+        self._lock = threading.Lock()
+
+    def raise_for_one_more(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._before = sys.getrecursionlimit()
+                sys.setrecursionlimit(max(self._before, _DEEPEST_RECURSION))
+            self._users += 1
+
+    def restore_if_last(self) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                sys.setrecursionlimit(self._before)
+
+
+_DEEPEST_RECURSION, _RECURSION_LIMIT = 30_000, _RecursionLimit()
+if sys.platform != "win32":
+    # A forked worker must not inherit a lock that some other thread holds.
+    os.register_at_fork(after_in_child=_RECURSION_LIMIT.renew_lock)
+
+
 @contextmanager
 def room_to_recurse() -> Iterator[None]:
-    """Let the limits above, not Python's, decide how deep a formula may go."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, 30_000))
+    """Raise Python's recursion limit, so that the limits above decide how deep a formula may go."""
+    _RECURSION_LIMIT.raise_for_one_more()
     try:
         yield
     except RecursionError:
-        raise LimitError("past the limit of nesting, counting names and LAMBDA calls") from None
+        reason = "a formula is past the limit of nesting, counting its names and LAMBDA calls"
+        raise LimitError(reason) from None
     finally:
-        sys.setrecursionlimit(before)
+        _RECURSION_LIMIT.restore_if_last()

@@ -159,7 +159,7 @@ def test_numbers_that_add_up_by_chance_move_alone(cells):
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        ({"A1": "=IF(RAND()<0.000001,1E+9,0)", "C1": "=A1+RAND()"}, "drawing S!A1 anew"),
+        ({"A1": "=IF(RAND()<0.000001,1E+9,0)", "C1": "=A1+RAND()"}, "numbers in S!A1 changed C1"),
         (
             {"A1:A3": [0.1, 0.4, 0.5], "B1:B3": [1, 11, 51]}
             | {"C1": "=MATCH(RANDBETWEEN(1,100),B1:B3)"},

@@ -9,7 +9,8 @@ from simbook.calculation.workbook import Workbook
 from simbook.files import StrPath
 from simbook.sensitivity.analysis import sensitivity
 from simbook.simulation.gathering import Progress
-from simbook.simulation.runner import Options, simulate, sweep
+from simbook.simulation.options import Options
+from simbook.simulation.runner import simulate, sweep
 
 
 def load(path: StrPath) -> "Book":
@@ -110,10 +111,13 @@ class Book:
         seed: int = 0,
         inputs: Mapping[str, Any] | None = None,
         progress: Progress | None = None,
+        jobs: int = 1,
+        engine: str | None = None,
+        sampling: str = "plain",
     ) -> Sensitivity:
         """Find which groups of draws and which inputs drive some cells.
 
         The trials are run once more for each group, and twice more for each input.
         """
-        options = Options(trials, seed, progress=progress)
+        options = Options(trials, seed, None, jobs, progress, engine, sampling)
         return Sensitivity.of(sensitivity(self._workbook, cells, inputs or {}, options))

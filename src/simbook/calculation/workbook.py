@@ -44,14 +44,10 @@ class Workbook:
         return Program(self.model)
 
     def program_with(self, changes: Mapping[Cell, Scalar]) -> Program:
-        if not changes:
-            return self.program
-        are_numbers = all(
-            type(x) is float and c in self.model.constants for c, x in changes.items()
-        )
-        if are_numbers and not any(shape.outside for shape in self.program.shapes):
-            return self.program.with_numbers(changes)
-        return Program(self.model.with_values(changes))
+        """Return the program with some values put into cells."""
+        if self.model.only_changes_numbers(changes):
+            return self.program.with_values(changes)
+        return Program(self.model.with_values(changes))  # the saved workbook need not be planned
 
     def recalculate(
         self,

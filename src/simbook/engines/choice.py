@@ -38,12 +38,20 @@ class EngineUse:
 
 
 class Choice:
-    """`engine` forces one. If kernels `may_differ`, the last places of LN and its like may."""
+    """The choice between NumPy and compiled kernels for one run.
 
-    def __init__(self, engine: str | None = None, *, may_differ: bool = False) -> None:
+    `engine` forces the choice. With `may_differ`, kernels may use faster versions of LN and similar
+    functions, whose last digits differ from NumPy's. `runs` is how many runs of the same formulas
+    there will be, since they all reuse the machine code that the first one compiles.
+    """
+
+    def __init__(
+        self, engine: str | None = None, *, may_differ: bool = False, runs: int = 1
+    ) -> None:
         if engine not in (None, *ENGINES):
             raise InputError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
         self._is_forced, self._may_differ = engine == "kernels", may_differ
+        self._runs = runs
         self._against = "it was asked for" if engine == "numpy" else ""
         self._selection: Selection | None = None
 
@@ -55,7 +63,7 @@ class Choice:
     ) -> "Compiled | None":
         if self._against:
             return None
-        shapes = None if self._is_forced else worth.shapes_to_compile(run, trials)
+        shapes = None if self._is_forced else worth.shapes_to_compile(run, trials, self._runs)
         if shapes == []:
             self.give_up("compiling was not expected to save time")
             return None

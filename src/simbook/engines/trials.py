@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -52,9 +51,10 @@ class Probe:
 
 
 class Batch:
-    """The values of some cells, for any trials. `trials` is about how many will be asked for.
+    """A run that is ready to calculate some cells in any trials.
 
-    The cells of `given` take its values, trial by trial, whatever they hold.
+    `trials` is about how many will be asked for. The cells of `given` are not calculated: in each
+    trial they take their values from one of its columns.
     """
 
     def __init__(
@@ -76,25 +76,42 @@ class Batch:
             ids = program.ids(given.cells) if given else None
             self.run = Run(program, self._draws, self._targets, trials=self._trials, given=ids)
             self._data = given.in_terms_of(self.run.fixed_texts) if given else None
-            first_chunk = partial(self._inputs, 0, self._trials)
+            if given and ids is not None:
+                self.run.given_numbers = ids[~np.isnan(given.data).any(axis=1)]
             try:
-                self._compiled = self.choice.compiled(self.run, self._trials, first_chunk)
+                self._compiled = self.choice.compiled(self.run, self._trials, self._first_chunk)
                 return
             except Outgrown as outgrown:
                 program = spills.with_room(program, outgrown)
             except Unsuited as unsuited:
                 self.choice.give_up(str(unsuited))
 
-    def _inputs(self, start: int, stop: int) -> Inputs:
-        trials = np.minimum(np.arange(start, start + self.run.width, dtype=np.uint64), stop - 1)
-        return trials, None if self._data is None else self._data[:, trials]
+    def _first_chunk(self) -> Inputs:
+        """Return the chunk on which kernels are tried. It uses all the given columns that fit."""
+        trials = np.arange(min(self.run.width, self._trials), dtype=np.uint64)
+        return self._inputs(trials, trials % (1 if self._data is None else self._data.shape[1]))
+
+    def _inputs(self, trials: Array, columns: Array) -> Inputs:
+        """Return one chunk's trials and given values. The last trial is repeated to fill it."""
+        places = np.minimum(np.arange(self.run.width), len(trials) - 1)
+        return trials[places], None if self._data is None else self._data[:, columns[places]]
 
     def chunks(self, start: int, stop: int) -> Iterator[Array]:
-        """Boxed values with the axes (cell, trial). Each is read under `run.texts`."""
+        """Calculate a span of trials, each on the given column that has its own number."""
+        trials = np.arange(start, stop, dtype=np.uint64)
+        return self.chunks_of(trials, trials)
+
+    def chunks_of(self, trials: Array, columns: Array) -> Iterator[Array]:
+        """Calculate any trials, each on the column of given values that `columns` names.
+
+        It yields the cells' values a chunk at a time, with the axes (cell, trial). Any text in a
+        chunk must be read with `run.texts` before the next chunk is asked for.
+        """
+        start, stop = 0, len(trials)
         while start < stop:
             run = self.run
             try:
-                (self._compiled or run).chunk(*self._inputs(start, stop))
+                (self._compiled or run).chunk(*self._inputs(trials[start:], columns[start:]))
             except Outgrown as outgrown:
                 self._start(spills.with_room(run.program, outgrown))
                 continue

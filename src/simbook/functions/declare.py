@@ -69,6 +69,7 @@ class Function:
     # The function chooses the size of its own array, and makes one draw for each element.
     draws_array: bool = False
     uses_own_address: bool = False  # the result may depend on the calling cell, as with ROW()
+    tabulates: bool = False  # it is far quicker when its parameters are the same in all trials
 
     @property
     def name(self) -> str:

@@ -53,11 +53,22 @@ class Program:
     def size(self) -> int:
         return self.index.blank
 
-    def with_numbers(self, numbers: Mapping[Cell, Scalar]) -> "Program":
-        """The same plan, with other numbers in typed cells. It must read no outside data."""
-        changed = copy(self)
-        changed.model, changed.constants = self.model.with_values(numbers), self.constants.copy()
-        changed.constants[self.ids(numbers)] = box_all(numbers.values())
+    def with_values(self, values: Mapping[Cell, Scalar]) -> "Program":
+        """Return the program with some values put into cells.
+
+        The plan is reused if only numbers change. Any other change is planned again, and so is a
+        workbook with stored outside data, which a changed number may put out of date.
+        """
+        if not values:
+            return self
+        model = self.model.with_values(values)
+        if self.model.only_changes_numbers(values) and not any(x.outside for x in self.shapes):
+            changed = copy(self)
+            changed.model, changed.constants = model, self.constants.copy()
+            changed.constants[self.ids(values)] = box_all(values.values())
+        else:
+            changed = Program(model)
+            changed.now = self.now
         return changed
 
     def _number_cells(self) -> None:

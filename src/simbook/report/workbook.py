@@ -12,7 +12,8 @@ from simbook.authoring.writer import written
 from simbook.report import curves, settings, tables
 from simbook.report.tables import Limits, Result
 from simbook.sensitivity.results import Drivers, SensitivityResult
-from simbook.simulation.results import PERCENTILES, Output, SweepResult
+from simbook.simulation.percentiles import PERCENTILES
+from simbook.simulation.results import Output, SweepResult
 from simbook.values.formats.display import NumberFormat
 
 _TRY = (

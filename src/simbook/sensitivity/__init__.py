@@ -1,6 +1,6 @@
-"""What drives an output: which draws, and which inputs.
+"""Finding which draws and which inputs drive an output.
 
-- `groups` sorts the random cells into filled ranges and lone cells.
 - `nudges` moves each input down and up by a tenth.
-- `analysis` runs the trials for both, and `results` holds what it finds.
+- `analysis` runs the trials again for each nudge and each group of draws.
+- `results` holds what it finds.
 """

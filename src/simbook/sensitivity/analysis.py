@@ -1,169 +1,198 @@
-"""Running the same trials again, with one group of draws made anew or one input changed."""
+"""Running the same trials again, with one group of draws replaced or one input changed."""
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from simbook import limits
-from simbook.calculation.inputs import changed_cells, notes_on_inputs
-from simbook.calculation.notes import notes_on, warning_cells
 from simbook.calculation.workbook import Workbook
 from simbook.errors import CalculationError, InputError
 from simbook.formula.address import Cell
 from simbook.reading.draw_groups import Group, groups_of
-from simbook.sensitivity.nudges import Changes, Nudge, nudges_of
+from simbook.sensitivity.nudges import Nudge, nudges_of
 from simbook.sensitivity.results import DrawEffect, Drivers, InputEffect, SensitivityResult
 from simbook.simulation.estimates import Z, mean_of, scale_of
-from simbook.simulation.gathering import gathering, warnings_in
-from simbook.simulation.outputs import Refs, chosen_outputs, looks_of
-from simbook.simulation.results import Output, SimulationResult
-from simbook.simulation.runner import DEFAULT_TRIALS, Options
-from simbook.simulation.sampler import Variants
+from simbook.simulation.experiment import Scenario
+from simbook.simulation.options import DEFAULT_TRIALS, Options
+from simbook.simulation.outputs import Refs
+from simbook.simulation.results import Output
+from simbook.simulation.study import Outcome, Study
 from simbook.values.boxed import Array
-from simbook.values.draws import Draws
 
 _LEAST_TRIALS, _MOST_OUTPUTS, _MOST_GROUPS = 20, 50, 200
 _FEW_CHANGES = 10
-_ANEW = "/anew"  # no sheet's name has a slash, so these draws are no other cell's
+_NUMBERS_AT_ONCE = 10_000_000  # the scenarios are run in sets that store about this many results
 
 
 def sensitivity(
     workbook: Workbook, refs: Refs, inputs: Mapping[str, Any], options: Options
 ) -> SensitivityResult:
-    study = _Study(workbook, refs, inputs, options)
-    notes = study.notes
-    groups = [(x, names) for x in groups_of(study.program) if (names := study.reached_by(x.cells))]
-    sources = Counter(name for _, names in groups for name in names)
-    if len(groups) > _MOST_GROUPS:
-        notes.append(f"only the first {_MOST_GROUPS} of {len(groups):,} groups of draws were tried")
-    nudges = nudges_of(workbook, study.program, study.needed, notes)
-    study.runs = 1 + len(groups[:_MOST_GROUPS]) + 2 * len(nudges)
-
-    base = study.run("")
-    drivers = {name: Drivers(output, [], []) for name, output in base.items()}
-    seldom: dict[str, list[str]] = {}
-    for group, names in groups[:_MOST_GROUPS]:
-        again = study.run(None, anew=group.cells)
-        for name in names:
-            if effect := _draw_effect(group, base[name].values, again[name].values):
-                if (np.abs(base[name].values - again[name].values) > 0).sum() < _FEW_CHANGES:
-                    seldom.setdefault(name, []).append(effect.cells)
-                is_all = sources[name] == 1
-                drivers[name].draws.append(
-                    replace(effect, total=1.0, ci95=(1.0, 1.0)) if is_all else effect
-                )
-    for nudge in nudges:
-        low, high = (study.nudged(nudge, side, base) for side in (0, 1))
-        for name in study.reached_by([*nudge.changes[0]]):
-            drivers[name].inputs.append(_input_effect(nudge, low.get(name), high.get(name)))
-    for name, found in drivers.items():
-        found.draws.sort(key=lambda effect: -effect.total)
-        found.inputs.sort(key=lambda effect: -abs(effect.change or 0))
-        if name in seldom and sources[name] > 1:
-            notes.append(
-                f"drawing {', '.join(seldom[name])} anew changed {name} in fewer than "
-                f"{_FEW_CHANGES} trials; if that is a rare event, all shares need more trials"
-            )
-    notes = list(dict.fromkeys(notes))
-    run = SimulationResult(
-        workbook.path, base, study.trials, options.seed, notes, inputs=inputs, shown=study.shown
-    )
+    """Find what drives some cells. `Book.sensitivity` describes the arguments."""
+    if (options.trials or DEFAULT_TRIALS) < _LEAST_TRIALS:
+        raise InputError(f"a sensitivity analysis needs at least {_LEAST_TRIALS} trials")
+    # The unchanged run is kept, and beside it at least an input's lower and higher runs.
+    study = Study(workbook, refs, inputs, options, kept=3, main_outputs_only=True)
+    if len(study.outputs) > _MOST_OUTPUTS:
+        reason = f"{len(study.outputs):,} outputs are too many; the limit is {_MOST_OUTPUTS}"
+        raise InputError(reason, workbook.path)
+    analysis = _Analysis(workbook, study, options)
+    unchanged, drivers = analysis.run()
+    run = study.result(unchanged, inputs)
+    run.notes = list(dict.fromkeys(run.notes + analysis.notes))
     return SensitivityResult(run, drivers)
 
 
-class _Study:
-    def __init__(
-        self, workbook: Workbook, refs: Refs, inputs: Mapping[str, Any], options: Options
-    ) -> None:
-        self._workbook, self._options = workbook, options
-        self._changes = changed_cells(workbook.model, inputs)
-        self._unchanged = Variants(workbook, [self._changes])
-        self.program, self.trials = self._unchanged.programs[0], options.trials or DEFAULT_TRIALS
-        if self.trials < _LEAST_TRIALS:
-            raise InputError(f"a sensitivity analysis needs at least {_LEAST_TRIALS} trials")
-        self.notes = notes_on(self.program)
-        cells, shown = chosen_outputs(self.program, refs, self.notes)
-        self.outputs = {name: cells[name] for name in shown.in_full}
-        self.shown = shown._replace(listed=[])
-        if len(self.outputs) > _MOST_OUTPUTS:
-            reason = f"{len(self.outputs):,} outputs are too many; the limit is {_MOST_OUTPUTS}"
-            raise InputError(reason, workbook.path)
-        self.notes += notes_on_inputs(
-            workbook.model, inputs, self.program, [*self.outputs.values()]
-        )
-        self._cells = [*self.outputs.values(), *warning_cells(self.program.model)]
-        limits.TRIALS.check(3 * self.trials * len(self._cells))
-        self._looks = looks_of(workbook, self._cells)
-        self.runs, self._done = 1, 0
-        ids, none = self.program.index.ids, np.zeros(self.program.size, bool)
-        self._reads = {
-            name: self.program.needed_for(np.array([ids[cell]]), none) if cell in ids else none
-            for name, cell in self.outputs.items()
+class _Analysis:
+    """The groups of draws and the inputs that can reach a study's outputs, and their effects."""
+
+    def __init__(self, workbook: Workbook, study: Study, options: Options) -> None:
+        self._study, self._progress, program = study, options.progress, study.program
+        self.notes: list[str] = []
+        ids, none = program.index.ids, np.zeros(program.size, bool)
+        self._needs = {
+            name: program.needed_for(np.array([ids[cell]]), none) if cell in ids else none
+            for name, cell in study.outputs.items()
         }
-        self.needed = np.logical_or.reduce([*self._reads.values()])
+        groups = [group for group in groups_of(program) if self._reached_by(group.cells)]
+        self._group_counts = Counter(name for x in groups for name in self._reached_by(x.cells))
+        self._groups = groups[:_MOST_GROUPS]
+        if len(groups) > _MOST_GROUPS:
+            self.notes.append(
+                f"the workbook has {len(groups):,} groups of random cells, and only the first "
+                f"{_MOST_GROUPS} were tested"
+            )
+        needed = np.logical_or.reduce([*self._needs.values()])
+        self._nudges = nudges_of(workbook, program, needed, self.notes)
+        self._pairs_at_once = max(1, _NUMBERS_AT_ONCE // (2 * study.trials * len(study.cells)))
+        self._trials_done = 0
 
-    def reached_by(self, cells: Sequence[Cell]) -> list[str]:
-        """The outputs that may depend on any of these cells."""
-        ids = self.program.ids(cells)
-        return [name for name, needed in self._reads.items() if needed[ids].any()]
+    def _reached_by(self, cells: Sequence[Cell]) -> list[str]:
+        """Return the names of the outputs that may depend on any of these cells."""
+        ids = self._study.program.ids(cells)
+        return [name for name, needed in self._needs.items() if needed[ids].any()]
 
-    def run(
-        self, where: str | None, *, anew: Sequence[Cell] = (), changes: Changes | None = None
-    ) -> dict[str, Output]:
-        """The sheet's own warnings are passed on, with `where` before them, unless that is None."""
-        variants = (
-            Variants(self._workbook, [self._changes | changes]) if changes else self._unchanged
-        )
-        aliases = {cell: cell._replace(sheet=cell.sheet + _ANEW) for cell in anew}
-        before, self._done = self._done * self.trials, self._done + 1
+    def run(self) -> tuple[Outcome, dict[str, Drivers]]:
+        """Return the outcome with nothing changed, and what drives each output."""
+        redrawn = self._redrawn()
+        unchanged = next(redrawn)
+        drivers = {name: Drivers(output, [], []) for name, output in unchanged.outputs.items()}
+        self._add_draws(drivers, redrawn)
+        for start in range(0, len(self._nudges), self._pairs_at_once):
+            self._add_inputs(drivers, self._nudges[start : start + self._pairs_at_once])
+        for found in drivers.values():
+            found.draws.sort(key=lambda effect: -effect.total)
+            found.inputs.sort(key=lambda effect: -abs(effect.change or 0))
+        return unchanged, drivers
+
+    def _run(self, scenarios: Sequence[Scenario]) -> list[Outcome]:
+        trials = self._study.trials
+        total = trials * (1 + len(self._groups) + 2 * len(self._nudges))
 
         def progress(done: int, _: int) -> None:
-            if self._options.progress:
-                self._options.progress(before + done, self.runs * self.trials)
+            if self._progress:
+                self._progress(self._trials_done + done, total)
 
-        with gathering(variants, Draws(self._options.seed, aliases=aliases), self._cells) as trials:
-            found = trials.up_to(self.trials, self._looks, progress)[0]
-        if where is not None:
-            self.notes += [where + text for text in warnings_in(found[len(self.outputs) :])]
-        return dict(zip(self.outputs, found, strict=False))
+        outcomes = self._study.run(scenarios, progress)
+        self._trials_done += trials * len(scenarios)
+        return outcomes
 
-    def nudged(self, nudge: Nudge, side: int, base: Mapping[str, Output]) -> dict[str, Output]:
-        where = f"at {nudge.cell}={(nudge.low, nudge.high)[side]:g}, "
-        try:
-            found = self.run(where, changes=nudge.changes[side])
-        except CalculationError as error:
-            self.notes.append(f"{where}{error.cell} cannot be calculated: {error.reason}")
-            return {}
+    def _redrawn(self) -> Iterator[Outcome]:
+        """Yield the outcome with nothing changed, and then with each group's draws replaced."""
+        scenarios = [Scenario(), *(Scenario(redrawn=group.cells) for group in self._groups)]
+        for start in range(0, len(scenarios), 2 * self._pairs_at_once):
+            yield from self._run(scenarios[start : start + 2 * self._pairs_at_once])
+
+    def _add_draws(self, drivers: Mapping[str, Drivers], outcomes: Iterator[Outcome]) -> None:
+        seldom: dict[str, list[str]] = {}
+        for group, outcome in zip(self._groups, outcomes, strict=True):
+            for name in self._reached_by(group.cells):
+                before, after = drivers[name].output, outcome.outputs[name]
+                if not (effect := _draw_effect(group, before, after)):
+                    continue
+                if self._group_counts[name] == 1:  # all of the variance must be this group's
+                    effect = replace(effect, total=1.0, ci95=(1.0, 1.0))
+                elif _count_changes(before.values, after.values) < _FEW_CHANGES:
+                    seldom.setdefault(name, []).append(effect.cells)
+                drivers[name].draws.append(effect)
         self.notes += [
-            f"{where}{name} is not a number in {output.errors:,} of {self.trials:,} trials"
-            for name, output in found.items()
-            if output.errors > base[name].errors
+            f"new random numbers in {', '.join(groups)} changed {name} in fewer than "
+            f"{_FEW_CHANGES} trials; if those cells cause a rare event, run more trials before "
+            "you trust any of the shares"
+            for name, groups in seldom.items()
         ]
-        return found
+
+    def _add_inputs(self, drivers: Mapping[str, Drivers], nudges: Sequence[Nudge]) -> None:
+        outcomes = iter(self._tried([Scenario(changes) for x in nudges for changes in x.changes]))
+        for nudge in nudges:
+            low, high = (
+                self._outputs_at(f"{nudge.cell}={value:g}", next(outcomes), drivers)
+                for value in (nudge.low, nudge.high)
+            )
+            for name in self._reached_by([*nudge.changes[0]]):
+                drivers[name].inputs.append(_input_effect(nudge, low.get(name), high.get(name)))
+
+    def _tried(self, scenarios: Sequence[Scenario]) -> Sequence[Outcome | CalculationError]:
+        """Run some scenarios. One that cannot be calculated gives its error and spoils no other."""
+        try:
+            return self._run(scenarios)
+        except CalculationError as error:
+            if len(scenarios) == 1:
+                self._trials_done += self._study.trials
+                return [error]
+        return [outcome for each in scenarios for outcome in self._tried([each])]
+
+    def _outputs_at(
+        self, change: str, outcome: Outcome | CalculationError, drivers: Mapping[str, Drivers]
+    ) -> dict[str, Output]:
+        """Return the outputs at one changed input, and note whatever went wrong there."""
+        if isinstance(outcome, CalculationError):
+            self.notes.append(f"at {change}, {outcome.cell} cannot be calculated: {outcome.reason}")
+            return {}
+        self.notes += [f"at {change}, {warning}" for warning in outcome.warnings]
+        self.notes += [
+            f"at {change}, {name} is not a number in {output.errors:,} of {outcome.trials:,} trials"
+            for name, output in outcome.outputs.items()
+            if output.errors > drivers[name].output.errors
+        ]
+        return outcome.outputs
 
 
-def _draw_effect(group: Group, first: Array, second: Array) -> DrawEffect | None:
-    """Jansen's estimator, with the variance from both runs and an interval by the delta method."""
-    pairs = np.array([first, second])
-    pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]
+def _count_changes(before: Array, after: Array) -> int:
+    return int((np.abs(before - after) > 0).sum())
+
+
+def _draw_effect(group: Group, before: Output, after: Output) -> DrawEffect | None:
+    """Estimate a group's share of an output's variance, from runs that differ only in its draws.
+
+    This is Jansen's estimator of the total Sobol index, with the variance taken from both runs.
+    The interval comes from the delta method. It returns None if the output does not vary.
+    """
+    pairs = np.array([before.values, after.values])
+    are_numbers = ~np.isnan(pairs).any(axis=0)
+    pairs = pairs[:, are_numbers]
     if pairs.shape[1] < 2 or pairs[0].min() == pairs[0].max():
         return None
     pairs /= scale_of(pairs)
     changes, spreads = (pairs[0] - pairs[1]) ** 2 / 2, ((pairs - pairs.mean()) ** 2).mean(axis=0)
     total = float(changes.mean() / spreads.mean())
-    error = (changes - total * spreads).std(ddof=1) / math.sqrt(len(changes)) / spreads.mean()
-    total, low, high = np.clip([total, total - Z * error, total + Z * error], 0, 1).tolist()
+    deviations = (changes - total * spreads) / spreads.mean()
+    half = Z * deviations.std(ddof=1) / math.sqrt(len(changes))
+    if before.replicates is not None:  # the trials within a replicate are not independent
+        by_trial = np.full(len(are_numbers), np.nan)
+        by_trial[are_numbers] = deviations
+        if found := mean_of(by_trial, before.replicates):
+            half = found.ci95[1] - found.mean
+    total, low, high = np.clip([total, total - half, total + half], 0, 1).tolist()
     return DrawEffect(str(group.area), group.label, total, (low, high))
 
 
 def _input_effect(nudge: Nudge, low: Output | None, high: Output | None) -> InputEffect:
     change = None
     if low and high and np.array_equal(np.isnan(low.values), np.isnan(high.values)):
-        change = mean_of(high.values - low.values)
+        change = mean_of(high.values - low.values, high.replicates)
     return InputEffect(
         str(nudge.cell),
         nudge.look.label,

@@ -1,7 +1,11 @@
-"""Many trials of a few cells.
+"""Running many trials of a few cells, and summarising them.
 
-- `runner`: `simulate` and `sweep`. `outputs` chooses the cells, by `ranking` if it must guess.
-- `sampler` runs spans of trials, and `gathering` puts them together.
-- `results`: what they gave, with the intervals of `estimates`.
-- `significance` and `stress`: testing a sample, and making the unusual trials that expose faults.
+- `experiment` defines an experiment: some cells of a workbook, their draws, and a list of
+  scenarios. Every job that runs trials at several values of the inputs makes one.
+- `sampler` calculates spans of an experiment's trials, and `gathering` puts them together.
+- `study` sets an experiment up from what a user asks for, with the `options` that they chose.
+  `outputs` chooses its cells. `runner` has `simulate` and `sweep`, which are both studies.
+- `results` holds what the trials gave. Its intervals come from `estimates`, and its percentiles
+  from `percentiles`.
+- `significance` tests a sample, and `stress` makes the unusual trials that expose faults.
 """

@@ -1,4 +1,4 @@
-"""Running trials in spans, and gathering them into outputs."""
+"""Running an experiment: cutting its trials into tasks, and gathering the pieces into outputs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from simbook.engines.choice import EngineUse
-from simbook.formula.address import Cell
+from simbook.simulation.experiment import Experiment
 from simbook.simulation.outputs import Look
 from simbook.simulation.results import Output, Problem
-from simbook.simulation.sampler import Piece, Sampler, Span, Variants, workers
+from simbook.simulation.sampler import Arrangement, Piece, Sampler, Span, Task, Workers, workers
 from simbook.values.boxed import Array
-from simbook.values.draws import Draws
 
 Progress = Callable[[int, int], None]
+"""A function that is told how many trials are done, and how many there are in all."""
 
 
 class _Tally:
-    """The trials of one program so far."""
+    """What one scenario has given so far."""
 
     def __init__(self, cells: int) -> None:
         self.numbers: Array = np.empty((cells, 0))
@@ -28,8 +28,8 @@ class _Tally:
         before, self.numbers = self.numbers, np.empty((len(self.numbers), trials))
         self.numbers[:, : before.shape[1]] = before
 
-    def add(self, span: Span, piece: Piece) -> None:
-        self.numbers[:, span.start : span.stop] = piece.numbers
+    def add(self, piece: Piece) -> None:
+        self.numbers[:, piece.span.start : piece.span.stop] = piece.numbers
         for place, problem in piece.problems:
             key = problem.value, problem.cell
             if earlier := self.problems[place].get(key):
@@ -38,41 +38,56 @@ class _Tally:
 
 
 class Trials:
-    """The same trials of each of some programs. Made by `gathering`."""
+    """The trials of an experiment that have been run so far. `gathering` makes one."""
 
-    def __init__(self, sampler: Sampler, pieces: Callable[[list[Span]], Iterator[Piece]]) -> None:
-        self._sampler, self._pieces = sampler, pieces
-        self._tallies = [_Tally(len(sampler.cells)) for _ in sampler.variants.programs]
-        self._done = self._expected = self._width = 0
+    def __init__(self, sampler: Sampler, do_tasks: Workers) -> None:
+        self._sampler, self._experiment, self._do_tasks = sampler, sampler.experiment, do_tasks
+        self._tallies = [_Tally(len(self._experiment.cells)) for _ in self._experiment.scenarios]
+        self._arrangement = Arrangement(0, is_shared=False)
+        self._done = self._width = 0
         self.engine: EngineUse | None = None
 
     def up_to(
         self, trials: int, looks: Sequence[Look], progress: Progress | None = None
     ) -> list[list[Output]]:
-        """Runs those that are still missing, and gives each program's outputs."""
-        if trials > 2 * self._expected:
-            self._expected = trials
-            self._width, self.engine = self._sampler.width_and_engine(trials)
-        points = range(len(self._tallies))
-        spans = [
-            Span(point, start, min(start + self._width, trials), self._expected)
-            for point in points
-            for start in range(self._done, trials, self._width)
-        ]
+        """Run each scenario until it has this many trials, and return each one's outputs."""
+        if trials > 2 * self._arrangement.trials:  # a much longer run may suit another engine
+            self._arrangement = Arrangement(trials, self._experiment.shares_one_run(trials))
+            self._width, self.engine = self._sampler.width_and_engine(self._arrangement)
         for tally in self._tallies:
             tally.grow(trials)
-        finished = self._done * len(points)
-        for span, piece in zip(spans, self._pieces(spans), strict=True):
-            self._tallies[span.point].add(span, piece)
-            finished += span.stop - span.start
+        count = len(self._tallies)
+        finished = self._done * count
+        for pieces in self._do_tasks(self._tasks(trials)):
+            for piece in pieces:
+                self._tallies[piece.span.scenario].add(piece)
+                finished += piece.span.stop - piece.span.start
             if progress:
-                progress(finished, trials * len(points))
+                progress(finished, trials * count)
         self._done = trials
-        return [[self._output(point, *each) for each in enumerate(looks)] for point in points]
+        return [
+            [self._output(tally, *each) for each in enumerate(looks)] for tally in self._tallies
+        ]
 
-    def _output(self, point: int, place: int, look: Look) -> Output:
-        tally, program = self._tallies[point], self._sampler.variants.programs[point]
-        cell, design = self._sampler.cells[place], self._sampler.draws.design
+    def _tasks(self, trials: int) -> list[Task]:
+        """Cut the missing trials into tasks. In a shared run, the next scenario fills a task up."""
+        tasks, room = list[Task](), 0
+        for scenario in range(len(self._tallies)):
+            start = self._done
+            if not self._arrangement.is_shared:
+                room = 0
+            while start < trials:
+                if not room:
+                    tasks.append(Task(self._arrangement, []))
+                    room = self._width
+                stop = min(start + room, trials)
+                tasks[-1].spans.append(Span(scenario, start, stop))
+                start, room = stop, room - (stop - start)
+        return tasks
+
+    def _output(self, tally: _Tally, place: int, look: Look) -> Output:
+        program, design = self._experiment.program, self._experiment.draws.design
+        cell = self._experiment.cells[place]
         return Output(
             str(cell),
             tally.numbers[place],
@@ -85,24 +100,8 @@ class Trials:
 
 
 @contextmanager
-def gathering(
-    variants: Variants,
-    draws: Draws,
-    cells: Sequence[Cell],
-    engine: str | None = None,
-    jobs: int = 1,
-) -> Iterator[Trials]:
-    sampler = Sampler(variants, draws, cells, engine)
-    with workers(sampler, jobs) as pieces:
-        yield Trials(sampler, pieces)
-
-
-def warnings_in(cells: Sequence[Output]) -> list[str]:
-    """What the cells that `warning_cells` gives have said."""
-    return [
-        f"{output.cell} warns in {problem.trials:,} of {len(output.values):,} trials: "
-        f"{problem.value}"
-        for output in cells
-        for problem in output.problems
-        if problem.value not in ('""', "nothing")
-    ]
+def gathering(experiment: Experiment, engine: str | None = None, jobs: int = 1) -> Iterator[Trials]:
+    """Get ready to run an experiment. Any worker processes end when the block does."""
+    sampler = Sampler(experiment, engine)
+    with workers(sampler, jobs) as do_tasks:
+        yield Trials(sampler, do_tasks)

@@ -10,13 +10,12 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from simbook.engines.choice import EngineUse
-from simbook.errors import InputError, suggestion
-from simbook.functions.sample import Sample
+from simbook.errors import UnknownKeyError, suggestion
 from simbook.simulation.estimates import Estimate, between_limits, mean_and_sd, mean_of, share_of
+from simbook.simulation.percentiles import Percentiles
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 
-PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _GENERAL = NumberFormat()
 
 
@@ -74,14 +73,13 @@ class Output:
         return float(round((self.sd / self.se) ** 2)) if self.sd and self.se else None
 
     @cached_property
-    def percentiles(self) -> dict[int, float] | None:
-        """Interpolated, as PERCENTILE.INC does."""
-        if not len(self._numbers):
-            return None
-        found = Sample([self._numbers.reshape(1, 1, 1, 1, -1)], True).at_rank(
-            np.reshape(PERCENTILES, (1, -1, 1, 1)) / 100 * (len(self._numbers) - 1)
-        )
-        return dict(zip(PERCENTILES, found.ravel().tolist(), strict=True))
+    def percentiles(self) -> Percentiles | Any:
+        """The percentiles, indexed by any percent from 0 to 100, such as 95 or 97.5.
+
+        They are interpolated as Excel's PERCENTILE.INC does it. This is None if no trial gave a
+        number.
+        """
+        return Percentiles.of(self._numbers) if len(self._numbers) else None
 
     def probability(self, *, above: float = -math.inf, below: float = math.inf) -> Estimate | None:
         """Of lying strictly between the limits, with Wilson's interval."""
@@ -96,6 +94,7 @@ class Output:
     def summary(self) -> dict[str, Any]:
         names = "mean sd se ci95 min max percentiles errors min_trial max_trial cell label"
         found = {name: getattr(self, name) for name in names.split()}
+        found["percentiles"] = self.percentiles and dict(self.percentiles)
         found |= {} if self.replicates is None else {"worth": self.worth}
         return {**found, "problems": [asdict(problem) for problem in self.problems]}
 
@@ -159,10 +158,6 @@ class SimulationResult(Mapping[str, Output]):
         return len(self._outputs)
 
 
-class _NotSimulated(InputError, KeyError):
-    pass
-
-
 class _Labelled(Protocol):
     @property
     def label(self) -> str | None: ...
@@ -171,8 +166,11 @@ class _Labelled(Protocol):
 _Found = TypeVar("_Found", bound=_Labelled)
 
 
-def output_called(ref: str, outputs: Mapping[str, _Found], path: Path) -> _Found:
-    """By its name in any letter case, or else by its caption."""
+def output_called(ref: object, outputs: Mapping[str, _Found], path: Path) -> _Found:
+    """Return the output that has this name in any letter case, or else this caption."""
+    if not isinstance(ref, str):
+        reason = f"an output is found by its name or its caption, not by {ref!r}"
+        raise UnknownKeyError(f"{reason}{suggestion('', outputs)}", path)
     if ref in outputs:
         return outputs[ref]
     found = [x for name, x in outputs.items() if name.casefold() == ref.casefold()][-1:]
@@ -180,8 +178,8 @@ def output_called(ref: str, outputs: Mapping[str, _Found], path: Path) -> _Found
     if found or (len(labelled) == 1 and ref):
         return found[0] if found else outputs[labelled[0]]
     if labelled and ref:
-        raise _NotSimulated(f"{ref!r} is the caption of {' and '.join(labelled)}; name one", path)
-    raise _NotSimulated(f"{ref} was not simulated{suggestion(ref, outputs)}", path)
+        raise UnknownKeyError(f"{ref!r} is the caption of {' and '.join(labelled)}; name one", path)
+    raise UnknownKeyError(f"{ref} was not simulated{suggestion(ref, outputs)}", path)
 
 
 @dataclass(frozen=True)

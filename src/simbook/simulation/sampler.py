@@ -1,96 +1,124 @@
-"""Turning spans of trials into numbers, in this process or in several."""
+"""Calculating spans of an experiment's trials, in this process or in several."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simbook.calculation.workbook import Workbook
 from simbook.engines.choice import Choice, EngineUse
 from simbook.engines.trials import Batch
-from simbook.errors import SimbookError
-from simbook.formula.address import Cell
-from simbook.formula.scalars import Scalar, shown
+from simbook.errors import CalculationError, SimbookError
+from simbook.formula.scalars import shown
 from simbook.processes import Lost, Pool
+from simbook.simulation.experiment import Experiment
 from simbook.simulation.results import Problem
 from simbook.values import boxed
 from simbook.values.boxed import Array, unbox
-from simbook.values.draws import Draws
-from simbook.xlsx.package import Package
 
-_MOST_TEXTS = 20  # different texts told apart in a chunk
+_MOST_TEXTS = 20  # a piece with more different texts than this reports them all as "text"
 
 
 class Span(NamedTuple):
-    point: int  # which of the programs
+    """The trials from `start` up to `stop` of one scenario."""
+
+    scenario: int
     start: int
     stop: int
-    expected: int  # how many trials the run is expected to have, which decides its engine
+
+
+class Arrangement(NamedTuple):
+    """How an experiment is run. Every job is told the same, so all give the same numbers."""
+
+    trials: int  # how many each scenario is expected to have, which decides the engine
+    is_shared: bool  # all scenarios use one run, with their numbers as data
+
+
+class Task(NamedTuple):
+    """The work that one job does at a time. It has several spans only in a shared run."""
+
+    arrangement: Arrangement
+    spans: list[Span]
 
 
 class Piece(NamedTuple):
-    numbers: Array  # (cell, trial), with NaN where there is no number
-    problems: list[tuple[int, Problem]]  # each with its cell's place in the list
+    """What the experiment's cells gave in one span."""
 
-
-class Variants:
-    """A workbook's program for each of some sets of inputs."""
-
-    def __init__(self, workbook: Workbook, changes: Sequence[Mapping[Cell, Scalar]]) -> None:
-        self.workbook, self._changes = workbook, changes
-        self.programs = [workbook.program_with(change) for change in changes]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A program cannot be pickled, so another process plans it again from the file's parts."""
-        clocks = [program.now for program in self.programs]
-        return _planned_again, (self.workbook.package, self._changes, clocks)
-
-
-def _planned_again(
-    package: Package, changes: Sequence[Mapping[Cell, Scalar]], clocks: Sequence[float]
-) -> Variants:
-    variants = Variants(Workbook(package), changes)
-    for program, now in zip(variants.programs, clocks, strict=True):
-        program.now = now
-    return variants
+    span: Span
+    numbers: Array  # with the axes (cell, trial), and NaN where a trial gave no number
+    problems: list[tuple[int, Problem]]  # each with the place of its cell in the experiment's list
 
 
 class Sampler:
-    def __init__(
-        self, variants: Variants, draws: Draws, cells: Sequence[Cell], engine: str | None
-    ) -> None:
-        self.variants, self.draws, self.cells, self._engine = variants, draws, cells, engine
-        self._current: tuple[tuple[int, int], Batch] | None = None
+    """Turns tasks into pieces. It keeps one run ready, since each run holds much memory."""
+
+    def __init__(self, experiment: Experiment, engine: str | None) -> None:
+        self.experiment, self._engine = experiment, engine
+        self._current: tuple[tuple[Arrangement, int], Batch] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Sampler, (self.variants, self.draws, self.cells, self._engine)
+        return Sampler, (self.experiment, self._engine)
 
-    def batch(self, point: int, trials: int) -> Batch:
-        """Only one is kept, since each holds a store."""
-        if self._current is None or self._current[0] != (point, trials):
-            self._current = None
-            program, choice = self.variants.programs[point], Choice(self._engine, may_differ=True)
-            batch = Batch(program, self.draws, self.cells, trials, choice=choice)
-            self._current = (point, trials), batch
-        return self._current[1]
-
-    def width_and_engine(self, trials: int) -> tuple[int, EngineUse]:
-        batch = self.batch(0, trials)
+    def width_and_engine(self, arrangement: Arrangement) -> tuple[int, EngineUse]:
+        """Return how many trials are calculated at a time, and what calculates them."""
+        batch = self._batch(arrangement, 0)
         return batch.run.width, batch.choice.use_in(batch.run)
 
-    def piece(self, span: Span) -> Piece:
-        batch, start, parts, problems = self.batch(span.point, span.expected), span.start, [], []
-        for data in batch.chunks(span.start, span.stop):
-            for place in np.flatnonzero(np.isnan(data).any(axis=1)).tolist():
-                is_logical = boxed.kinds(data[place]) == boxed.LOGICAL
-                data[place, is_logical] = boxed.keys(data[place, is_logical])
-                problems += [(place, p) for p in self._problems(batch, place, data[place], start)]
-                data[place, np.isnan(data[place])] = np.nan
-            parts.append(data + 0.0)
-            start += data.shape[1]
-        return Piece(np.concatenate(parts, axis=1), problems)
+    def pieces(self, task: Task) -> list[Piece]:
+        """Calculate a task's trials, and return a piece or more for each of its spans."""
+        try:
+            return self._pieces(task)
+        except CalculationError:
+            if not task.arrangement.is_shared:
+                raise
+        # In a shared run, a scenario may fail in a branch of IF that only another one takes.
+        apart = task.arrangement._replace(is_shared=False)
+        return [piece for span in task.spans for piece in self._pieces(Task(apart, [span]))]
+
+    def _pieces(self, task: Task) -> list[Piece]:
+        batch = self._batch(task.arrangement, task.spans[0].scenario)
+        trials = np.concatenate([np.arange(x.start, x.stop, dtype=np.uint64) for x in task.spans])
+        scenarios = np.concatenate([np.full(x.stop - x.start, x.scenario) for x in task.spans])
+        pieces, done = [], 0
+        for data in batch.chunks_of(trials, scenarios):
+            these = scenarios[done : done + data.shape[1]]
+            cuts = [0, *(np.flatnonzero(np.diff(these)) + 1).tolist(), len(these)]
+            for first, end in pairwise(cuts):
+                start = int(trials[done + first])
+                span = Span(int(these[first]), start, start + end - first)
+                pieces.append(self._piece(batch, span, data[:, first:end]))
+            done += len(these)
+        return pieces
+
+    def _batch(self, arrangement: Arrangement, scenario: int) -> Batch:
+        key = arrangement, 0 if arrangement.is_shared else scenario
+        if self._current is None or self._current[0] != key:
+            self._current = None  # so that the old run's memory is free for the new one
+            self._current = key, self._new_batch(arrangement, scenario)
+        return self._current[1]
+
+    def _new_batch(self, arrangement: Arrangement, scenario: int) -> Batch:
+        experiment, trials = self.experiment, arrangement.trials
+        cells, count = experiment.cells, len(experiment.scenarios)
+        if arrangement.is_shared:
+            choice = Choice(self._engine, may_differ=True)
+            program, inputs = experiment.program, experiment.inputs
+            return Batch(program, experiment.draws, cells, trials * count, inputs, choice)
+        choice = Choice(self._engine, may_differ=True, runs=count)
+        program, draws = experiment.program_for(scenario), experiment.draws_for(scenario)
+        return Batch(program, draws, cells, trials, choice=choice)
+
+    def _piece(self, batch: Batch, span: Span, data: Array) -> Piece:
+        """Turn TRUE and FALSE into 1 and 0, and report whatever else is not a number."""
+        problems = []
+        for place in np.flatnonzero(np.isnan(data).any(axis=1)).tolist():
+            is_logical = boxed.kinds(data[place]) == boxed.LOGICAL
+            data[place, is_logical] = boxed.keys(data[place, is_logical])
+            problems += [(place, x) for x in self._problems(batch, place, data[place], span.start)]
+            data[place, np.isnan(data[place])] = np.nan
+        return Piece(span, data + 0.0, problems)  # adding 0 removes a negative zero
 
     def _problems(self, batch: Batch, place: int, data: Array, start: int) -> list[Problem]:
         odd = np.flatnonzero(np.isnan(data))
@@ -99,33 +127,39 @@ class Sampler:
         )
         kinds, problems = boxed.kinds(codes.view(np.float64)), []
         many_texts = (kinds == boxed.TEXT).sum() > _MOST_TEXTS
+        everywhere, own_cell = batch.run.program.index.cells, self.experiment.cells[place]
         with batch.run.texts.in_use():
             for code, kind, first, count in zip(codes, kinds, odd[firsts], counts, strict=True):
                 value = "text" if many_texts and kind == boxed.TEXT else shown(unbox(data[first]))
                 origin = int(code) & boxed.DETAIL if kind == boxed.ERROR else 0
-                cell = batch.run.program.index.cells[origin - 1] if origin else self.cells[place]
+                cell = everywhere[origin - 1] if origin else own_cell
                 problems.append(Problem(value, str(cell), int(count), start + int(first)))
         return problems
 
 
+Workers = Callable[[Sequence[Task]], Iterator[list[Piece]]]
+
+
 @contextmanager
-def workers(sampler: Sampler, jobs: int) -> Iterator[Callable[[list[Span]], Iterator[Piece]]]:
-    """A function that gives the pieces for some spans, in order."""
+def workers(sampler: Sampler, jobs: int) -> Iterator[Workers]:
+    """Provide a function that does tasks in `jobs` processes, and yields their pieces in order."""
     if jobs == 1:
-        yield partial(map, sampler.piece)
+        yield partial(map, sampler.pieces)
         return
-    with closing(Pool(sampler.piece, jobs)) as pool:
+    with closing(Pool(sampler.pieces, jobs)) as pool:
         yield partial(_in_order, pool)
 
 
-def _in_order(pool: Pool, spans: list[Span]) -> Iterator[Piece]:
-    answers, early = pool.answers(spans), dict[int, Any]()
-    for place in range(len(spans)):
+def _in_order(pool: Pool, tasks: Sequence[Task]) -> Iterator[list[Piece]]:
+    answers, early = pool.answers(tasks), dict[int, Any]()
+    for place in range(len(tasks)):
         while place not in early:
             early.update([next(answers)])
         answer = early.pop(place)
         if isinstance(answer, Lost):
-            raise SimbookError("a job was ended from outside, perhaps for lack of memory")
+            raise SimbookError(
+                "something ended a worker process, perhaps for lack of memory; try fewer --jobs"
+            )
         if isinstance(answer, Exception):
             raise answer
         yield answer

@@ -13,7 +13,8 @@ from simbook.calculation.trial import Trial
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import Scalar, agree, shown
 from simbook.simulation import significance
-from simbook.simulation.runner import Options, simulate
+from simbook.simulation.options import Options
+from simbook.simulation.runner import simulate
 from simbook.values.draws import plain_uniforms
 from simbook.verification.results import Check, Checker
 from simbook.verification.subject import Subject

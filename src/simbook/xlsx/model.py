@@ -104,6 +104,10 @@ class Model:
         default_factory=dict, repr=False
     )
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the parsed formulas out of a pickle, since a tree may be too deep for one."""
+        return vars(self) | {"_parsed": {}, "_above": {}}
+
     @cached_property
     def _sheet_spellings(self) -> dict[str, str]:
         return {sheet.casefold(): sheet for sheet in (*self.sheets, *self.linked_sheets)}
@@ -156,6 +160,10 @@ class Model:
                 self._parsed[key] = error
         self._above[column] = pattern, self._parsed[key]
         return self._parsed[key]
+
+    def only_changes_numbers(self, values: Mapping[Cell, Scalar]) -> bool:
+        """Say whether these values are all numbers, and all replace values rather than formulas."""
+        return all(type(x) is float and cell in self.constants for cell, x in values.items())
 
     def with_values(self, values: Mapping[Cell, Scalar]) -> "Model":
         """As if each value were typed into its cell, over any formula there."""

@@ -76,7 +76,7 @@ class Compiled:
                     self._calculate(*inputs, min(lanes, width))
                 nudged = self._results()[:, :lanes]
             if not len(self._calculate(*inputs, width)):
-                self._pilot: Array | None = inputs[0]
+                self._pilot: tuple[Array, Array | None] | None = inputs
                 return nudged is None or _are_close(nudged, self._results()[:, :lanes])
             run.run_fixed()
             with run.calculating():
@@ -108,8 +108,8 @@ class Compiled:
     def chunk(self, trials: Array, given: Array | None = None) -> None:
         """As `Run.chunk`."""
         pilot, self._pilot = self._pilot, None
-        if pilot is not None and np.array_equal(pilot, trials):
-            return
+        if pilot and np.array_equal(pilot[0], trials) and _are_same(pilot[1], given):
+            return  # the store still holds this chunk, from when the kernels were tried on it
         odd = self._calculate(trials, given, len(trials))
         while len(odd):
             lanes, odd = np.resize(odd, self._plain.width), odd[self._plain.width :]
@@ -159,6 +159,10 @@ class Compiled:
         world.trials[odd] = world.trials[sound]
         world.trial_strides = draws.strides(world.trials)
         self._driver.take_draws_of(world.trials)
+
+
+def _are_same(first: Array | None, second: Array | None) -> bool:
+    return first is None or second is None or np.array_equal(boxed.bits(first), boxed.bits(second))
 
 
 def _are_close(first: Array, second: Array) -> bool:

@@ -4,8 +4,8 @@ import numpy as np
 
 from simbook.engines.kernels.code.writer import NoForm
 from simbook.engines.kernels.forms import form_of
-from simbook.engines.kernels.tracing.cells import UNKNOWN, Cells
-from simbook.engines.kernels.tracing.items import either_of
+from simbook.engines.kernels.tracing.cells import STEPPED, UNKNOWN, Cells
+from simbook.engines.kernels.tracing.items import NUMBER, either_of
 from simbook.engines.kernels.tracing.kernel import Kernel
 from simbook.engines.kernels.tracing.tracer import ARRAYS, Tracer
 from simbook.engines.runner.run import Run
@@ -30,6 +30,7 @@ class Selection:
         order = np.concatenate([np.zeros(0, int), *run.schedule.varying_steps])
         self.order = order[~run.store.failed[order]]
         self.cells = Cells(run.store, run.schedule.kept, run.fixed_texts)
+        self.cells.kinds[run.given_numbers] = NUMBER | STEPPED
         self.ids = _by_shape(self.order, run.program.shape_of[self.order])
         self.kernels: dict[int, Kernel] = {}
         self.left_out = dict.fromkeys(

@@ -49,6 +49,7 @@ class Run:
     ) -> None:
         self.program, self.targets = program, targets
         self._given_ids = np.zeros(0, int) if given is None else given
+        self.given_numbers = np.zeros(0, int)  # the given cells that are numbers in every trial
         self.schedule = plan = schedule(program, targets, self._given_ids)
         self._varying = np.flatnonzero(plan.kept)
         width = chunk_width(plan.cost, len(plan.varying_steps), trials)

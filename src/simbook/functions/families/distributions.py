@@ -227,7 +227,7 @@ def binom_dist_range(trials: Count, p: Probability, low: Count, high: Count | No
     return np.where((low > high) | (high > trials), boxed.NUM, result)
 
 
-@function("BINOM.INV", "CRITBINOM")
+@function("BINOM.INV", "CRITBINOM", tabulates=True)
 def binom_inv(trials: Count, p: Inside01, alpha: Inside01) -> Array:
     """Return the smallest number of successes whose cumulative probability is at least `alpha`."""
     low = np.zeros(np.broadcast_shapes(trials.shape, p.shape, alpha.shape))

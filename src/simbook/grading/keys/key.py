@@ -19,8 +19,9 @@ from simbook.grading.keys.trials import MIXED, VARIED, Setting
 from simbook.plan import nodes
 from simbook.plan.program import Program
 from simbook.reading.inputs import Input, find_inputs
+from simbook.simulation.experiment import Experiment, Scenario
 from simbook.values import boxed
-from simbook.values.boxed import Array, Texts
+from simbook.values.boxed import Array
 from simbook.values.draws import Draws
 from simbook.values.formats.codes import decimals_shown
 from simbook.xlsx.appearance import Appearance
@@ -103,8 +104,8 @@ class Key:
     def _troubled(self, changes: Changes) -> Array:
         """In how many trials each task cell is an error, and each warning shows."""
         cells = [cell for task in self.tasks for cell in task.cells]
-        given = self._probe([changes], np.zeros(_CHECKED_TRIALS, int))
-        found = sampled(self.program, Draws(), [*cells, *self._warnings], _CHECKED_TRIALS, given)
+        experiment = Experiment(self.program, cells + self._warnings, Draws(), [Scenario(changes)])
+        found = experiment.interleaved(np.zeros(_CHECKED_TRIALS, int))
         wrong, warnings = boxed.is_kind(found.data, boxed.ERROR), found.data[len(cells) :]
         is_empty = boxed.holds(warnings, found.texts.box(""))
         wrong[len(cells) :] |= boxed.is_kind(warnings, boxed.TEXT) & ~is_empty
@@ -112,12 +113,6 @@ class Key:
 
     def _is_safe(self, changes: Changes) -> bool:
         return not self._troubled(changes)[self._troubles == 0].any()
-
-    def _probe(self, scenarios: Sequence[Changes], which: Array) -> Probe:
-        cells, texts = list(dict.fromkeys(c for changes in scenarios for c in changes)), Texts()
-        with texts.in_use():
-            table = boxed.box_all(s.get(c, self.typed[c]) for c in cells for s in scenarios)
-        return Probe(cells, table.reshape(-1, len(scenarios))[:, which], texts)
 
     def scenario_of(self, setting: Setting) -> Array:
         """For each trial."""
@@ -128,15 +123,13 @@ class Key:
 
     def _values(self, cells: tuple[Cell, ...], setting: Setting) -> Probe:
         """Of any cells, as the whole key calculates them."""
-        inputs = self._probe(self.scenarios, self.scenario_of(setting))
-        return sampled(self.program, setting.draws(), cells, setting.trials, inputs)
+        return self.calculated_on(None, cells, setting)
 
-    def calculated_on(self, given: Probe, cells: Sequence[Cell], setting: Setting) -> Probe:
+    def calculated_on(self, given: Probe | None, cells: Sequence[Cell], setting: Setting) -> Probe:
         """Like `values`, but with a student's values in some cells."""
-        inputs = self._probe(self.scenarios, self.scenario_of(setting))
-        data = np.concatenate([inputs.data, given.in_terms_of(inputs.texts)])
-        both = Probe([*inputs.cells, *given.cells], data, inputs.texts)
-        return sampled(self.program, setting.draws(), cells, setting.trials, both)
+        scenarios = [Scenario(changes) for changes in self.scenarios]
+        experiment = Experiment(self.program, cells, setting.draws(), scenarios)
+        return experiment.interleaved(self.scenario_of(setting), given)
 
     def _answers(
         self, task: Task, reads: tuple[Cell, ...], setting: Setting, seed: int, decimals: int | None

@@ -1,0 +1,138 @@
+"""Setting up and running an experiment from what a user asks for."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from simbook import limits
+from simbook.calculation.inputs import changed_cells, notes_on_inputs
+from simbook.calculation.notes import notes_on, warning_cells
+from simbook.calculation.sampling import Sampling
+from simbook.calculation.workbook import Workbook
+from simbook.engines.choice import EngineUse
+from simbook.formula.scalars import shown
+from simbook.simulation.experiment import Experiment, Scenario
+from simbook.simulation.gathering import Progress, gathering
+from simbook.simulation.options import DEFAULT_TRIALS, Options
+from simbook.simulation.outputs import Refs, chosen_outputs, looks_of
+from simbook.simulation.results import Output, SimulationResult
+from simbook.values.draws import Draws
+
+_FIRST_ROUND, _MOST_FOR_PRECISION = 1_000, 10_000_000
+_SURELY_CONSTANT = 100_000  # in fewer trials than this, no spread may only mean a rare event
+
+
+class Outcome(NamedTuple):
+    """What one scenario gave."""
+
+    outputs: dict[str, Output]
+    warnings: list[str]  # what the workbook's own warning cells said
+    trials: int
+    engine: EngineUse | None
+    is_precise: bool  # False if the trials ran out before the wanted precision was reached
+
+
+class Study:
+    """A workbook with a user's inputs set and its outputs chosen, ready to run in any scenarios.
+
+    `kept` is how many scenarios' trials will be in memory at once. With `main_outputs_only`, the
+    outputs are just those that a reader is shown in full.
+    """
+
+    def __init__(
+        self,
+        workbook: Workbook,
+        refs: Refs,
+        inputs: Mapping[str, Any],
+        options: Options,
+        *,
+        kept: int = 1,
+        main_outputs_only: bool = False,
+    ) -> None:
+        self._path, self._options = workbook.path, options
+        self.program = program = workbook.program_with(changed_cells(workbook.model, inputs))
+        self._notes, warnings = notes_on(program), warning_cells(program.model)
+        self.trials = options.trials or DEFAULT_TRIALS  # with a precision, the most that may be run
+        room = limits.TRIALS.most // (self.trials * kept) - len(warnings)
+        self.outputs, self._shown = chosen_outputs(program, refs, self._notes, room)
+        if main_outputs_only:
+            self.outputs = {name: self.outputs[name] for name in self._shown.in_full}
+            self._shown = self._shown._replace(listed=[])
+        self.cells = [*self.outputs.values(), *warnings]
+        if options.precision is not None and options.trials is None:
+            self.trials = min(_MOST_FOR_PRECISION, limits.TRIALS.most // (len(self.cells) * kept))
+        limits.TRIALS.check(self.trials * len(self.cells) * kept)
+        self._on_inputs = notes_on_inputs(workbook.model, inputs, program, [*self.outputs.values()])
+        self._looks = looks_of(workbook, self.cells)
+        saved = program if options.sampling == "plain" else workbook.program
+        self._sampling = Sampling(saved, options.sampling, options.seed)
+
+    def run(self, scenarios: Sequence[Scenario], progress: Progress | None) -> list[Outcome]:
+        """Run the same trials in each scenario, in rounds until all are precise enough."""
+        options, most, count = self._options, self.trials, len(self.outputs)
+        done, target = 0, most if options.precision is None else min(most, _FIRST_ROUND)
+        while done < target:
+            draws = Draws(options.seed, design=self._sampling.design(target))
+            experiment = Experiment(self.program, self.cells, draws, scenarios)
+            with gathering(experiment, options.engine, options.jobs) as trials:
+                while done < target:
+                    found, done = trials.up_to(target, self._looks, progress), target
+                    needed = max(_trials_needed(x, options) for each in found for x in each[:count])
+                    target = min(most, needed)
+                    if draws.design:  # a design cannot be added to, so a larger one starts afresh
+                        target = min(most, max(needed, 2 * done)) if needed > done else done
+                        break
+        return [
+            Outcome(
+                dict(zip(self.outputs, each[:count], strict=True)),
+                _warnings_in(each[count:]),
+                done,
+                trials.engine,
+                is_precise=needed <= done,
+            )
+            for each in found
+        ]
+
+    def result(self, outcome: Outcome, inputs: Mapping[str, Any]) -> SimulationResult:
+        """Return an outcome as a result, with every note that the user should read."""
+        options, notes = self._options, [*self._notes]
+        if not outcome.is_precise:
+            notes.append(
+                f"the precision of {options.precision} was not reached in {outcome.trials:,} trials"
+            )
+        return SimulationResult(
+            self._path,
+            outcome.outputs,
+            outcome.trials,
+            options.seed,
+            notes + self._sampling.notes + outcome.warnings + self._on_inputs,
+            outcome.engine,
+            sampling=options.sampling,
+            inputs=inputs,
+            shown=self._shown,
+        )
+
+
+def _trials_needed(output: Output, options: Options) -> int:
+    """Estimate how many trials in all would give this output the wanted precision."""
+    done = len(output.values)
+    if options.precision is None or output.ci95 is None or output.mean is None:
+        return done
+    half, allowed = output.ci95[1] - output.mean, options.tolerance(output.mean)
+    if output.sd == 0:
+        return _SURELY_CONSTANT if output.is_random else done
+    if half <= allowed:
+        return done
+    growth = min(half / allowed, 4) ** 2 if allowed else 16
+    return math.ceil(1.05 * done * growth / _FIRST_ROUND) * _FIRST_ROUND
+
+
+def _warnings_in(cells: Sequence[Output]) -> list[str]:
+    """Return a note for each text that the workbook's warning cells showed."""
+    return [
+        f"{output.cell} warns in {problem.trials:,} of {len(output.values):,} trials: "
+        f"{problem.value}"
+        for output in cells
+        for problem in output.problems
+        if problem.value not in (shown(""), shown(None))
+    ]

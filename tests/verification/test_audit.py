@@ -30,8 +30,8 @@ MISTAKES = [
     ({**column("A", [4, "90", "7", 8]), "C1": "=SUM(A1:A4)", "C2": "=MAX(A:A)"}, "A2", "as text"),
     (filled("A", "=ROUND(RAND()*5+1,0)"), "A1", "RANDBETWEEN(1,6)"),
     ({**DRAWS, **filled("B", "=ROUND(1+(6-1)*A{r},0)")}, "B1", "half as often"),
-    (filled("A", "=IF(RAND()<0.2,1,IF(RAND()<0.7,2,3))"), "A1", "draws anew"),
-    ({**DRAWS, **TABLE, **column("E", [0, 0.7, 0.2])}, "E3", "to rise"),
+    (filled("A", "=IF(RAND()<0.2,1,IF(RAND()<0.7,2,3))"), "A1", "draws a new random number"),
+    ({**DRAWS, **TABLE, **column("E", [0, 0.7, 0.2])}, "E3", "in ascending order"),
     ({**DRAWS, **TABLE, **column("E", [0.2, 0.7, 1])}, "E1", "starts at 0"),
     ({**DOUBLED, "B9": "=A9+1*2"}, "B9", "breaks a run"),
     ({**DOUBLED, **filled("B", "=((A{r}+1)*2)", 9), "B10": 3}, "B10", "breaks a run"),
@@ -48,14 +48,18 @@ MISTAKES = [
     ({**DOUBLED, "A20": "x", "C1": "=AVERAGE(B1:B10)"}, "C1", "to B1:B19"),
     ({**MONTHS, "A1": "90"}, "A1", "as text"),
     ({**MONTHS, "A1": "2024", "A5": "2025"}, "A5", "as text, so"),
-    ({"A1": "=IF(RAND()<0.2,1,IF(AND(RAND()>=0.2,RAND()<0.7),2,3))"}, "A1", "draws anew"),
-    ({"A1": "=IF(RAND()>0.8,1,IF(RAND()>0.3,2,3))"}, "A1", "draws anew"),
-    ({"A1": "=IF(RAND()<1/3,1,IF(RAND()<2/3,2,3))"}, "A1", "draws anew"),
+    (
+        {"A1": "=IF(RAND()<0.2,1,IF(AND(RAND()>=0.2,RAND()<0.7),2,3))"},
+        "A1",
+        "draws a new random number",
+    ),
+    ({"A1": "=IF(RAND()>0.8,1,IF(RAND()>0.3,2,3))"}, "A1", "draws a new random number"),
+    ({"A1": "=IF(RAND()<1/3,1,IF(RAND()<2/3,2,3))"}, "A1", "draws a new random number"),
 ]
 INNOCENT = [
-    # The same formula, spelled otherwise.
+    # The same formula, written differently.
     {**DOUBLED, "B5": "=((A5+1)*2)", "B9": "=+2*(1+(a9))", "B14": "=(S!$A14+1)*2"},
-    # Breaks with a reason.
+    # Cells that break a run of formulas for a good reason.
     {**WALK, "A11": 100},
     {**DRAWS, "A11": "=AVERAGE(A1:A10)"},
     {**SUMS, "D9": "=AVERAGE(D1:D8)"},
@@ -81,12 +85,12 @@ INNOCENT = [
     {**MONTHS, "A1": "2024"},
     {"A1": "1", **filled("A", "=RAND()", start=2), "C1": "=MAX(A:A)"},
     {"A1": "2024", "B1": 5, "C1": 6, "D1": "=SUM(A1:C1)"},
-    # A new draw for each test, rightly.
+    # Chains of tests that are right to draw a new random number each time.
     {"A1": "=IF(RAND()<1/3,1,IF(RAND()<0.5,2,3))"},
     {"A1": "=IF(RAND()<0.5,1,IF(RAND()<0.1,2,IF(RAND()<0.2,3,4)))"},
     {"B1": 0.2, "B2": 0.5, "A1": "=IF(RAND()<B1,1,IF(RAND()<B2/(1-B1),2,3))"},
     {"B1": 1, "A1": "=IF(AND(B1=1,RAND()<0.3),2,IF(AND(B1=2,RAND()<0.6),1,B1))"},
-    # Small draws that are provided for.
+    # Look-ups that handle random numbers below the table's first entry.
     {**DRAWS, **column("E", [0.2, 0.7, 1]), "B1": "=IF(A1<E1,0,MATCH(A1,E1:E3))"},
     {**DRAWS, **column("E", [0.2, 0.7, 1]), "B1": "=MATCH(A1,E1:E3)", "C1": "=IFNA(B1,0)"},
     # Others.
@@ -121,7 +125,11 @@ def test_no_noise(cells):
 
 
 def saved_with(cells, values, calculation=None):
-    """As if Excel had saved it with these calculation settings, or else a library."""
+    """Return a workbook whose formulas have the given saved values.
+
+    The file looks as if Excel saved it with the settings in `calculation`. If `calculation` is
+    None, it looks as if a library saved it.
+    """
     data = workbook_bytes(cells)
     for value in values:
         data = edited(data, r"<v\s*/>|<v></v>", f"<v>{value}</v>")

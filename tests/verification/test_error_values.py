@@ -1,4 +1,4 @@
-"""Errors that do no harm, each beside one that looks like it and must fail."""
+"""Tests that harmless Excel errors pass, and that similar but harmful errors fail."""
 
 import pytest
 
@@ -58,9 +58,17 @@ HARMLESS = {
     "gap in a case": {**CASES, "E1": "=IF(A1=0,NA(),1/A1)"},
 }
 FAULTS = {
-    "summary of a first row": ({**SD, "D1": "=AVERAGE(B2:B21)"}, "D1", "because of S!B2"),
-    "result from a first row": ({**SD, "D30": "=B2*2"}, "D30", "because of S!B2"),
-    "spreads down": ({**SD, "C1": 0, **filled("C", "=C{above}+B{r}")}, "C2", "because of S!B2"),
+    "summary of a first row": (
+        {**SD, "D1": "=AVERAGE(B2:B21)"},
+        "D1",
+        "because of the error in S!B2",
+    ),
+    "result from a first row": ({**SD, "D30": "=B2*2"}, "D30", "because of the error in S!B2"),
+    "spreads down": (
+        {**SD, "C1": 0, **filled("C", "=C{above}+B{r}")},
+        "C2",
+        "because of the error in S!B2",
+    ),
     "never grows": ({**DRAWS, **filled("B", "=STDEV(A{r}:A{r})")}, "B2", "#DIV/0!"),
     "lone SD": ({"A1": 1, "B1": "=STDEV(A1:A9)"}, "B1", "#DIV/0!"),
     "zero in the data": ({**HITS, **filled("C", "=SUM(A$2:A{r})/B{r}")}, "C2", "#DIV/0!"),
@@ -71,14 +79,14 @@ FAULTS = {
     ),
     "zero midway": ({**DRAWS, **filled("B", "=A{r}/(N{r}-9)")}, "B10", "#DIV/0!"),
     "beside a harmless one": ({**SD, "D9": "=1/D8"}, "D9", "=1/D8 gives"),
-    "sum of padding": ({**BINS, "H1": "=SUM(F1:F5)"}, "H1", "because of S!F4"),
+    "sum of padding": ({**BINS, "H1": "=SUM(F1:F5)"}, "H1", "because of the error in S!F4"),
     "unequal arrays": ({**DRAWS, "C1": array("C1:C5", "=A2:A6*N2:N4")}, "C4", "=A2:A6*N2:N4"),
     "look-up in an array": (
         {**KEYS, "C1": array("C1:C25", "=MATCH(N2:N21,E1:E15,0)")},
         "C16",
         "#N/A",
     ),
-    "mean of gaps": ({**GAPS, "E1": "=AVERAGE(B2:B21)"}, "E1", "because of S!B5"),
+    "mean of gaps": ({**GAPS, "E1": "=AVERAGE(B2:B21)"}, "E1", "because of the error in S!B5"),
     "one mean of several": (
         {**GAPS, "A23": "=AVERAGE(A2:A21)", "B23": "=AVERAGE(B2:B21)"},
         "B23",
@@ -91,7 +99,11 @@ FAULTS = {
         "#N/A",
     ),
     "look-up fails first": ({**KEYS, **filled("B", "=MATCH(N{r}-1,$E$1:$E$30)")}, "B2", "#N/A"),
-    "typed input": ({**DRAWS, "E1": "#N/A", **filled("B", "=A{r}*$E$1")}, "B2", "because of S!E1"),
+    "typed input": (
+        {**DRAWS, "E1": "#N/A", **filled("B", "=A{r}*$E$1")},
+        "B2",
+        "because of the error in S!E1",
+    ),
     "typed #DIV/0!": ({"A1": "#DIV/0!", "A2": "=A1"}, "A1", "holds #DIV/0!"),
     "caught only once": (
         {**MATCHES, **filled("C", "=IFERROR(B{r},0)"), "G1": "=SUM(B2:B21)"},
@@ -106,12 +118,12 @@ FAULTS = {
     "a case": (
         {**CASES, "B1": "=1/A1", "E1": "=B1"},
         "B1",
-        "=1/A1 gives #DIV/0! when A1 is 0, the case at S!E3",
+        "=1/A1 gives #DIV/0! when A1 is 0, which the data table E2:E4 tries in S!E3",
     ),
     "a case of two inputs": (
         {**CASES, "D1": "=1/(A1-A2)", "E1": 7, "F1": 3, "E2": data_table("E2:F4", "A2", "A1")},
         "D1",
-        "when A2 is 3 and A1 is 3, the case at S!F4",
+        "when A2 is 3 and A1 is 3, which the data table E2:F4 tries in S!F4",
     ),
     "a case beside a gap": (
         {**CASES, "E1": "=IF(A1=2,NA(),MATCH(A1,A2:A3))"},

@@ -1,4 +1,4 @@
-"""Breaking built workbooks one cell at a time."""
+"""Tests that `verify` finds faults that are put into built workbooks one cell at a time."""
 
 import random
 import re
@@ -55,7 +55,7 @@ def test_each_fault_is_found_at_its_cell(name):
         for fault in faults(model, cell):
             broken = Workbook(patched(book.package, model, {cell: fault}))
             found = replace(subject, book=broken)
-            vars(found)["fresh"] = subject.fresh  # it is the same for all
+            vars(found)["fresh"] = subject.fresh  # Every fault is compared with the same build.
             checks = [
                 fresh.same_as_fresh(found),
                 basics.calculates(broken.recalculate(engine="numpy")),
@@ -80,10 +80,10 @@ def statuses(path, **options):
             "ArrivalProcess",
             "ArrivalProcess!D10",
             '=COUNTIF(B8:B41,"<"&horizon)',
-            "uniforms near 0 or 1",
+            "random numbers are near 0 or 1",
         ),
         ("CoffeeShop", "Revenue!A30", "=-LN(RAND())/5", "when Revenue!G11 is"),
-        ("CoffeeShop", "Revenue!C30", "=NORM.INV(RAND(),spend_mean,spend_sd)", "in place of 0"),
+        ("CoffeeShop", "Revenue!C30", "=NORM.INV(RAND(),spend_mean,spend_sd)", "instead of 0"),
         ("CoffeeShop", "Queue!D30", None, "holds nothing"),
     ],
 )
@@ -98,7 +98,7 @@ def test_a_formula_that_behaves_the_same_passes(tmp_path):
     cells = {"Queue!D30": "=IF(B30>E29,B30,E29)", "Queue!E30": "= c30 + (d30)"}
     found = statuses(changed_copy(built("CoffeeShop"), tmp_path / "x.xlsx", cells))
     assert found["cells"].status == "pass"
-    assert "2 are written otherwise" in found["cells"].message
+    assert "2 of them are written differently" in found["cells"].message
 
 
 @pytest.mark.parametrize("name", [*HEADLINE, "AcceptReject", "RandomDigits"])
@@ -158,7 +158,8 @@ def test_an_error_is_traced_to_where_it_arose(tmp_path):
 
 def test_libreoffice_catches_what_it_calculates_otherwise(libreoffice, tmp_path):
     path = write(tmp_path / "x.xlsx", {"A1": True, "A2": "=SUM(A1:A1)", "A3": "=A2+1"})
-    found = statuses(path, libreoffice=True)["libreoffice"]  # it counts TRUE as 1; Excel does not
+    # LibreOffice's SUM counts TRUE as 1, but Excel's ignores it.
+    found = statuses(path, libreoffice=True)["libreoffice"]
     assert (found.status, found.cell) == ("fail", "S!A2")
 
 

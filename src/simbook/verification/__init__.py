@@ -1,8 +1,9 @@
-"""Proving a workbook right. docs/reference/verify.md says what each check catches.
+"""Checks that a workbook is correct. docs/reference/verify.md says what each check catches.
 
-- `checks`: `verify`, which chooses the checks and gives the `Verdict` of `results`.
-- `basics` and `audit`: checks for any workbook. `error_values` tells faults from errors that
-  do no harm.
-- `subject` pairs a built workbook with its exercise. `fresh` then holds it to a new build, and
-  `oracles` to the exercise's twin, exact answers and worked cases.
+- `checks` has `verify`, which chooses the checks to run. `results` has the `Verdict` it returns.
+- `basics` and `audit` have the checks that apply to any workbook. `error_values` decides which
+  Excel errors are faults and which are harmless.
+- `subject` pairs a workbook that simbook built with its exercise. `fresh` compares that workbook
+  with a new build. `oracles` compares it with the exercise's plain Python model, exact answers and
+  worked cases.
 """

@@ -1,11 +1,11 @@
-"""The checks that any workbook can take."""
+"""The `calculates` and `libreoffice` checks, which apply to any workbook."""
 
 from simbook.calculation.trial import Trial
 from simbook.formula.prefixes import AFTER_2010, bare
 from simbook.formula.scalars import ExcelError, Scalar, agree, shown
 from simbook.formula.tokens import tokenize
 from simbook.verification.error_values.judge import judge_errors
-from simbook.verification.results import Check, Checker
+from simbook.verification.results import Check, Checker, counted
 from simbook.xlsx import libreoffice
 from simbook.xlsx.package import unzip
 from simbook.xlsx.reader import read_model
@@ -14,22 +14,29 @@ _CALCULATES, _LIBREOFFICE = Checker("calculates"), Checker("libreoffice")
 
 
 def calculates(calculation: Trial) -> Check:
+    """Check that every cell can be calculated and that no cell shows a harmful Excel error."""
     program = calculation.program
     for error in calculation.failures:
         return _CALCULATES.failed(error.cell, error.reason)
     for cell in program.cells(program.cells_where(lambda shape: bool(shape.unprefixed))):
         name = program.shape(program.index.ids[cell]).unprefixed[0]
-        message = f"holds {name} where it should hold _xlfn.{name}, so it can show #NAME?"
+        message = f"the file stores {name} without its _xlfn. prefix, so Excel may show #NAME? here"
         return _CALCULATES.failed(cell, message)
     errors = judge_errors(calculation)
     if errors.fault:
         return _CALCULATES.failed(*errors.fault)
-    message = f"{len(calculation.values):,} cells, on the {calculation.engine} engine"
+    message = (
+        f"the {calculation.engine} engine calculated {counted(len(calculation.values), 'cell')}"
+    )
     return _CALCULATES.passed("; ".join([message, *errors.remarks]))
 
 
 def _alike(ours: Scalar, theirs: Scalar) -> bool:
-    """LibreOffice has no logical type, and sorts its errors differently."""
+    """Return whether simbook's value matches LibreOffice's, allowing for known differences.
+
+    LibreOffice stores TRUE and FALSE as numbers, and it may report a different error from Excel's,
+    so any error matches any other error.
+    """
     if isinstance(ours, ExcelError):
         return isinstance(theirs, ExcelError)
     ours, theirs = (float(x) if isinstance(x, bool) else x for x in (ours, theirs))
@@ -37,8 +44,12 @@ def _alike(ours: Scalar, theirs: Scalar) -> bool:
 
 
 def agrees_with_libreoffice(calculation: Trial) -> Check:
+    """Check that LibreOffice calculates the same values as simbook from the same random numbers.
+
+    Cells that depend on the clock, or on a function that LibreOffice lacks, are not compared.
+    """
     if calculation.failures:
-        return _LIBREOFFICE.skipped("some cells cannot be calculated")
+        return _LIBREOFFICE.skipped("simbook cannot calculate some cells, so nothing was compared")
     program, model = calculation.program, calculation.model
     frozen = calculation.copy(freeze=True, store_values=False)
     saved = read_model(unzip(libreoffice.convert([frozen.zipped()])[0], model.path))
@@ -53,15 +64,22 @@ def agrees_with_libreoffice(calculation: Trial) -> Check:
     wrong = [cell for cell, value in compared.items() if not _alike(value, theirs.get(cell))]
     if wrong:
         cell = program.first_of(wrong)
-        found = f"LibreOffice gives {shown(theirs.get(cell))}, but simbook {shown(compared[cell])}"
-        return _LIBREOFFICE.failed(cell, f"{found}; {len(wrong):,} cells differ")
-    message = f"{len(compared):,} cells agree"
+        return _LIBREOFFICE.failed(
+            cell,
+            f"LibreOffice calculates {shown(theirs.get(cell))}, but simbook calculates "
+            f"{shown(compared[cell])}; they disagree on {counted(len(wrong), 'cell')} in all",
+        )
+    message = f"LibreOffice and simbook agree on {counted(len(compared), 'cell')}"
     if left_out:
-        message += f"; {len(left_out):,} use the clock or a function that this LibreOffice lacks"
+        message += (
+            f"; the comparison leaves out {counted(len(left_out), 'cell')} whose value depends on "
+            "the clock or on a function that this version of LibreOffice lacks"
+        )
         return _LIBREOFFICE.warned(program.first_of(left_out), message)
     return _LIBREOFFICE.passed(message)
 
 
 def _is_too_new(formula: str) -> bool:
+    """Return whether a formula calls a function that was added after Excel 2010."""
     names = (token.text for token in tokenize(formula) if token.kind == "function")
     return any(bare(name) in AFTER_2010 for name in names)

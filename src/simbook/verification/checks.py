@@ -1,4 +1,4 @@
-"""Which checks a workbook gets, and in what order."""
+"""Chooses the checks that apply to a workbook, and runs them in order."""
 
 from pathlib import Path
 
@@ -19,10 +19,29 @@ _EXERCISE = Checker("exercise")
 def verify(
     path: StrPath, *, libreoffice: bool = False, exercise: str | StrPath | Exercise | None = None
 ) -> Verdict:
-    """Check any workbook, and hold one that simbook built to its exercise.
+    """Check that a workbook calculates correctly, and warn of common spreadsheet mistakes.
 
-    `exercise` gives the definition of one that is not part of the course. Code is never imported
-    because a workbook names it.
+    A workbook that simbook built is also compared with the exercise that it was built from. A check
+    that fails is reported in the result and does not raise an exception.
+
+    Args:
+        path: The workbook file to check.
+        libreoffice: Whether to have LibreOffice calculate the workbook too, and compare its values
+            with simbook's.
+        exercise: The exercise that the workbook was built from, given as an `Exercise`, the path of
+            a .py file that defines one, or the name of a built-in exercise. Built-in exercises are
+            recognised without this argument. Your own exercise must be given here, because simbook
+            never runs code just because a workbook names it.
+
+    Returns:
+        A `Verdict` that holds the result of each check. It is true if no check failed.
+
+    Raises:
+        FileError: The workbook or the exercise's file cannot be read.
+        LimitError: The workbook exceeds one of simbook's size limits.
+        InputError: `exercise` is not the name of a built-in exercise.
+        LayoutError: The exercise's file does not define exactly one exercise, or its code fails.
+        LibreOfficeError: `libreoffice` is true, but LibreOffice is missing or fails.
     """
     return verify_book(
         Workbook.open(path), libreoffice, None if exercise is None else find_exercise(exercise)
@@ -30,6 +49,7 @@ def verify(
 
 
 def verify_book(book: Workbook, libreoffice: bool, exercise: Exercise | None) -> Verdict:
+    """Run the checks of `verify` on a workbook that is already open."""
     if libreoffice:
         office.find()
     calculation = book.recalculate()
@@ -41,18 +61,27 @@ def verify_book(book: Workbook, libreoffice: bool, exercise: Exercise | None) ->
 
 
 def _against_exercise(book: Workbook, exercise: Exercise | None, calculates: bool) -> list[Check]:
+    """Compare a workbook with the exercise that it was built from, or say why that is not possible.
+
+    The checks that need calculated values are run only if `calculates` is true.
+    """
     stamp = read_stamp(book.model)
     if stamp is None:
         if exercise:
-            return [_EXERCISE.failed(None, f"it was not built from {exercise.name}")]
-        return [_EXERCISE.skipped("not built by simbook, so there is no model to hold it to")]
+            message = f"this workbook was not built from the exercise {exercise.name}"
+            return [_EXERCISE.failed(None, message)]
+        message = "this workbook was not built by simbook, so it has no exercise to compare with"
+        return [_EXERCISE.skipped(message)]
     if stamp.variant == "student":
         return [_EXERCISE.skipped("this is a handout; mark it with simbook grade")]
     if exercise is None and stamp.exercise in NAMES:
         exercise = built_in(stamp.exercise)
     if exercise is None or exercise.name != stamp.exercise:
-        advice = "give its definition with --exercise FILE.py"
-        return [_EXERCISE.skipped(f"built from the exercise {stamp.exercise!r}; {advice}")]
+        message = (
+            f"this workbook was built from the exercise {stamp.exercise!r}; to compare the two, "
+            "name the file that defines the exercise with --exercise FILE.py"
+        )
+        return [_EXERCISE.skipped(message)]
     try:
         subject = Subject.of(book, exercise, stamp)
     except UnusableError as error:

@@ -1,4 +1,4 @@
-"""Holding a built workbook, cell by cell, to a fresh build."""
+"""The `cells` check, which compares a built workbook with a fresh build, cell by cell."""
 
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import fields
@@ -17,7 +17,7 @@ from simbook.plan.program import Program
 from simbook.simulation.stress import extreme, nudged_inputs
 from simbook.values.conversion import unlike
 from simbook.values.draws import Draws
-from simbook.verification.results import Check, Checker
+from simbook.verification.results import Check, Checker, counted
 from simbook.verification.subject import Subject
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import named_area
@@ -26,13 +26,22 @@ _CELLS = Checker("cells")
 _PROBES = 2048
 _MOST_PROBED = 5_000
 
-Scenario = tuple[dict[Cell, Scalar], Draws, str]  # inputs, draws, and how to speak of them
+# The inputs, the random numbers, and a phrase that describes both in a message.
+Scenario = tuple[dict[Cell, Scalar], Draws, str]
 
 
 def same_as_fresh(subject: Subject) -> Check:
+    """Check that a workbook's sheets, defined names and cells match those of a fresh build.
+
+    A formula that is written differently passes if it calculates the same values. A changed label
+    causes only a warning.
+    """
     if not subject.is_current:
-        versions = f"layout {subject.stamp.layout}, not today's {subject.exercise.version}"
-        return _CELLS.warned(None, f"it has {versions}, so it is judged by its named outputs alone")
+        return _CELLS.warned(
+            None,
+            f"the workbook has version {subject.stamp.layout} of the exercise's layout, but the "
+            f"current version is {subject.exercise.version}, so only its named outputs are checked",
+        )
     actual, reference, fresh = subject.book.model, subject.fresh, subject.fresh.model
     judged = _judged(subject)
     for sheet in dict.fromkeys(cell.sheet for cell in judged):
@@ -48,9 +57,9 @@ def same_as_fresh(subject: Subject) -> Check:
             and should.first in judged
             and should != (found and named_area(actual, found))
         ):
-            holds = f"stands for ={found.text}" if found else "is missing"
+            fault = f"refers to ={found.text}" if found else "is missing"
             return _CELLS.failed(
-                should.first, f"the name {name.name} {holds}, but should be {should}"
+                should.first, f"the defined name {name.name} {fault}; it should refer to {should}"
             )
     for cell in subject.inputs:
         if (
@@ -58,33 +67,46 @@ def same_as_fresh(subject: Subject) -> Check:
             and subject.book.program.random[subject.book.program.index.ids[cell]]
         ):
             return _CELLS.failed(
-                cell, f"holds {_content(actual, cell)}, but an input cannot be random"
+                cell, f"this input holds {_content(actual, cell)}, but an input must not be random"
             )
 
     pasted, rewritten, relabelled = _differences(actual, reference, subject.inputs, judged)
     wrong = dict.fromkeys(pasted, "")
     if rewritten:
-        # An older file may differ at other inputs, where today's formula mends a fault.
+        # An older file is tried only at its own inputs, because the current formula may fix a
+        # fault that shows at other inputs.
         scenarios = islice(_scenarios(subject.inputs), 2 if subject.is_older_house else None)
         wrong |= _behaving_otherwise(actual, reference, rewritten, scenarios)
     if wrong:
         cell = reference.first_of(wrong)
-        more = f" ({len(wrong):,} cells differ)" * (len(wrong) > 1)
-        message = f"holds {_content(actual, cell)}, but should hold {_content(fresh, cell)}"
+        more = f" ({len(wrong):,} cells differ in all)" if len(wrong) > 1 else ""
+        message = (
+            f"this cell holds {_content(actual, cell)}, but should hold {_content(fresh, cell)}"
+        )
         return _CELLS.failed(cell, message + wrong[cell] + more)
     if relabelled:
         cell = reference.first_of(relabelled)
         return _CELLS.warned(
-            cell, f"reads {_content(actual, cell)}, but was built as {_content(fresh, cell)}"
+            cell,
+            f"this label was changed from {_content(fresh, cell)} to {_content(actual, cell)}",
         )
-    same = f"; {len(rewritten):,} are written otherwise but behave the same" * bool(rewritten)
-    return _CELLS.passed(
-        f"{len(fresh.formulas.keys() & judged):,} formulas match a fresh build{same}"
-    )
+    formulas = counted(len(fresh.formulas.keys() & judged), "formula")
+    message = f"the workbook matches a fresh build in {formulas}"
+    if len(rewritten) == 1:
+        message += "; 1 of them is written differently but calculates the same values"
+    elif rewritten:
+        message += (
+            f"; {len(rewritten):,} of them are written differently but calculate the same values"
+        )
+    return _CELLS.passed(message)
 
 
 def _judged(subject: Subject) -> dict[Cell, None]:
-    """The cells that must be as built. The Notes may be deleted."""
+    """Return the cells that must match a fresh build, in order, as the keys of a dict.
+
+    The Notes sheet is left out if it has been deleted. If the file has the charts and notes of an
+    older release, only its inputs, outputs and main tables are included.
+    """
     layout, actual = subject.layout, subject.book.model
     if not subject.is_older_house:
         gone = {sheet.name for sheet in layout.sheets if sheet.is_notes} - {*actual.sheets}
@@ -107,13 +129,14 @@ def _content(model: Model, cell: Cell) -> str:
 
 
 def _essence(tree: Node, sheet: str) -> list[object]:
-    """What is left of a formula without its spacing, letter case, brackets and prefixes."""
+    """Return a form of a formula that ignores spacing, letter case, brackets and prefixes."""
     parts: list[object] = []
     for node in walk(tree):
         if isinstance(node, Call) and node.name in ("TRUE", "FALSE"):
             parts.append(["Literal", repr(node.name == "TRUE")])
         elif isinstance(node, Call):
-            parts += [(node.name, len(node.args))] * (node.name != "()")
+            if node.name != "()":
+                parts.append((node.name, len(node.args)))
         else:
             facts = {field.name: getattr(node, field.name) for field in fields(node)}
             facts.pop("site", None)
@@ -126,7 +149,12 @@ def _essence(tree: Node, sheet: str) -> list[object]:
 def _differences(
     actual: Model, reference: Program, inputs: dict[Cell, Scalar], judged: Container[Cell]
 ) -> tuple[list[Cell], list[Cell], list[Cell]]:
-    """Cells that are plainly wrong, formulas that are written otherwise, and changed labels."""
+    """Compare a workbook's cells with those of a fresh build, and return three lists of cells.
+
+    The first list has the cells that are certainly wrong, such as a number pasted over a formula.
+    The second has formulas that are written differently and may still be right. The third has
+    changed text that no formula reads.
+    """
     fresh = reference.model
     pasted, rewritten, relabelled = list[Cell](), list[Cell](), list[Cell]()
     verdicts: dict[object, bool] = {}
@@ -150,8 +178,12 @@ def _differences(
 
 
 def _scenarios(inputs: dict[Cell, Scalar]) -> Iterator[Scenario]:
+    """Yield the conditions under which a rewritten formula is compared with the original.
+
+    Ordinary random numbers come first, then extreme ones, and then each input is changed in turn.
+    """
     yield inputs, Draws(1), ""
-    yield inputs, Draws(2, warp=extreme), " with uniforms near 0 or 1"
+    yield inputs, Draws(2, warp=extreme), " when the random numbers are near 0 or 1"
     for changed in nudged_inputs(inputs):
         cell = next(cell for cell in inputs if changed[cell] != inputs[cell])
         yield changed, Draws(3, warp=extreme), f" when {cell} is {shown(changed[cell])}"
@@ -160,7 +192,12 @@ def _scenarios(inputs: dict[Cell, Scalar]) -> Iterator[Scenario]:
 def _behaving_otherwise(
     actual: Model, reference: Program, cells: list[Cell], scenarios: Iterable[Scenario]
 ) -> dict[Cell, str]:
-    """The cells that give another value in some probe, each with the evidence."""
+    """Simulate both workbooks, and return those of `cells` whose values differ between them.
+
+    Each cell maps to text that describes the difference, to be appended to a message. The search
+    stops at the first scenario that shows a difference. If there are too many cells to simulate,
+    all of them are treated as different.
+    """
     if len(cells) > _MOST_PROBED:
         return dict.fromkeys(cells, "")
     for number, (values, draws, when) in enumerate(scenarios):
@@ -176,7 +213,7 @@ def _behaving_otherwise(
         for place in np.flatnonzero(differs.any(axis=1)).tolist():
             trial = int(differs[place].argmax())
             got, wanted = shown(found.at(place, trial)), shown(should.at(place, trial))
-            evidence[cells[place]] = f"; it gives {got} in place of {wanted}{when}"
+            evidence[cells[place]] = f"; its result is {got} instead of {wanted}{when}"
         if evidence:
             return evidence
     return {}

@@ -1,4 +1,9 @@
-"""Holding a built workbook to accounts of its model that share no code with the layout."""
+"""The `twin`, `cases` and `trials` checks, which compare a workbook with independent answers.
+
+The answers come from the exercise's twin (its model written again in plain Python), its worked
+cases, and its exact means and standard deviations. None of these shares code with the workbook's
+formulas.
+"""
 
 import math
 from collections.abc import Iterator
@@ -16,12 +21,12 @@ from simbook.simulation import significance
 from simbook.simulation.options import Options
 from simbook.simulation.runner import simulate
 from simbook.values.draws import plain_uniforms
-from simbook.verification.results import Check, Checker
+from simbook.verification.results import Check, Checker, counted
 from simbook.verification.subject import Subject
 
 _TWIN, _CASES, _TRIALS = Checker("twin"), Checker("cases"), Checker("trials")
 _TWIN_SEEDS = 5
-_OLDER = "the file has an older layout"
+_OLDER = "the workbook has an older layout of the exercise, which this check cannot use"
 
 
 def _listed(values: Any) -> list[Scalar]:
@@ -30,7 +35,10 @@ def _listed(values: Any) -> list[Scalar]:
 
 
 def _compared(area: Area, calculation: Trial, values: Any) -> Iterator[tuple[Cell, Scalar, Scalar]]:
-    """The first cells of the area, each with what it holds and what it should."""
+    """Yield (cell, actual value, expected value) for the cells of `area` that `values` covers.
+
+    `values` is one value, a list for the area's first cells, or a dict keyed by position from 1.
+    """
     cells = list(area.cells())
     if isinstance(values, dict):
         cells, values = [cells[number - 1] for number in values], list(values.values())
@@ -40,9 +48,11 @@ def _compared(area: Area, calculation: Trial, values: Any) -> Iterator[tuple[Cel
 
 
 def twin(subject: Subject) -> Check:
+    """Check that the workbook and the exercise's plain Python model agree, on several seeds."""
     exercise = subject.exercise
     if exercise.twin is None or not subject.is_current:
-        return _TWIN.skipped(_OLDER if exercise.twin else "the exercise has no twin")
+        no_twin = "the exercise has no twin (a plain Python model) to compare the workbook with"
+        return _TWIN.skipped(_OLDER if exercise.twin else no_twin)
     for seed in range(_TWIN_SEEDS):
         calculation = subject.book.recalculate(seed=seed, engine="numpy")
         with exercise.own_code():
@@ -51,14 +61,22 @@ def twin(subject: Subject) -> Check:
             for cell, found, wanted in _compared(subject.area(key), calculation, values):
                 if not agree(found, wanted):
                     message = (
-                        f"{key} is {shown(found)} with seed {seed}, but should be {shown(wanted)}"
+                        f"with seed {seed}, {key} is {shown(found)} in the workbook "
+                        f"but {shown(wanted)} in the exercise's Python model"
                     )
                     return _TWIN.failed(cell, message)
-    return _TWIN.passed(f"{len(results)} results equal plain Python's on {_TWIN_SEEDS} seeds")
+    return _TWIN.passed(
+        f"the workbook and the exercise's Python model agree on {counted(len(results), 'result')} "
+        f"for each of {_TWIN_SEEDS} seeds"
+    )
 
 
 def _uniforms(subject: Subject, seed: int) -> Uniforms:
-    """By the layout's account of where the draws are, so that a pasted cell shifts no others."""
+    """Return a function that looks up the random numbers drawn in a named part of the workbook.
+
+    The random calls are located in a fresh build rather than in the file under test. A value pasted
+    over one RAND() therefore does not shift the numbers of the other cells.
+    """
 
     def of(key: str) -> list[float]:
         calls = random_calls(subject.fresh, key, subject.area(key))
@@ -68,7 +86,10 @@ def _uniforms(subject: Subject, seed: int) -> Uniforms:
 
 
 def run_case(subject: Subject, case: Case, engine: str = "numpy") -> tuple[Cell, str] | None:
-    """The first cell that departs from a worked case, and how."""
+    """Calculate the workbook with a worked case's inputs, and compare it with the case's results.
+
+    Returns the first cell that differs together with a message, or None if all cells match.
+    """
     defaults = subject.exercise.settings({})
     typed: dict[str, Scalar] = {}
     given = {name: getattr(defaults, name) for name in subject.layout.inputs} | dict(case.typed)
@@ -83,14 +104,16 @@ def run_case(subject: Subject, case: Case, engine: str = "numpy") -> tuple[Cell,
             if not _same_digits(found, wanted):
                 return (
                     cell,
-                    f"is {shown(found)} in the case of {case.about}, but should be {shown(wanted)}",
+                    f'in the worked case "{case.about}", this cell is {shown(found)} '
+                    f"but should be {shown(wanted)}",
                 )
     return None
 
 
 def _same_digits(found: Scalar, wanted: Scalar) -> bool:
+    """Return whether a value matches the expected one. Numbers must match to 10 digits."""
     if not (isinstance(found, float) and isinstance(wanted, float)):
-        # A warning may since have gained advice at its end.
+        # The expected text of a warning may end with advice that an older file lacks.
         is_start = isinstance(found, str) and found.endswith(".") and str(wanted).startswith(found)
         return found == wanted or is_start
     last_digit = 10.0 ** (math.floor(math.log10(abs(wanted))) - 9) if wanted else 1e-12
@@ -98,50 +121,60 @@ def _same_digits(found: Scalar, wanted: Scalar) -> bool:
 
 
 def cases(subject: Subject) -> Check:
+    """Check that the workbook reproduces each of the exercise's worked cases."""
     exercise = subject.exercise
     if not exercise.cases or not subject.is_current:
         return _CASES.skipped(_OLDER if exercise.cases else "the exercise has no worked case")
     if reason := _unlike_the_course(subject):
-        return _CASES.skipped(f"the worked cases do not fit, since {reason}")
+        return _CASES.skipped(f"the worked cases need the default parameters, but {reason}")
     for case in exercise.cases:
         if departure := run_case(subject, case):
             return _CASES.failed(*departure)
-    return _CASES.passed(f"{len(exercise.cases)} worked cases give the course's results")
+    return _CASES.passed(
+        f"the workbook gives the expected results in {counted(len(exercise.cases), 'worked case')}"
+    )
 
 
 def _unlike_the_course(subject: Subject) -> str | None:
-    """Inputs can be set back to the defaults, but the size and shape of the sheets cannot."""
+    """Return the reason why the worked cases cannot be run on this workbook, or None if they can.
+
+    The cases assume the default parameters. Input cells can be set back to their defaults, but
+    parameters that decide the size or layout of the sheets cannot.
+    """
     defaults = subject.exercise.settings({})
     for name, default in vars(defaults).items():
         built = getattr(subject.settings, name)
         if name not in subject.layout.inputs and built != default:
-            return f"{name} is {built}, not {default}"
+            return f"{name} is {built} instead of {default}"
         if isinstance(default, tuple) and len(built) != len(default):
-            return f"{name} has {len(built)} values, not {len(default)}"
+            return f"{name} has {len(built)} values instead of {len(default)}"
     for name, table in subject.exercise.laid_out(defaults).tables.items():
         built = subject.layout.tables.get(name)
         if not table.workings and (built is None or built.rows < table.rows - table.spare):
-            return f"the table {name} is shorter than the course's"
+            return f"the table {name} has too few rows for them"
     return None
 
 
 def many_trials(subject: Subject) -> Check:
+    """Simulate the workbook, and check each output's mean and SD against the exact answers."""
     exercise, model = subject.exercise, subject.book.model
     if exercise.exact is None:
-        return _TRIALS.skipped("the exercise has no exact answers")
+        return _TRIALS.skipped("the exercise has no exact answers to compare a simulation with")
     if subject.short_table:
-        return _TRIALS.skipped("there are too few rows for these inputs")
+        return _TRIALS.skipped(
+            "a table has too few rows for the current inputs, so no trials were run"
+        )
     with exercise.own_code():
         exact = exercise.exact(subject.settings)
     skipped = {name: why for name, why in exact.items() if isinstance(why, str)}
     known = {name: answer for name, answer in exact.items() if not isinstance(answer, str)}
     for name in [name for name in known if not model.find_name(name, None)]:
         if subject.is_current or name in subject.stamp.outputs:
-            return _TRIALS.failed(None, f"the output {name} is missing")
-        del known[name]  # newer than the file
-    reasons = "".join(f"; skipped {name}: {why}" for name, why in skipped.items())
+            return _TRIALS.failed(None, f"the workbook has no defined name for the output {name}")
+        del known[name]  # The exercise gained this output after the file was built.
+    reasons = "; ".join(f"{name} was not checked: {why}" for name, why in skipped.items())
     if not known:
-        return _TRIALS.skipped(reasons[2:] or "no output has an exact answer")
+        return _TRIALS.skipped(reasons or "no output has an exact answer")
 
     runs = simulate(subject.book, list(known), {}, Options(exercise.trials, subject.stamp.seed))
     false_alarm = significance.FALSE_ALARM / (2 * len(known))
@@ -150,16 +183,15 @@ def many_trials(subject: Subject) -> Check:
         if output.errors:
             problem = output.problems[0]
             return _TRIALS.failed(
-                problem.cell, f"makes {name} {problem.value} in trial {problem.first_trial}"
+                problem.cell,
+                f"this cell causes the output {name} to be {problem.value} "
+                f"in trial {problem.first_trial}",
             )
         fault = significance.mean_differs(output.values, mean, sd, false_alarm)
         if sd is not None:
             fault = fault or significance.sd_differs(output.values, mean, sd, false_alarm)
         if fault:
             return _TRIALS.failed(output.cell, f"{name} {fault}")
-    message = f"{len(known)} outputs match their exact answers over {runs.trials:,} trials"
-    return (
-        _TRIALS.skipped(f"{reasons[2:]}; the other {message}")
-        if skipped
-        else _TRIALS.passed(message)
-    )
+    outputs = counted(len(known), "other output" if skipped else "output")
+    message = f"a simulation of {runs.trials:,} trials matches the exact answers for {outputs}"
+    return _TRIALS.skipped(f"{reasons}; {message}") if skipped else _TRIALS.passed(message)

@@ -1,4 +1,4 @@
-"""A built workbook under test, with what its exercise says that it should be."""
+"""Pairs a built workbook with its exercise, so that the checks can compare the two."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,22 +22,28 @@ _INPUTS = Checker("inputs")
 
 
 class UnusableError(SimbookError):
-    """The file cannot be held to its exercise."""
+    """The workbook cannot be compared with its exercise, as when an input is invalid."""
 
 
 @dataclass(frozen=True)
 class Subject:
+    """A built workbook that is being verified, together with its exercise and current inputs."""
+
     book: Workbook
     exercise: Exercise
     stamp: Stamp
-    layout: Layout  # as it was built
-    inputs: dict[Cell, Scalar]  # as they are now
+    layout: Layout  # the layout with which the file was built
+    inputs: dict[Cell, Scalar]  # the values that the input cells hold in the file
     settings: Settings
-    wanted: Layout  # as it would be built for the inputs of now
+    wanted: Layout  # the layout that a new build would have for those inputs
     calculation: Trial
 
     @classmethod
     def of(cls, book: Workbook, exercise: Exercise, stamp: Stamp) -> "Subject":
+        """Read a workbook's current inputs, and work out the layout that it should have.
+
+        Raises UnusableError if the exercise rejects the recorded parameters or the current inputs.
+        """
         calculation = book.recalculate(seed=stamp.seed, engine="numpy")
         given = {name: x for name, x in stamp.parameters.items() if name in exercise.settable}
         inputs: dict[Cell, Scalar] = {}
@@ -54,7 +60,8 @@ class Subject:
                 parameter, values = layout.parameter(name), list(found.values())
                 given[name] = parameter.checked(values if parameter.is_list else values[0])
                 inputs |= found
-            if stamp.layout == exercise.version:  # the worked examples are there to be typed in
+            if stamp.layout == exercise.version:
+                # Readers may change the numbers in the worked examples, so those count as inputs.
                 typed = (
                     c for c, e in layout.entries.items() if e.role is Role.INPUT and not e.parameter
                 )
@@ -69,31 +76,40 @@ class Subject:
 
     @property
     def is_current(self) -> bool:
+        """Whether the workbook was built from the current version of the exercise's layout."""
         return self.stamp.layout == self.exercise.version
 
     @property
     def is_older_house(self) -> bool:
-        """Its tables and outputs are where they would be today, but nothing else need be."""
+        """Whether the charts, helper tables and notes were laid out by another release of simbook.
+
+        In such a workbook the main tables and outputs are where a new build would put them, but
+        everything else may have moved.
+        """
         return self.stamp.house != HOUSE
 
     def may_have_moved(self, key: str) -> bool:
-        """Whether it is part of the workings, which an older file may hold elsewhere."""
+        """Return whether `key` is in a helper table that an older file may keep elsewhere."""
         table = self.layout.tables.get(key.partition(".")[0])
         return self.is_older_house and table is not None and table.workings
 
     def area(self, key: str) -> Area:
-        """In a file with an older layout, only the defined names can be relied on."""
+        """Return the cells that `key` names, such as an input, an output or a table's column.
+
+        If the workbook has an older layout, `key` is looked up among its defined names, because its
+        cells may not be where the current layout puts them.
+        """
         return self.layout.area(key) if self.is_current else find_area(self.book.model, key)
 
     @cached_property
     def fresh(self) -> Program:
-        """A new build with the recorded parameters and seed, and then the file's inputs."""
+        """A new build from the recorded parameters and seed, with the file's inputs entered."""
         model = read_model(written(self.layout, self.book.path))
         return Program(model.with_values(self.inputs))
 
     @cached_property
     def short_table(self) -> str | None:
-        """One that has fewer rows than the present inputs call for."""
+        """The name of the first table that has too few rows for the current inputs, or None."""
         for name, table in self.wanted.tables.items():
             built = self.layout.tables.get(name)
             if built and not table.workings and table.rows - table.spare > built.rows:
@@ -101,12 +117,13 @@ class Subject:
         return None
 
     def warnings(self) -> list[Check]:
+        """Return warnings for a table that is too short and for each warning shown on a sheet."""
         found = []
         if name := self.short_table:
             table, wanted = self.layout.tables[name], self.wanted.tables[name]
             needed = wanted.rows - wanted.spare
-            message = f"these inputs need {needed:,} rows, but there are {table.rows:,}"
-            advice = "run simbook build --like on it"
+            message = f"the current inputs need {needed:,} rows, but this table has {table.rows:,}"
+            advice = "to get enough rows, rebuild the workbook with simbook build --like FILE"
             found.append(_INPUTS.warned(table.area().last, f"{message}; {advice}"))
         for name, cell in self.layout.named(Role.WARNING).items() if self.is_current else ():
             if self.book.model.find_name(name, None) and (text := self.calculation.value(cell)):

@@ -1,6 +1,6 @@
-"""The usual spreadsheet mistakes, as warnings with a cell, a reason and a remedy.
+"""Warns of common spreadsheet mistakes. Each warning has a cell, a reason and a remedy.
 
-A rule is a function that takes a `survey.Survey` and yields cells with messages. Rules are grouped
-by subject in `draws`, `fills`, `drift`, `ranges` and `stored`. `rules` lists them all and offers
-`audit`.
+A rule is a function that takes a `survey.Survey` and yields (cell, message) pairs. The rules are
+grouped by subject in `draws`, `fills`, `drift`, `ranges` and `stored`. The module `rules` lists
+them all, and its function `audit` runs them.
 """

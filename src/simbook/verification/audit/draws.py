@@ -1,4 +1,4 @@
-"""Mistakes in how random numbers are turned into outcomes."""
+"""Audit rules for mistakes in how random numbers are turned into outcomes."""
 
 from itertools import chain, pairwise
 
@@ -18,7 +18,10 @@ def _is_rand(node: Node) -> bool:
 
 
 def _linear(survey: Survey, node: Node, cell: Cell) -> tuple[float, float] | None:
-    """(a, b) if the node is a * RAND() + b, where the draw may stand in another cell."""
+    """Return (a, b) if an expression equals a * RAND() + b, and otherwise None.
+
+    The RAND() may be in another cell that the expression refers to.
+    """
     node, area = unbracketed(node), survey.area(node, cell)
     if _is_rand(node) or (area and area.size == 1 and _is_rand(survey.trees.get(area.first, node))):
         return 1, 0
@@ -36,6 +39,7 @@ def _linear(survey: Survey, node: Node, cell: Cell) -> tuple[float, float] | Non
 
 
 def rounded_dice(survey: Survey) -> Findings:
+    """Find formulas like ROUND(RAND()*5+1,0), whose lowest and highest results are too rare."""
     for cells, call in survey.calls("ROUND"):
         if len(call.args) == 2 and survey.constant(call.args[1], cells[0]) == 0:
             width, start = _linear(survey, call.args[0], cells[0]) or (0, 0)
@@ -44,18 +48,23 @@ def rounded_dice(survey: Survey) -> Findings:
                 yield (
                     cells[0],
                     f"{survey.typed(cells[0])}{and_copies(cells)} gives {low:g} and {high:g} "
-                    f"half as often as the numbers between; use RANDBETWEEN({low:g},{high:g})",
+                    "only half as often as each number between them; for equal chances, "
+                    f"use RANDBETWEEN({low:g},{high:g})",
                 )
 
 
 def _draw_comparisons(test: Node) -> list[Call]:
-    """Those of a bare RAND(). Empty if the test also asks something else, such as a state."""
+    """Return the comparisons in a condition that test RAND() directly, such as RAND()<0.2.
+
+    The list is empty if the condition also compares anything else, such as a state in another cell.
+    """
     found = [n for n in walk(test) if isinstance(n, Call) and n.name in (*_ORDERINGS, "=", "<>")]
     only_draws = all(n.name in _ORDERINGS and sum(map(_is_rand, n.args)) == 1 for n in found)
     return found if only_draws else []
 
 
 def _limit(survey: Survey, node: Node, cell: Cell) -> float | None:
+    """Return the value of a constant threshold such as 0.2, 1/3 or 20%, or else None."""
     node = unbracketed(node)
     if isinstance(node, Call) and node.name in ("/", "%"):
         top, bottom = (*(_limit(survey, arg, cell) for arg in node.args), 100.0)[:2]
@@ -65,13 +74,17 @@ def _limit(survey: Survey, node: Node, cell: Cell) -> float | None:
 
 
 def _is_conditional(node: Node) -> bool:
-    """As in p2/(1-p1)."""
+    """Return whether an expression looks like a conditional probability, such as p2/(1-p1)."""
     node = unbracketed(node)
     return isinstance(node, Call) and node.name == "/" and calls_any(node.args[1], ("-",))
 
 
 def _may_be_cumulative(survey: Survey, comparisons: list[Call], cell: Cell) -> bool:
-    """A new draw for each test is right where each limit is a probability given the last."""
+    """Return whether the thresholds in a chain of tests could be cumulative probabilities.
+
+    Cumulative thresholds need one shared random number. A new RAND() for each test is correct only
+    if each threshold is a probability given that the earlier tests failed.
+    """
     nodes = [test.args[_is_rand(test.args[0])] for test in comparisons]
     if any(map(_is_conditional, nodes)):
         return False
@@ -80,13 +93,13 @@ def _may_be_cumulative(survey: Survey, comparisons: list[Call], cell: Cell) -> b
     if len(limits) < len(nodes) or len(is_below) > 1:
         return True
     chances = limits if True in is_below else [1 - limit for limit in limits]
-    # 1/3 and then 1/2 choose evenly among three.
+    # Thresholds of 1/3 and then 1/2 rise, but they correctly choose among three equal outcomes.
     is_even = all(abs(p - 1 / n) < 0.005 for n, p in enumerate(reversed(chances), 2))
     return not is_even and all(before < after for before, after in pairwise(chances))
 
 
 def _chained_tests(call: Call) -> list[Node]:
-    """The tests of IF(a,x,IF(b,y,...)), or of IFS."""
+    """Return the conditions of an IFS call, or of nested IFs such as IF(a,x,IF(b,y,...))."""
     if call.name == "IFS":
         return list(call.args[::2])
     tests, node = [], unbracketed(call)
@@ -97,7 +110,8 @@ def _chained_tests(call: Call) -> list[Node]:
 
 
 def repeated_draws(survey: Survey) -> Findings:
-    judged: set[Node] = set()  # the end of a chain is not a chain of its own
+    """Find chains of IFs that compare a new RAND() with each cumulative probability."""
+    judged: set[Node] = set()  # keeps the inner IFs of a chain from being judged again
     for cells, call in survey.calls("IF", "IFS"):
         chained = [test for test in _chained_tests(call) if test not in judged]
         judged.update(chained)
@@ -105,9 +119,9 @@ def repeated_draws(survey: Survey) -> Findings:
         if len(tests) > 1 and _may_be_cumulative(survey, [*chain(*tests)], cells[0]):
             yield (
                 cells[0],
-                f"{survey.typed(cells[0])}{and_copies(cells)} draws anew for each test, so "
-                "cumulative limits give the wrong probabilities; "
-                "put one RAND() in a cell and test that",
+                f"{survey.typed(cells[0])}{and_copies(cells)} draws a new random number for "
+                "each test, so cumulative thresholds give the wrong probabilities; "
+                "put one RAND() in its own cell and use that cell in every test",
             )
 
 
@@ -117,7 +131,11 @@ def _is_approximate(survey: Survey, call: Call, cell: Cell) -> bool:
 
 
 def _is_guarded(survey: Survey, call: Call, cell: Cell) -> bool:
-    """The error is caught, here or by what reads it, or an IF takes the small draws first."""
+    """Return whether the workbook handles random numbers below a look-up table's first entry.
+
+    They are handled if the formula compares the number before looking it up, or if the formula or
+    all the cells that read it test for an error.
+    """
     tree, draw = survey.trees[cell], survey.area(call.args[0], cell)
     tests = [n for n in walk(tree) if isinstance(n, Call) and n.name in _ORDERINGS]
     if calls_any(tree, ERROR_TESTS) or any(draw in survey.areas(test, cell) for test in tests):
@@ -127,6 +145,7 @@ def _is_guarded(survey: Survey, call: Call, cell: Cell) -> bool:
 
 
 def faulty_tables(survey: Survey) -> Findings:
+    """Find look-up tables for a random number that are out of order or that start too high."""
     for cells, call in survey.calls("VLOOKUP", "HLOOKUP", "LOOKUP", "MATCH"):
         cell = cells[0]
         table = survey.area(call.args[1], cell) if len(call.args) > 1 else None
@@ -142,12 +161,13 @@ def faulty_tables(survey: Survey) -> Findings:
         if falls:
             yield (
                 falls[0],
-                f"is below the entry before it, but {call.name} in {cell} needs {keys.a1} to rise; "
-                "list the cumulative probabilities P(X < x)",
+                f"this value is smaller than the one before it, but {call.name} in {cell} needs "
+                f"{keys.a1} in ascending order; list the cumulative probabilities P(X < x) there",
             )
         elif limits and limits[0][1] > draw[1] and not _is_guarded(survey, call, cell):
             yield (
                 limits[0][0],
-                f"starts the table of {cell} at {limits[0][1]:g}, so smaller draws give #N/A; "
-                f"list P(X < x), which starts at {draw[1]:g}",
+                f"the look-up table that {cell} uses starts at {limits[0][1]:g}, so a smaller "
+                "random number gives #N/A; list the cumulative probabilities P(X < x), so that "
+                f"the table starts at {draw[1]:g}",
             )

@@ -1,4 +1,4 @@
-"""A missing $, which lets a reference slide off its cell as the formula is filled."""
+"""The audit rule for a missing $, which lets a reference move when its formula is copied."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -24,6 +24,7 @@ _DIFFER_BY_CELL = {name for name, function in FUNCTIONS.items() if function.diff
 
 
 def drifting_references(survey: Survey) -> Findings:
+    """Find copied formulas with a reference that starts on data and moves onto empty cells."""
     for cells in (cells for cells in survey.copies if len(cells) >= _SHORTEST):
         if _expects_blanks(survey.trees[cells[0]]):
             continue
@@ -34,7 +35,8 @@ def drifting_references(survey: Survey) -> Findings:
                 yield (
                     run[0],
                     f"{survey.typed(run[0])} is copied to {run[-1].a1}, and its reference to "
-                    f"{area.a1} moves onto empty cells; write {area.absolute}",
+                    f"{area.a1} moves onto empty cells; write {area.absolute} to keep the "
+                    "reference in place",
                 )
                 break
 
@@ -46,11 +48,16 @@ def _expects_blanks(tree: Node) -> bool:
 
 
 def _drifting(survey: Survey, run: list[Cell], step: Step) -> list[Ref]:
+    """Return the references in a line of copied formulas that seem to be missing their $ signs.
+
+    A reference may move onto empty cells on purpose: the formulas may have spare rows below the
+    data, or may read a mostly empty column of their own table. Such references are left out.
+    """
     tree = survey.trees[run[0]]
     refs = [node for node in walk(tree) if isinstance(node, Ref)]
     moving = [ref for ref in refs if survey.area(ref, run[0]) != survey.area(ref, run[-1])]
     emptied = [ref for ref in moving if _runs_out(survey, ref, run)]
-    # Then $ signs would make all the copies give one value.
+    # If every moving reference runs out, adding $ signs would give all the copies the same value.
     is_all = emptied == moving and not calls_any(tree, _DIFFER_BY_CELL)
     drifting = []
     for ref in emptied:
@@ -66,7 +73,10 @@ def _drifting(survey: Survey, run: list[Cell], step: Step) -> list[Ref]:
 
 
 def _runs_out(survey: Survey, ref: Ref, run: list[Cell]) -> bool:
-    """It starts on filled cells, and from the middle of the run on it meets none."""
+    """Return whether a copied reference moves from filled cells onto empty ones.
+
+    The reference must be wholly filled in the first copy, and empty in the middle and last copies.
+    """
     first, middle, last = (survey.area(ref, run[k]) for k in (0, len(run) // 2, -1))
     if not (first and middle and last):
         return False
@@ -75,18 +85,23 @@ def _runs_out(survey: Survey, ref: Ref, run: list[Cell]) -> bool:
 
 
 def _is_level(area: Area, cell: Cell, step: Step) -> bool:
-    """In the same row, for a formula that is filled down."""
+    """Return whether a range is in the formula's own row (or column, if it is copied across)."""
     if step == DOWN:
         return area.top == area.bottom == cell.row
     return area.left == area.right == cell.column
 
 
 def _length(survey: Survey, cell: Cell, step: Step) -> int:
+    """Count the consecutive filled cells that start at `cell` and run in the direction `step`."""
     return next(k for k in count() if stepped(cell, step, k) not in survey.program.index.ids)
 
 
 def _share_headings(survey: Survey, area: Area, cell: Cell, step: Step) -> bool:
-    """They are columns of one table, where one may be nearly empty, as an outlay at time 0 is."""
+    """Return whether a range and a formula lie under one unbroken line of headings.
+
+    If so, they are columns of one table, in which a column may be nearly empty on purpose. An
+    example is an investment that is paid only in the first period.
+    """
     top, left = min(area.top, cell.row), min(area.left, cell.column)
     span = Area(cell.sheet, top, left, max(area.bottom, cell.row), max(area.right, cell.column))
     headings = (survey.value(stepped(member, step, -1)) for member in span.cells())
@@ -94,7 +109,7 @@ def _share_headings(survey: Survey, area: Area, cell: Cell, step: Step) -> bool:
 
 
 def _terms(tree: Node) -> Iterator[Node]:
-    """What the formula adds up, where an empty cell rightly counts as nothing."""
+    """Yield the terms that a formula adds or subtracts, where an empty cell rightly counts as 0."""
     waiting = [tree]
     while waiting:
         node = unbracketed(waiting.pop())

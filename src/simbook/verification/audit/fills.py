@@ -1,4 +1,4 @@
-"""A number or an odd formula inside a run of formulas that were filled down or across."""
+"""The audit rule for a number or a different formula in the middle of copied formulas."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,18 +14,20 @@ _LONGEST_BREAK, _SHORTEST_RUN = 3, 5
 
 
 def runs(cells: list[Cell], step: Step) -> Iterator[list[Cell]]:
-    """The unbroken stretches, in order along each line."""
+    """Split cells into unbroken runs that go down a column or along a row, as `step` says."""
     ordered = cells if step == DOWN else sorted(cells)
     for _, members in groupby(enumerate(ordered), lambda m: stepped(m[1], step, -m[0])):
         yield [cell for _, cell in members]
 
 
 def _between(before: Cell, after: Cell, step: Step) -> list[Cell]:
+    """Return the cells between two cells of one line, or an empty list if the gap is long."""
     cells = [stepped(before, step, k) for k in range(1, _LONGEST_BREAK + 2)]
     return cells[: cells.index(after)] if after in cells else []
 
 
 def broken_runs(survey: Survey) -> Findings:
+    """Find cells that interrupt a row or column of copied formulas for no apparent reason."""
     for cells in (cells for cells in survey.copies if len(cells) >= _SHORTEST_RUN):
         if _is_typed_arithmetic(survey, cells[0]):
             continue
@@ -37,20 +39,23 @@ def broken_runs(survey: Survey) -> Findings:
                 gap = [cell for cell in gap if not _says_the_same(survey, cell, first[-1])]
                 if is_long and all(_is_intruder(survey, cell, first, step) for cell in gap):
                     odd += [(cell, first[-1]) for cell in gap]
-        # Breaks that come often, such as a subtotal every few rows, are the pattern itself.
+        # Frequent breaks, such as a subtotal every few rows, are part of the design.
         if odd and len(dict(odd)) <= max(_LONGEST_BREAK, len(cells) // 20):
             cell, neighbour = min(odd)
             holds = survey.typed(cell) if cell in survey.trees else shown(survey.value(cell))
-            more = f" (as do {len(dict(odd)) - 1} more)" * (len(dict(odd)) > 1)
+            more = f" (one of {len(dict(odd))} such cells)" if len(dict(odd)) > 1 else ""
             yield (
                 cell,
-                f"holds {holds}, which breaks a run of {survey.typed(neighbour)}{more}; "
-                f"copy {neighbour.a1} over it, unless that is meant",
+                f"this cell{more} holds {holds}, which breaks a run of formulas like "
+                f"{survey.typed(neighbour)}; if that is a mistake, copy {neighbour.a1} over it",
             )
 
 
 def _is_typed_arithmetic(survey: Survey, cell: Cell) -> bool:
-    """Such as =1/6, which is data and may differ from row to row."""
+    """Return whether a formula is arithmetic on constants alone, such as =1/6.
+
+    Such a formula is really data, so it may differ from row to row.
+    """
     return all(
         isinstance(node, Literal) or (isinstance(node, Call) and not node.name[0].isupper())
         for node in walk(survey.trees[cell])
@@ -58,14 +63,17 @@ def _is_typed_arithmetic(survey: Survey, cell: Cell) -> bool:
 
 
 def _says_the_same(survey: Survey, cell: Cell, neighbour: Cell) -> bool:
-    """Copying the neighbour would change only $ signs, or a name into its address."""
+    """Return whether copying `neighbour` over `cell` would leave the formula's meaning unchanged.
+
+    The two formulas may differ in their $ signs, or in using a defined name for an address.
+    """
     place = partial(survey.area, cell=cell)
     own = survey.trees.get(cell)
     return own is not None and spelling(own, place) == spelling(survey.trees[neighbour], place)
 
 
 def _is_intruder(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """Whether a cell after a run has no good reason to differ from it."""
+    """Return whether a cell that follows a run of copied formulas differs for no good reason."""
     if _restarts(survey, cell, run, step) or _is_on_a_diagonal(survey, cell):
         return False
     if cell not in survey.trees:
@@ -76,19 +84,22 @@ def _is_intruder(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> boo
 
 
 def _restarts(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """A recurrence begins again as it first began, as where replications are stacked."""
+    """Return whether a cell restarts a running calculation from its original starting value.
+
+    This happens where several replications of one calculation are stacked in a column.
+    """
     last, head = run[-1], stepped(run[0], step, -1)
     tree = survey.trees[last]
     recurs = any(area.holds(stepped(last, step, -1)) for area in survey.areas(tree, last))
     if not recurs or survey.content(cell) != survey.content(head):
         return False
-    # A stray 0 matches many a first row, so the blocks must also be of one length.
+    # A stray 0 often equals the starting value, so the two blocks must also be equally long.
     following = [survey.trees.get(stepped(cell, step, k + 1)) is tree for k in range(len(run) + 1)]
     return all(following[:-1]) and not following[-1]
 
 
 def _is_on_a_diagonal(survey: Survey, cell: Cell) -> bool:
-    """Of a matrix, such as the 1s among correlations."""
+    """Return whether a cell is on a matrix's diagonal, like the 1s in a correlation matrix."""
     own = survey.content(cell)
     return all(survey.content(cell.moved(k, k)) == own for k in (-1, 1)) and all(
         survey.content(stepped(cell, step)) != own for step in (DOWN, ACROSS)
@@ -96,7 +107,11 @@ def _is_on_a_diagonal(survey: Survey, cell: Cell) -> bool:
 
 
 def _is_in_a_line_of_its_own(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """It is filled the other way, as totals are, or it ends a line that is."""
+    """Return whether a cell belongs to another line of copied formulas that crosses the run.
+
+    A row of totals that crosses a column is an example. The cell at the end of such a line counts
+    too, even if its formula differs.
+    """
     crosswise, filled = step[::-1], survey.trees[run[-1]]
     for side in (-1, 1):
         near, far = (survey.trees.get(stepped(cell, crosswise, side * k)) for k in (1, 2))
@@ -107,7 +122,11 @@ def _is_in_a_line_of_its_own(survey: Survey, cell: Cell, run: list[Cell], step: 
 
 
 def _is_total(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """Of the run before it, or an AVERAGE of its own column in a row of SUMs."""
+    """Return whether a cell is a summary, and so may differ from the formulas beside it.
+
+    The cell either summarises the run before it, or applies another function to its own column, as
+    an AVERAGE does in a row of SUMs.
+    """
     own, filled = (survey.areas(survey.trees[c], cell) for c in (cell, run[-1]))
     if len(run) > 1 and any(area.holds(run[-1]) and area.holds(run[-2]) for area in own):
         return not any(area.size > 1 and area.holds(run[-1]) for area in filled)

@@ -1,9 +1,9 @@
-"""The list of the audit's rules, and turning what they find into warnings."""
+"""Lists the audit's rules, and turns their findings into warnings."""
 
 from simbook.calculation.trial import Trial
 from simbook.verification.audit import draws, drift, fills, ranges, stored
 from simbook.verification.audit.survey import Survey
-from simbook.verification.results import Check, Checker
+from simbook.verification.results import Check, Checker, counted
 
 _AUDIT = Checker("audit")
 _MOST_OF_A_KIND = 10
@@ -20,12 +20,16 @@ _RULES = (
 
 
 def audit(calculation: Trial) -> list[Check]:
+    """Run every audit rule, and return the warnings, or one passing check if there are none.
+
+    Each rule reports at most ten findings in full, followed by a count of the rest.
+    """
     survey, checks = Survey(calculation), []
     for rule in _RULES:
         found = sorted(dict(rule(survey)).items(), key=lambda f: survey.model.reading_order(f[0]))
         checks += [_AUDIT.warned(cell, message) for cell, message in found[:_MOST_OF_A_KIND]]
         if rest := found[_MOST_OF_A_KIND:]:
-            checks.append(
-                _AUDIT.warned(rest[0][0], f"and {len(rest):,} more like the last, from here on")
-            )
-    return checks or [_AUDIT.passed("none of the usual mistakes")]
+            more = counted(len(rest), "more place")
+            message = f"the previous warning also applies in {more}, starting with this cell"
+            checks.append(_AUDIT.warned(rest[0][0], message))
+    return checks or [_AUDIT.passed("the audit found none of the common spreadsheet mistakes")]

@@ -1,4 +1,4 @@
-"""Telling whether two formulas say the same thing in different ways."""
+"""Recognises formulas that mean the same thing but are written differently."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,7 @@ from simbook.formula.tree import Call, Invoke, Name, Node, Ref
 
 
 def unbracketed(node: Node) -> Node:
+    """Return an expression without any brackets or leading plus signs around it."""
     while isinstance(node, Call) and node.name in ("()", "u+"):
         node = node.args[0]
     return node
@@ -17,9 +18,11 @@ def _as_written(node: Ref | Name) -> object:
 
 
 def spelling(tree: Node, place: Callable[[Ref | Name], object] = lambda _: None) -> str:
-    """The same whatever the redundant brackets, or the order of the two sides of + and *.
+    """Return a text that is equal for formulas that differ only in how they are written.
 
-    References are compared as they are written, but for those whose cells `place` gives.
+    Redundant brackets are ignored, and so is the order of the two operands of + and *. If `place`
+    returns the cells that a reference or name points to, those cells are compared. Otherwise the
+    reference is compared as it is written.
     """
 
     def spelled(node: Node) -> str:

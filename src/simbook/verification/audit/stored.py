@@ -1,4 +1,4 @@
-"""Stored values that the formulas do not give."""
+"""The audit rule for values saved in the file that do not match their formulas."""
 
 import numpy as np
 
@@ -15,27 +15,32 @@ from simbook.xlsx.cells import TRUE
 from simbook.xlsx.model import Kind
 from simbook.xlsx.package import Package
 
-_TOLERANCE = 1e-7  # LibreOffice stores 15 digits, and long sums magnify the loss
+_TOLERANCE = 1e-7  # LibreOffice stores only 15 digits, and long sums magnify the loss.
 _OF_THE_MOMENT = {"NOW", "TODAY", "CELL", "INFO"}
 
 
 def stale_values(survey: Survey) -> Findings:
-    """Take the stored draws as given, and see whether the other stored values follow from them."""
+    """Find the first cell whose saved value differs from what its formula calculates.
+
+    Cells that call a random function or read the clock keep their saved values, and the other cells
+    are recalculated from those.
+    """
     program, stored = survey.program, survey.model.stored
     if not any(stored.values()):
-        return  # a program that cannot calculate stores nothing, or 0 in every cell
+        return  # A library that cannot calculate saves no values, or 0 in every cell.
     drawn = program.cells_where(lambda s: s.random or bool(s.functions & _OF_THE_MOMENT))
     drawn |= program.cells_where(lambda s: s.kind is Kind.DATA_TABLE) & program.random
     drawn = drawn[program.anchor_of]
-    # What is stored for a random spill, and for its readers, need not come from one calculation.
+    # The saved values of a random spilled array, and of the cells that depend on it, may come from
+    # different calculations.
     spills = program.cells_where(lambda s: s.kind is Kind.SPILL or s.has_other_draws)
     unsure = program.downstream(spills & program.random)
     if any(cell not in stored for cell in program.cells(drawn & ~unsure)):
         return
     stale = _differing(program, drawn | unsure)
     if stale:
-        # A difference in the last digit can tip a comparison. So try again, from the stored
-        # values of all the cells that agree.
+        # A difference in the last digit can change the result of a comparison. To rule that out,
+        # calculate again while all the cells that agreed keep their saved values.
         agreeing = program.cells_where(lambda shape: shape.kind is Kind.ORDINARY)
         agreeing[
             program.ids(c for c in program.cells(agreeing) if c in stale or c not in stored)
@@ -46,20 +51,23 @@ def stale_values(survey: Survey) -> Findings:
         count = "1 cell differs" if len(stale) == 1 else f"{len(stale):,} cells differ"
         yield (
             cell,
-            f"shows {shown(stored[cell])} as saved, but its formula gives {shown(stale[cell])} "
-            f"({count}); {_remedy(survey.calculation.package)}",
+            f"the value saved in this cell is {shown(stored[cell])}, but its formula gives "
+            f"{shown(stale[cell])} ({count}); {_remedy(survey.calculation.package)}",
         )
 
 
 def _differing(program: Program, given: Array) -> dict[Cell, Scalar]:
-    """The values that differ from those stored, when the given cells keep theirs."""
+    """Recalculate the workbook, and return the new values that differ from the saved ones.
+
+    The cells marked in the mask `given` are not recalculated, but keep their saved values.
+    """
     stored, pinned = program.model.stored, program.cells(given)
     run = Run(program, Draws(), given=program.ids(pinned))
     with run.texts.in_use():
         data = box_all(map(stored.get, pinned))[:, None]
     try:
         run.chunk(np.zeros(1, np.uint64), data)
-    except Outgrown:  # its size follows the clock
+    except Outgrown:  # The size of a spilled array depends on the clock.
         return {}
     judged = program.calculated & ~given & ~run.store.failed[:-1]
     cells = [cell for cell in program.cells(judged) if cell in stored]
@@ -69,12 +77,13 @@ def _differing(program: Program, given: Array) -> dict[Cell, Scalar]:
         return {
             cells[k]: value
             for k in np.flatnonzero(unlike(found, box_all(saved), _TOLERANCE)).tolist()
-            if (value := unbox(found[k])) != saved[k]  # LibreOffice stores TRUE as 1
+            if (value := unbox(found[k])) != saved[k]  # LibreOffice stores TRUE as 1.
             if not (isinstance(value, ExcelError) and isinstance(saved[k], ExcelError))
         }
 
 
 def _remedy(package: Package) -> str:
+    """Return advice on a mismatched saved value, based on how the file was last saved."""
     workbook = package.xml(package.workbook_part)
     settings = {
         name: value
@@ -82,10 +91,10 @@ def _remedy(package: Package) -> str:
         for element in workbook.iterfind("{*}" + tag)
         for name, value in element.items()
     }
-    # Libraries sign as Excel too, but they ask for a calculation on opening.
+    # Libraries also name Excel as the application, but they ask for a recalculation on opening.
     if settings.get("appName") != "xl" or settings.get("fullCalcOnLoad") in TRUE:
         return "Excel did not save this file, so do not rely on the values stored in it"
     is_automatic = settings.get("calcMode", "auto") == "auto"
     if is_automatic and settings.get("calcCompleted", "1") in TRUE:
-        return "Excel's value was up to date, so simbook may calculate this cell otherwise"
-    return "turn on automatic calculation, press F9 and save"
+        return "Excel's value was up to date, so simbook may differ from Excel on this formula"
+    return "in Excel, turn on automatic calculation, press F9 and save the file"

@@ -1,6 +1,6 @@
-"""Which of the error values in a workbook are faults.
+"""Decides which of the Excel errors in a workbook, such as #N/A, are faults.
 
-- `shown`: the cells that show an error, and where each arose.
-- `meant` and `first_rows`: the errors that do no harm where they arise.
-- `judge`: whether even those spoil a result, and the message.
+- `shown` finds the cells that show an error, and the cell where each error arose.
+- `meant` and `first_rows` recognise errors that are harmless in the cell where they arise.
+- `judge` checks whether a harmless error spoils a result elsewhere, and writes the message.
 """

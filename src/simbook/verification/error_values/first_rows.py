@@ -1,4 +1,7 @@
-"""Errors at the start of a running statistic, which has too little data there."""
+"""Recognises errors in the first rows of a running statistic, where there is too little data.
+
+For example, a running standard deviation shows #DIV/0! in its first row, which has only one number.
+"""
 
 from collections.abc import Iterator
 from itertools import takewhile
@@ -9,7 +12,7 @@ from simbook.formula.tree import Call, Name, Node, Ref, walk
 from simbook.verification.audit.survey import ACROSS, DOWN, Step, calls_any, stepped
 from simbook.verification.error_values.shown import Errors
 
-# The starts of the names of functions that fail on too few numbers or degrees of freedom.
+# A function whose name starts with one of these fails on too few numbers or degrees of freedom.
 _NEED_DATA = (
     *("STDEV", "VAR", "SKEW", "KURT", "AVERAGE", "MEDIAN", "MODE", "GEOMEAN", "HARMEAN"),
     *("CORREL", "PEARSON", "RSQ", "COVAR", "SLOPE", "INTERCEPT", "STEYX", "FORECAST"),
@@ -18,13 +21,14 @@ _NEED_DATA = (
 )
 _COUNTING = ("ROW", "COLUMN", ":")
 _REPEATING = ("MAP", "SCAN", "BYROW", "BYCOL", "MAKEARRAY", "OFFSET")
-_FEW = 3  # KURT needs four numbers
+_FEW = 3  # KURT needs four numbers, so its first three rows fail.
 _DEEPEST = 6
 
 
 def first_rows(errors: Errors, origins: set[Cell]) -> set[Cell]:
+    """Return the cells among `origins` that fail only because too few rows come before them."""
     found: set[Cell] = set()
-    for step in (DOWN, ACROSS, (-1, 0), (0, -1)):  # a table may also run up or to the left
+    for step in (DOWN, ACROSS, (-1, 0), (0, -1)):  # A table may also run up or to the left.
         for start in errors.origins:
             if not _is_alike(errors, stepped(start, step, -1), start):
                 found.update(_early_errors(errors, start, step))
@@ -32,7 +36,11 @@ def first_rows(errors: Errors, origins: set[Cell]) -> set[Cell]:
 
 
 def _is_alike(errors: Errors, cell: Cell, other: Cell) -> bool:
-    """They call the same functions. First rows are often typed a little differently."""
+    """Return whether two cells hold formulas that call the same functions.
+
+    The formulas need not be exact copies, because a table's first row is often written a little
+    differently from the rest.
+    """
     ids, program = errors.program.index.ids, errors.program
     if cell not in ids or not program.calculated[ids[cell]] or errors.value(cell) == "":
         return False
@@ -41,7 +49,11 @@ def _is_alike(errors: Errors, cell: Cell, other: Cell) -> bool:
 
 
 def _early_errors(errors: Errors, start: Cell, step: Step) -> Iterator[Cell]:
-    """Those that open a run of formulas, if more data is all that they lack."""
+    """Yield the error cells at the start of a line of similar formulas that only lack data.
+
+    The line begins at `start` and runs in the direction `step`. Nothing is yielded unless the later
+    formulas in the line work.
+    """
     run = [start]
     while _is_alike(errors, following := stepped(run[-1], step), start):
         run.append(following)
@@ -68,6 +80,7 @@ def _statistics(tree: Node) -> list[Call]:
 
 
 def _lacks_data(errors: Errors, tree: Node, cell: Cell, step: Step) -> bool:
+    """Return whether a cell's error comes from a statistic or divisor that grows with the rows."""
     value = errors.value(cell)
     suspects = [
         arg
@@ -83,7 +96,7 @@ def _lacks_data(errors: Errors, tree: Node, cell: Cell, step: Step) -> bool:
 
 
 def _accumulates(errors: Errors, node: Node, cell: Cell, step: Step, depth: int) -> bool:
-    """Whether a part of a formula counts the rows so far, or gathers something from them."""
+    """Return whether part of a formula counts the rows so far or gathers values from them."""
     if calls_any(node, _COUNTING):
         return True
     for ref in (n for n in walk(node) if isinstance(n, Ref | Name)):
@@ -98,7 +111,7 @@ def _accumulates(errors: Errors, node: Node, cell: Cell, step: Step, depth: int)
 
 
 def _fills_up(errors: Errors, here: Area, later: Area) -> bool:
-    """A moving window that starts above the data."""
+    """Return whether a moving range starts before the data, and so gains numbers as it moves."""
     now, then = (
         sum(isinstance(errors.value(cell), float) for cell in errors.filled(area))
         for area in (here, later)
@@ -107,11 +120,11 @@ def _fills_up(errors: Errors, here: Area, later: Area) -> bool:
 
 
 def _is_running(errors: Errors, cell: Cell, step: Step, depth: int) -> bool:
-    """A counter, a running total, or something calculated from one."""
+    """Return whether a cell holds a counter, a running total, or a value calculated from either."""
     values = [errors.value(stepped(cell, step, k)) for k in range(_FEW)]
     if values in ([0, 1, 2], [1, 2, 3]):
         return True
-    following = stepped(cell, step)  # the first row of a recurrence differs from the rest
+    following = stepped(cell, step)  # The first row of a running total has a different formula.
     if (tree := errors.trees.get(following)) is None:
         return False
     return cell.area in errors.areas(tree, following) or _accumulates(
@@ -120,7 +133,10 @@ def _is_running(errors: Errors, cell: Cell, step: Step, depth: int) -> bool:
 
 
 def _reads_past_the_edge(errors: Errors, tree: Node, cell: Cell, step: Step) -> bool:
-    """A change since the last row, as in B2/B1-1, meets a heading or nothing in the first."""
+    """Return whether a formula fails because it reads the previous row and there is none.
+
+    For example, B2/B1-1 finds a heading or an empty cell in B1 when row 2 is the first row of data.
+    """
     if errors.value(cell) not in (ExcelError.DIV0, ExcelError.VALUE, ExcelError.NUM):
         return False
     here = errors.areas(tree, cell)

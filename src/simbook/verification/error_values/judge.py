@@ -1,4 +1,4 @@
-"""The first error value that is a fault, or else why those that show are not."""
+"""Finds the first Excel error that is a fault, or explains why all the errors are harmless."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -11,12 +11,12 @@ from simbook.verification.error_values import meant
 from simbook.verification.error_values.first_rows import first_rows
 from simbook.verification.error_values.shown import Errors, origins_of
 
-_ASKED_FOR = "an #N/A that is meant"
-_PADDING = "the spare cells of an array"
+_ASKED_FOR = "a deliberate #N/A"
+_PADDING = "the unused cells of an array formula"
 _FIRST_ROWS = "the first rows of a running calculation"
 _CAUGHT = "an error that later formulas test for"
 
-# These hand on one cell of a range, or each in its place, so an error spoils no other cell.
+# These functions pick, move or count the cells of a range, so one error does not spoil the rest.
 _PICKING = (
     *("INDEX", "LOOKUP", "VLOOKUP", "HLOOKUP", "XLOOKUP", "MATCH", "XMATCH", "OFFSET", "CHOOSE"),
     *("TRANSPOSE", "SINGLE", "ROWS", "COLUMNS", "COUNT", "COUNTA", "COUNTIF", "COUNTIFS"),
@@ -24,24 +24,27 @@ _PICKING = (
 
 
 class Judgement(NamedTuple):
+    """The first harmful error with its message, if any, and remarks on harmless errors."""
+
     fault: tuple[Cell, str] | None
     remarks: list[str]
 
 
 def judge_errors(calculation: Trial) -> Judgement:
+    """Decide whether any Excel error in a calculated workbook is a fault."""
     origins = origins_of(calculation)
     if not origins:
         return Judgement(None, [])
     errors = Errors(calculation, origins)
     excuses = _excuses(errors)
+    count = "1 cell shows" if len(origins) == 1 else f"{len(origins):,} cells show"
     for cell, message in _faults(errors, excuses):
-        count = "1 cell shows" if len(origins) == 1 else f"{len(origins):,} cells show"
         return Judgement((cell, f"{message}; {count} an error"), [])
     firsts: dict[str, Cell] = {}
     for cell in _in_order(errors, excuses):
         firsts.setdefault(excuses[cell], origins[cell])
     reasons = " and ".join(f"{excuse} ({cell})" for excuse, cell in firsts.items())
-    return Judgement(None, [f"harmless errors show in {len(origins):,} of them, from {reasons}"])
+    return Judgement(None, [f"{count} a harmless error, which comes from {reasons}"])
 
 
 def _in_order(errors: Errors, cells: Iterable[Cell]) -> list[Cell]:
@@ -49,9 +52,10 @@ def _in_order(errors: Errors, cells: Iterable[Cell]) -> list[Cell]:
 
 
 def _excuses(errors: Errors) -> dict[Cell, str]:
-    """For each cell whose error did no harm where it arose, the reason."""
+    """Return the reason why each error is harmless, for cells whose error has a harmless cause."""
     excuses = dict.fromkeys(meant.asked_for(errors), _ASKED_FOR)
-    # What arose in a case of a data table says nothing of the cell as it stands on the sheet.
+    # A data table recalculates cells with other inputs, so its errors cannot be explained from the
+    # values that those cells have on the sheet.
     rest = {
         cell: origin
         for cell, origin in errors.origins.items()
@@ -70,7 +74,11 @@ def _excuses(errors: Errors) -> dict[Cell, str]:
 
 
 def _faults(errors: Errors, excuses: dict[Cell, str]) -> Iterator[tuple[Cell, str]]:
-    """Those that are most worth hearing of come first."""
+    """Yield a cell and a message for each harmful error, with the most useful first.
+
+    Cells where a harmful error arises come first, then a result that a harmless error spoils, and
+    then errors that arise only inside a data table.
+    """
     faulty = _in_order(errors, errors.origins.keys() - excuses.keys())
     in_tables = [cell for cell in faulty if errors.is_in_data_table(cell)]
     for origin in _in_order(errors, {errors.origins[cell] for cell in faulty} - excuses.keys()):
@@ -83,20 +91,23 @@ def _faults(errors: Errors, excuses: dict[Cell, str]) -> Iterator[tuple[Cell, st
             spoiled[tree] = cell
     if spoiled:
         cell = errors.program.first_of(spoiled.values())
-        advice = "leave that cell out, or test for its error"
-        yield cell, f"{_gives(errors, cell, cell)} because of {errors.origins[cell]}; {advice}"
+        advice = "leave that cell out of the formula, or handle its error with IFERROR"
+        cause = f"because of the error in {errors.origins[cell]}"
+        yield cell, f"{_gives(errors, cell, cell)} {cause}; {advice}"
     for cell in in_tables:
         origin = errors.origins[cell]
         yield origin, f"{_gives(errors, origin, cell)} {_case(errors, cell)}"
 
 
 def _gives(errors: Errors, origin: Cell, showing: Cell) -> str:
+    """Return a clause saying that `origin` produces the error that the cell `showing` displays."""
     anchor = errors.anchor(origin)
-    holds = f"{errors.typed(anchor)} gives" if anchor in errors.trees else "holds"
+    holds = f"{errors.typed(anchor)} gives" if anchor in errors.trees else "this cell holds"
     return f"{holds} {shown(errors.value(showing))}"
 
 
 def _case(errors: Errors, cell: Cell) -> str:
+    """Return a phrase that names the inputs for which a data table calculates one of its cells."""
     table = errors.formula(cell)
     assert table and table.extent
     headings = (
@@ -104,33 +115,37 @@ def _case(errors: Errors, cell: Cell) -> str:
         (table.column_input, cell._replace(column=table.extent.left - 1)),
     )
     case = " and ".join(f"{to.a1} is {shown(errors.value(at))}" for to, at in headings if to)
-    return f"when {case}, the case at {cell} of the data table {table.extent.a1}"
+    return f"when {case}, which the data table {table.extent.a1} tries in {cell}"
 
 
 def _is_spoiled(errors: Errors, cell: Cell, excuse: str) -> bool:
-    """Whether a result is lost to an error that was harmless where it arose."""
+    """Return whether a cell's result is lost to an error that was harmless where it arose."""
     origin, anchor = errors.origins[cell], errors.anchor(cell)
     if cell == origin or anchor not in errors.trees or excuse == _CAUGHT:
         return False
     if _summarises_errors(errors, anchor):
         return True
     if excuse == _ASKED_FOR and origin not in errors.model.constants:
-        return False  # a whole series may be switched off
+        return False  # The author may use NA() to switch off a whole chart series.
     return not errors.working_copies(cell) and not _heads_a_column(errors, cell, origin)
 
 
 def _heads_a_column(errors: Errors, cell: Cell, origin: Cell) -> bool:
-    """The first row of a table may have formulas of its own, which have no copies."""
+    """Return whether a cell is in the same row as its error's origin, above a working formula.
+
+    Such a cell is taken to be in a table's first row, whose formulas may have no copies.
+    """
     below = cell.moved(1)
     return cell.row == origin.row and below in errors.trees and below not in errors.origins
 
 
 def _summarises_errors(errors: Errors, cell: Cell) -> bool:
-    """Whether a formula sums up a range whose numbers are lost among its errors."""
+    """Return whether a formula summarises a range that holds errors as well as numbers."""
     extent, working = errors.model.formulas[cell].extent, errors.working_copies(cell)
     if extent and extent.size > 1 and working:
         return False
     calls = (n for n in walk(errors.trees[cell]) if isinstance(n, Call) and n.name not in _PICKING)
     areas = (errors.area(arg, cell) for call in calls for arg in call.args)
-    # Each row of a long table may summarise a few cells, and then has the gaps that they have.
+    # A small range does not count. If each row of a long table summarises a few cells, that row
+    # is expected to show an error wherever those cells do.
     return any(a and a.size > max(1, 2 * working) and errors.mixes_with_numbers(a) for a in areas)

@@ -1,4 +1,4 @@
-"""Errors that the author asked for, allowed for, or could not avoid."""
+"""Recognises Excel errors that the workbook's author intended, handled or could not avoid."""
 
 import re
 from collections import defaultdict
@@ -21,20 +21,21 @@ _BROKEN = (ExcelError.REF, ExcelError.NAME)
 
 
 def _marked(text: str) -> str:
+    """Return formula text with #NULL! in place of each NA() or #N/A that is outside quotes."""
     return _NA_OR_QUOTED.sub(lambda found: found[1] or _MARKER.value, text)
 
 
 def _recalculated(errors: Errors, model: Model) -> dict[Cell, object]:
-    """A changed model's results, from the draws that `verify` uses."""
+    """Calculate a changed copy of the workbook with the same random numbers as `verify` uses."""
     run = one_trial(Program(model), Draws(), 0)
     return {**Trial(errors.calculation.package, run, {}, "numpy", []).results}
 
 
 def asked_for(errors: Errors) -> set[Cell]:
-    """The cells whose #N/A comes from NA(), or was typed.
+    """Return the cells whose #N/A is deliberate: it comes from NA() or was entered by hand.
 
-    A formula may hold a look-up as well as NA(). To tell which gave the error, the workbook is
-    calculated again with another error in place of NA().
+    A formula may contain both NA() and a look-up that can fail. To tell which of them caused the
+    error, the workbook is calculated again with a different error in place of NA().
     """
     model = errors.model
     missing = [cell for cell in errors.origins if errors.value(cell) is ExcelError.NA]
@@ -51,7 +52,7 @@ def asked_for(errors: Errors) -> set[Cell]:
         if (text := _marked((formula := model.formulas[cell]).text)) != formula.text
     }
     if formulas or (names and sources):
-        # Parsed formulas are kept by their text, so the copy may share them.
+        # Parsed formulas are cached by their text, so the copy can safely share the cache.
         changed = replace(model.with_formulas(formulas), names={**model.names, **names})
         results = _recalculated(errors, changed)
         for cell in missing:
@@ -62,7 +63,7 @@ def asked_for(errors: Errors) -> set[Cell]:
 
 
 def padding(errors: Errors, origins: set[Cell]) -> set[Cell]:
-    """The #N/A in the cells of an array's range that its result does not fill."""
+    """Return the cells among `origins` that show #N/A because an array result is too small."""
     missing = {c for c in origins if errors.value(c) is ExcelError.NA and errors.anchor(c) != c}
     found = {cell for cell in missing if _is_beside_regression_statistics(errors, cell)}
     formulas = {
@@ -79,7 +80,10 @@ def padding(errors: Errors, origins: set[Cell]) -> set[Cell]:
 
 
 def _is_beside_regression_statistics(errors: Errors, cell: Cell) -> bool:
-    """LINEST's last three rows have only two columns, however many coefficients there are."""
+    """Return whether a cell lies in the unused corner of the result of LINEST or LOGEST.
+
+    The last three rows of that result use only two columns, however many coefficients there are.
+    """
     anchor = errors.anchor(cell)
     call = unbracketed(errors.trees[anchor]) if anchor in errors.trees else None
     is_regression = isinstance(call, Call) and call.name in ("LINEST", "LOGEST")
@@ -88,14 +92,14 @@ def _is_beside_regression_statistics(errors: Errors, cell: Cell) -> bool:
 
 
 def caught(errors: Errors, origins: set[Cell]) -> set[Cell]:
-    """Those in working cells, which later formulas test for and which reach no result."""
+    """Return the cells among `origins` whose error is handled later and reaches no final result."""
     spread = defaultdict(list)
     for cell, origin in errors.origins.items():
         spread[origin].append(cell)
     found = set()
     for origin in sorted(origins & errors.origins.keys()):
         value, tree = errors.value(origin), errors.trees.get(origin)
-        # A formula that fails wherever it is copied is broken, whatever hides that.
+        # A formula that fails in all of its copies is broken, even if later formulas hide that.
         is_lone = all(
             errors.trees.get(origin.moved(*side)) is not tree
             for side in ((1, 0), (-1, 0), (0, 1), (0, -1))
@@ -109,6 +113,7 @@ def caught(errors: Errors, origins: set[Cell]) -> set[Cell]:
 
 
 def _is_only_a_step(errors: Errors, cell: Cell) -> bool:
+    """Return whether some formula reads this cell and either shows an error or tests for one."""
     return any(
         reader in errors.origins or errors.tests_for_errors(reader)
         for reader in errors.readers(cell)

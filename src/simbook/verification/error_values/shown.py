@@ -1,4 +1,4 @@
-"""The error values of one calculation."""
+"""Finds the Excel errors that a calculated workbook shows, and where they arose."""
 
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from simbook.xlsx.model import Formula, Kind
 
 
 def origins_of(calculation: Trial) -> dict[Cell, Cell]:
-    """For each calculated cell that shows an error, the cell where it arose."""
+    """Map each calculated cell that shows an error to the cell where that error arose."""
     program = calculation.program
     data = calculation.boxed_values(np.arange(program.size))
     wrong = np.flatnonzero((boxed.kinds(data) == boxed.ERROR) & program.calculated)
@@ -21,12 +21,18 @@ def origins_of(calculation: Trial) -> dict[Cell, Cell]:
 
 
 class Errors(Survey):
+    """A view of a calculated workbook that also knows where each of its errors arose."""
+
     def __init__(self, calculation: Trial, origins: dict[Cell, Cell]) -> None:
         super().__init__(calculation)
         self.origins = origins
 
     def anchor(self, cell: Cell) -> Cell:
-        """The cell that holds the formula: another one, inside an array or a data table."""
+        """Return the cell that holds the formula for `cell`.
+
+        That is `cell` itself, unless it lies in an array or a data table, whose first cell holds
+        the formula.
+        """
         index = self.program.index
         return index.cells[self.program.anchor_of[index.ids[cell]]]
 
@@ -38,7 +44,7 @@ class Errors(Survey):
         return formula is not None and formula.kind is Kind.DATA_TABLE
 
     def mixes_with_numbers(self, area: Area) -> bool:
-        """Whether a range holds both errors and numbers."""
+        """Return whether a range holds both errors and numbers."""
         kinds = self._kinds[self.program.index.within(area)]
         return bool((kinds == boxed.ERROR).any() and (kinds == boxed.NUMBER).any())
 
@@ -47,7 +53,7 @@ class Errors(Survey):
         return boxed.kinds(self.calculation.boxed_values(np.arange(self.program.size)))
 
     def working_copies(self, cell: Cell) -> int:
-        """How many cells get a value that is no error from this cell's formula."""
+        """Count the cells in which this cell's formula, or a copy of it, produces no error."""
         return self._working.get(self.anchor(cell), 0)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Workers, both forked and spawned as on Windows and macOS."""
+"""Tests of worker processes, both forked (as on Linux) and spawned (as on Windows and macOS)."""
 
 import json
 import os
@@ -54,7 +54,7 @@ def test_a_worker_that_cannot_start_is_reported(monkeypatch):
 def test_jobs_change_no_number(either_way, tmp_path):
     path = write(tmp_path / "x.xlsx", {"A1": "=LN(RAND()-B1)*C1", "A2": "=NOW()+0*RAND()"})
     book = simbook.load(path)
-    path.unlink()  # the file is not read again
+    path.unlink()  # The workers must not need to read the file again.
     one, two = (
         book.sweep("B1", [0, 0.5], "A1", trials=200_000, seed=3, inputs={"C1": 2}, jobs=jobs)
         for jobs in (1, 2)
@@ -76,7 +76,7 @@ print(runs["true_mean"].mean, simbook.grade({str(KEY)!r}, {str(KEY)!r})[0].score
 """
     (tmp_path / "script.py").write_text(script, encoding="utf-8")
     (tmp_path / "class").mkdir()
-    (tmp_path / "class/signal.py").write_text("raise SystemExit")  # as if handed in
+    (tmp_path / "class/signal.py").write_text("raise SystemExit")  # A student could submit this.
     command = [sys.executable, tmp_path / "script.py"]
     result = subprocess.run(command, cwd=tmp_path / "class", capture_output=True, timeout=120)
     assert (result.stdout.split(), result.stderr) == ([b"once", b"22.5", b"5.0"], b"")

@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Helpers for writing a file safely, making a zip archive, and finding a folder's workbooks."""
 
 import io
 import os
@@ -18,26 +18,37 @@ _UNIX = 3
 
 
 def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse a target that is an input, a folder, read-only, or open in a spreadsheet program."""
+    """Raise FileError if `path` must not be overwritten.
+
+    A path is refused if it is one of the `inputs`, a folder, a read-only file, or a file that is
+    open in a spreadsheet program.
+    """
     try:
         if not path.exists():
             return
     except OSError as error:
-        raise FileError(f"cannot be written: {error.strerror}", path) from None
+        raise FileError(f"the file cannot be written: {error.strerror}", path) from None
     if any(source.exists() and path.samefile(source) for source in inputs):
-        raise FileError("is the input file, which is never overwritten; choose another name", path)
+        raise FileError(
+            "this is the input file, which simbook never overwrites; choose another name", path
+        )
     if not path.is_file():
-        raise FileError("is a folder or a device; give the name of a file", path)
+        raise FileError("this is a folder or a device, not a file; give the name of a file", path)
     if not os.access(path, os.W_OK) or not path.stat().st_mode & 0o222:
-        raise FileError("is read-only", path)
+        raise FileError("the file is read-only; make it writable, or choose another name", path)
     for lock in (f"~${path.name}", f".~lock.{path.name}#"):
         if path.with_name(lock).exists():
-            raise FileError(f"is locked by Excel or LibreOffice; close it, or delete {lock}", path)
+            advice = f"close it there, or delete the lock file {lock}"
+            raise FileError(f"the file is locked by Excel or LibreOffice; {advice}", path)
 
 
 @contextmanager
 def whole_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[BinaryIO]:
-    """Write beside the target and rename, so that a failure leaves the old file as it was."""
+    """Open a stream whose content replaces the file at `path` only if writing succeeds.
+
+    The data goes to a temporary file in the same folder, which is renamed at the end. A failure
+    therefore leaves any existing file unchanged.
+    """
     check_writable(path, inputs)
     draft = path.with_name(f".{secrets.token_hex(6)}.part")
     try:
@@ -46,23 +57,29 @@ def whole_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[BinaryIO]:
             yield stream
         draft.replace(path)
     except (FileExistsError, NotADirectoryError):
-        raise FileError(f"cannot be written: {path.parent} is not a folder", path) from None
+        reason = f"the file cannot be written: {path.parent} is not a folder"
+        raise FileError(reason, path) from None
     except PermissionError:
-        raise FileError("cannot be written: it is locked, or permission is denied", path) from None
+        reason = "the file cannot be written: it is locked, or permission is denied"
+        raise FileError(reason, path) from None
     except OSError as error:
-        raise FileError(f"cannot be written: {error.strerror}", path) from None
+        raise FileError(f"the file cannot be written: {error.strerror}", path) from None
     finally:
         with suppress(OSError):
             draft.unlink()
 
 
 def write_whole(path: Path, data: bytes, inputs: Iterable[Path] = ()) -> None:
+    """Write `data` to a file, leaving any existing file unchanged if writing fails."""
     with whole_file(path, inputs) as stream:
         stream.write(data)
 
 
 def zip_of(parts: Mapping[str, bytes], modes: Mapping[str, int] | None = None) -> bytes:
-    """The same bytes at any time, on any system. `modes` are Unix permissions, by name."""
+    """Return a zip archive of `parts`, with the same bytes at any time and on any system.
+
+    `modes` maps the name of each part to its Unix permissions.
+    """
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in parts.items():
@@ -74,15 +91,15 @@ def zip_of(parts: Mapping[str, bytes], modes: Mapping[str, int] | None = None) -
 
 
 def is_clutter(name: str) -> bool:
-    """A lock file, or one that macOS leaves beside each file."""
+    """Return whether a name belongs to a lock file, a hidden file or macOS's metadata folder."""
     return name.startswith(("~$", ".")) or name == "__MACOSX"
 
 
 def workbooks_in(path: Path) -> list[Path]:
-    """The path itself, unless it is a folder."""
+    """Return the workbook files in a folder, or just `[path]` if the path is not a folder."""
     if not path.is_dir():
         return [path]
     found = [file for file in sorted(path.iterdir()) if file.suffix.lower() in WORKBOOK_SUFFIXES]
     if found := [file for file in found if not is_clutter(file.name)]:
         return found
-    raise FileError("has no workbook in it", path)
+    raise FileError("the folder has no workbook in it", path)

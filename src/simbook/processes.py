@@ -1,7 +1,8 @@
-"""A pool of worker processes that starts alike from a command, a script or a notebook.
+"""A pool of worker processes that works the same from a command, a script or a notebook.
 
-Where `multiprocessing` cannot fork, each of its workers runs the caller's script again, which goes
-wrong unless the script has a guard. Ours are plain subprocesses there, and import only simbook.
+On systems where `multiprocessing` cannot fork, each of its workers runs the user's script again.
+That goes wrong unless the script has an `if __name__ == "__main__"` guard. On those systems, this
+pool starts ordinary subprocesses instead, which import only simbook.
 """
 
 import gc
@@ -25,8 +26,8 @@ from simbook.errors import SimbookError
 Job = Callable[[Any], Any]
 
 _READY = b"simbook is ready\n"
-_GRACE = 2  # seconds for a worker to unwind
-_GLANCE = 0.1  # seconds between looks at the clock; on Windows, Ctrl-C cannot break a wait
+_GRACE = 2  # seconds that a worker gets to clean up before it is killed
+_GLANCE = 0.1  # seconds per wait; it is short because Ctrl-C cannot interrupt a wait on Windows
 _PROGRAM = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
     "from simbook.processes import serve_parent; serve_parent()"
@@ -34,19 +35,26 @@ _PROGRAM = (
 
 
 class Lost(Enum):
-    """In place of an answer."""
+    """The reason why a task has no answer. The pool returns one of these in place of the answer."""
 
-    LATE = auto()
-    ENDED = auto()
+    LATE = auto()  # The task ran past its time limit.
+    ENDED = auto()  # The worker process died.
 
 
 def can_fork() -> bool:
-    """A fork needs no imports and no copy of the job. Windows has none, and macOS's is unsafe."""
+    """Return whether worker processes can be started by forking this process.
+
+    Forking is preferred, because the worker need not import anything or unpickle the job. Windows
+    cannot fork, and forking is unsafe on macOS.
+    """
     return sys.platform == "linux" and not multiprocessing.current_process().daemon
 
 
 class Pool:
-    """Calls `job(task)` in up to `size` processes. The job, tasks and answers must pickle."""
+    """Runs `job(task)` for many tasks, in up to `size` worker processes.
+
+    The job, the tasks and the answers must all be picklable.
+    """
 
     def __init__(self, job: Job, size: int) -> None:
         self._job, self._size = job, size
@@ -54,13 +62,18 @@ class Pool:
         self._inbox: queue.SimpleQueue[tuple[_Worker, Any]] = queue.SimpleQueue()
 
     def answers(self, tasks: Sequence[Any], seconds: float = math.inf) -> Iterator[tuple[int, Any]]:
-        """Each task's place and answer, as it is finished. An exception is an answer too."""
+        """Run the tasks, and yield (index in `tasks`, answer) as each one finishes.
+
+        If the job raises an exception, that exception is the task's answer. If a task takes longer
+        than `seconds` or its worker dies, the answer is a member of `Lost`.
+        """
         waiting = list(enumerate(tasks))[::-1]
         self._give_out(waiting, seconds)
         for _ in tasks:
             while (finished := self._collect()) is None:
                 self._give_out(waiting, seconds)
-            self._give_out(waiting, seconds)  # first, so that no worker waits for the caller
+            # Hand out tasks before yielding, so that workers stay busy while the caller works.
+            self._give_out(waiting, seconds)
             yield finished
 
     def close(self) -> None:
@@ -68,6 +81,7 @@ class Pool:
             self._workers.pop().stop()
 
     def _give_out(self, waiting: list[tuple[int, Any]], seconds: float) -> None:
+        """Hand waiting tasks to idle workers, and start more workers if they are needed."""
         for worker in self._workers:
             if waiting and worker.is_ready and worker.place is None:
                 worker.give(*waiting.pop(), seconds)
@@ -75,11 +89,15 @@ class Pool:
         first = len(self._workers)
         for _ in range(min(self._size - first, len(waiting) - starting)):
             self._workers.append(_Worker(self._job))
-        for worker in self._workers[first:]:  # only now, since forks and threads do not mix well
+        # Start the threads after all the forks, because forking with threads running is risky.
+        for worker in self._workers[first:]:
             threading.Thread(target=worker.listen, args=(self._inbox,), daemon=True).start()
 
     def _collect(self) -> tuple[int, Any] | None:
-        """Wait a moment for news, and give it if it is of a task."""
+        """Wait briefly for a task to finish, and return its index and answer, or else None.
+
+        A worker that has died or run past its deadline is stopped and removed from the pool.
+        """
         late = [w for w in self._workers if w.deadline < time.monotonic() and not w.has_answered]
         try:
             worker, answer = (late[0], Lost.LATE) if late else self._inbox.get(timeout=_GLANCE)
@@ -97,6 +115,8 @@ class Pool:
 
 
 class _Worker:
+    """One worker process, with the pipes that carry its tasks and answers."""
+
     def __init__(self, job: Job) -> None:
         self.is_ready = self.has_answered = False
         self.place: int | None = None
@@ -109,12 +129,16 @@ class _Worker:
             raise SimbookError(f"a worker process could not be started: {error}") from None
 
     def listen(self, inbox: "queue.SimpleQueue[tuple[_Worker, Any]]") -> None:
-        """In a thread, since Windows cannot wait on several pipes. The first news is None."""
+        """Put each of this worker's answers into `inbox`, until the worker ends.
+
+        The first message is None, which means that the worker is ready. This method runs in its own
+        thread, because Windows cannot wait on several pipes at once.
+        """
         try:
             with self._answers, suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._tasks.write(self._job)
                 self._tasks.flush()
-                # Whatever Python printed as it started comes before this line.
+                # Skip anything that Python printed while it started, up to the ready line.
                 if any(line.endswith(_READY) for line in self._answers):
                     inbox.put((self, None))
                     while True:
@@ -126,7 +150,7 @@ class _Worker:
 
     def give(self, place: int, task: Any, seconds: float) -> None:
         self.place, self.deadline, self.has_answered = place, time.monotonic() + seconds, False
-        with suppress(OSError):  # `listen` reports that it has ended
+        with suppress(OSError):  # If the worker has died, `listen` reports that.
             _send(self._tasks, task)
 
     def stop(self) -> None:
@@ -144,7 +168,10 @@ class _Worker:
 
 
 def end_with_children(process_id: int) -> None:
-    """For Windows, where a process that is ended has no chance to end those that it started."""
+    """End a Windows process together with all the processes that it started.
+
+    Windows gives a terminated process no chance to end its children itself.
+    """
     program = f"{os.environ.get('SYSTEMROOT', 'C:/Windows')}/System32/taskkill.exe"
     with suppress(OSError):
         subprocess.run([program, "/T", "/F", "/PID", str(process_id)], capture_output=True)
@@ -154,7 +181,7 @@ def _forked(job: Job) -> tuple[Any, IO[bytes], IO[bytes]]:
     (their_tasks, tasks), (answers, their_answers) = os.pipe(), os.pipe()
 
     def serve() -> None:
-        os.close(tasks)  # so that the pipe ends when the parent does
+        os.close(tasks)  # This lets the worker see the end of the pipe when the parent exits.
         os.close(answers)
         _serve(job, os.fdopen(their_tasks, "rb"), os.fdopen(their_answers, "wb"))
 
@@ -175,17 +202,19 @@ def _spawned() -> tuple[Any, IO[bytes], IO[bytes]]:
 
 
 def serve_parent() -> None:
-    """All that a spawned worker does."""
-    gc.set_threshold(100_000)  # a model is many small objects, and none of them is garbage
+    """Run a spawned worker: read the job from standard input, and then answer tasks."""
+    # Collect garbage rarely, because a loaded workbook is many small objects that all stay in use.
+    gc.set_threshold(100_000)
     answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # so that no print lands among the answers
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Keep printed text out of the answers.
     _serve(pickle.load(sys.stdin.buffer), sys.stdin.buffer, answers)
 
 
 def _serve(job: Job, tasks: IO[bytes], answers: IO[bytes]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # unwinds, and so ends any LibreOffice
-    with suppress(EOFError, OSError):  # the parent has gone
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent process handles Ctrl-C.
+    # Exiting through an exception runs the clean-up code, which stops any running LibreOffice.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    with suppress(EOFError, OSError):  # These mean that the parent has exited.
         answers.write(_READY)
         answers.flush()
         while True:

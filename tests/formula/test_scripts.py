@@ -1,4 +1,4 @@
-"""Names in scripts whose vowels are combining marks."""
+"""Tests of names in writing systems, such as Thai, whose vowels are combining marks."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""The mapping from a call to its uniform is permanent."""
+"""Tests that pin the random number that each call gets, which must never change."""
 
 import hashlib
 
@@ -10,7 +10,7 @@ from helpers import ENGINES, book, column, data_table, spill
 
 
 def splitmix64(state, n):
-    """Output n, from 0, of the published generator, in plain integers."""
+    """Return output n, counted from 0, of the published SplitMix64, using Python integers."""
     z = (state + (n + 1) * 0x9E3779B97F4A7C15) % 2**64
     z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
     z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64

@@ -1,4 +1,4 @@
-"""Templates, and Strict OOXML."""
+"""Tests of Excel templates and of files in the Strict OOXML format."""
 
 import re
 

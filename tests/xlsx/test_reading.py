@@ -1,4 +1,4 @@
-"""Files as people save them, broken files, and hostile ones."""
+"""Tests of reading workbooks, including unusual, damaged and malicious files."""
 
 import random
 import re
@@ -124,7 +124,7 @@ BAD_FILES = {
     "password": b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"),
     "not an Excel workbook": zipped({"notes.txt": b"hello"}),
     "is damaged": edited(PLAIN, "</sheetData>", "<row>"),
-    "never expanded": edited(PLAIN, "<worksheet", ENTITIES),
+    "has an XML DOCTYPE": edited(PLAIN, "<worksheet", ENTITIES),
     "outside the sheet": with_rows('<row><c r="A9999999"><v>1</v></c></row>'),
     "filled cells": with_rows('<row><c r="A1"><f t="array" ref="A1:XFD1048576">1</f></c></row>'),
 }

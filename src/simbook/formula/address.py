@@ -1,4 +1,4 @@
-"""Cells and rectangles of cells. Rows and columns count from 1."""
+"""Addresses of cells and of rectangular ranges. Rows and columns are numbered from 1."""
 
 import re
 from collections.abc import Iterator
@@ -31,11 +31,12 @@ def column_number(letters: str) -> int:
 
 
 def reads_as_reference(name: str) -> bool:
+    """Return whether Excel would mistake a name for a cell reference, such as AB12 or R1C1."""
     return _LIKE_A_REFERENCE.fullmatch(name) is not None
 
 
 def quoted(sheet: str) -> str:
-    """A sheet's name as a formula must spell it."""
+    """Return a sheet's name as it is written in a formula, in single quotes if it needs them."""
     if re.fullmatch(r"[A-Za-z_]\w*", sheet, re.A) and not reads_as_reference(sheet):
         return sheet
     return "'" + sheet.replace("'", "''") + "'"
@@ -47,6 +48,8 @@ def unquoted(sheet: str) -> str:
 
 
 class Cell(NamedTuple):
+    """The address of one cell."""
+
     sheet: str
     row: int
     column: int
@@ -67,6 +70,8 @@ class Cell(NamedTuple):
 
 
 class Area(NamedTuple):
+    """The address of a rectangular range of cells. All four edges are included."""
+
     sheet: str
     top: int
     left: int
@@ -99,11 +104,11 @@ class Area(NamedTuple):
 
     @property
     def absolute(self) -> str:
-        """With dollar signs and no sheet, as in $B$6:$C$9."""
+        """The address with dollar signs and without the sheet, as in $B$6:$C$9."""
         return re.sub(r"([A-Z]+)(\d+)", r"$\1$\2", self.a1)
 
     def cells(self) -> Iterator[Cell]:
-        """In reading order."""
+        """Yield the range's cells row by row, from left to right."""
         for row in range(self.top, self.bottom + 1):
             for column in range(self.left, self.right + 1):
                 yield Cell(self.sheet, row, column)
@@ -120,13 +125,18 @@ class Area(NamedTuple):
 
 
 class Edge(NamedTuple):
-    """One side of a reference: a row or column if `fixed` by a $, else a distance from the cell."""
+    """The top, left, bottom or right side of a reference in a formula.
+
+    If the side has a $ sign, `fixed` is true and `number` is a row or column number. Otherwise
+    `number` is the distance from the cell that holds the formula.
+    """
 
     number: int
     fixed: bool
 
     def at(self, origin: int, last: int) -> int:
-        # Relative references in defined names wrap round the sheet.
+        """Return this side's row or column number, for a formula in row or column `origin`."""
+        # Relative references in defined names wrap around the edges of the sheet.
         return self.number if self.fixed else (origin + self.number - 1) % last + 1
 
 
@@ -134,7 +144,10 @@ Edges = tuple[Edge, Edge, Edge, Edge]
 
 
 def read_edges(text: str, row: int, column: int) -> Edges:
-    """The top, left, bottom and right of a reference such as A$1:B2, seen from a cell."""
+    """Return the top, left, bottom and right of a reference such as A$1:B2.
+
+    Sides without a $ sign are returned as distances from the cell at `row` and `column`.
+    """
     first, _, second = text.partition(":")
     top, left = _corner(first, row, column, 1, 1)
     if not second:
@@ -155,13 +168,14 @@ def _corner(text: str, row: int, column: int, no_row: int, no_column: int) -> tu
 
 
 def area_at(sheet: str, edges: Edges, row: int, column: int) -> Area:
+    """Return the range that a reference points to when its formula is at `row` and `column`."""
     top, bottom = edges[0].at(row, LAST_ROW), edges[2].at(row, LAST_ROW)
     left, right = edges[1].at(column, LAST_COLUMN), edges[3].at(column, LAST_COLUMN)
     return Area(sheet, min(top, bottom), min(left, right), max(top, bottom), max(left, right))
 
 
 def parse_area(text: str, sheet: str) -> Area:
-    """Read A1, $A$1:B2, A:A or 1:1; raises ValueError for anything else."""
+    """Return the range for an address such as A1, $A$1:B2, A:A or 1:1, or raise ValueError."""
     if not _AREA.fullmatch(text):
         raise ValueError(f"{text!r} is not a cell or a range")
     return area_at(sheet, read_edges(text, 1, 1), 1, 1)

@@ -1,4 +1,4 @@
-"""Formula text to tree, with Excel's precedence."""
+"""Parses a formula's text into a syntax tree, following Excel's operator precedence."""
 
 import math
 import re
@@ -32,8 +32,8 @@ _UNARY = 7
 _LOGICALS = {"TRUE": True, "FALSE": False}
 _REFERENCE_KINDS = ("area", "name", "table")
 _END = Token("end", "")
-# Tables, whole rows, whole columns and combining marks. Without them, one pattern finds every
-# relative reference.
+# Matches formulas that may contain table references, whole rows or columns, or combining marks.
+# In any other formula, _TEXT_OR_CELL finds every relative reference without tokenizing.
 _NEEDS_TOKENS = re.compile(r"[\[\\?]|[A-Za-z]:|:\$?\d|[^\w\x00-\x7f]")
 _TEXT_OR_CELL = re.compile(
     rf"""("[^"]*"|'[^']*')|(?<![\w.$])(\$?)((?a:{COLUMN}))(\$?)((?a:{ROW}))(?![\w.(!])""", re.I
@@ -41,14 +41,20 @@ _TEXT_OR_CELL = re.compile(
 
 
 def parse(text: str, row: int = 1, column: int = 1) -> Node:
-    """The tree of a formula, given without its "=", that stands in the given cell."""
+    """Return the syntax tree of a formula in the cell at `row` and `column`.
+
+    `text` must not include the leading "=".
+    """
     limits.FORMULA_LENGTH.check(len(text))
     with limits.room_to_recurse():
         return _Parser(tokenize(text), row, column).formula()
 
 
 def shape_key(text: str, row: int, column: int) -> Hashable:
-    """Equal for formulas that are copies of one another, and cheaper than parsing them."""
+    """Return a key that is equal for formulas that are copies of one another.
+
+    Computing this key is cheaper than parsing the formula.
+    """
     limits.FORMULA_LENGTH.check(len(text))
     if _NEEDS_TOKENS.search(text):
         return tuple(
@@ -56,7 +62,8 @@ def shape_key(text: str, row: int, column: int) -> Hashable:
             for token in tokenize(text)
         )
     parts: list[Any] = _TEXT_OR_CELL.split(text)
-    for at in range(2, len(parts), 6):  # each match gives any quoted text, then $, A, $ and 1
+    # Each match adds five groups: quoted text, or else the four parts of a reference like $A$1.
+    for at in range(2, len(parts), 6):
         if parts[at + 1]:
             parts[at + 1] = column_number(parts[at + 1]) - (0 if parts[at] else column)
             parts[at + 3] = int(parts[at + 3]) - (0 if parts[at + 2] else row)
@@ -64,13 +71,18 @@ def shape_key(text: str, row: int, column: int) -> Hashable:
 
 
 class Pattern(NamedTuple):
-    """A formula's text with gaps for the rows that change as it is filled down."""
+    """A template for quickly recognising copies of a formula further down its column.
+
+    `text` is the formula with %d in place of each relative row number. `offsets` holds the distance
+    of each of those rows from the formula's own row.
+    """
 
     text: str
     offsets: tuple[int, ...]
 
     @classmethod
     def of(cls, text: str, row: int) -> "Pattern | None":
+        """Return the template for a formula in `row`, or None if the formula is too complex."""
         if _NEEDS_TOKENS.search(text):
             return None
         offsets = []
@@ -84,13 +96,13 @@ class Pattern(NamedTuple):
         return cls(_TEXT_OR_CELL.sub(with_gap, text.replace("%", "%%")), tuple(offsets))
 
     def fits(self, text: str, row: int) -> bool:
-        """Whether the text, in this row of the same column, is a copy."""
+        """Return whether `text`, in `row` of the same column, is a copy of this formula."""
         rows = tuple([row + offset for offset in self.offsets])
         return self.text % rows == text and (not rows or 0 < min(rows) <= max(rows) <= LAST_ROW)
 
 
 def _without_spaces(tokens: list[Token]) -> list[Token]:
-    """Drop spaces, but for those between two references, which are an operator."""
+    """Remove spaces, except one between two references, which is the intersection operator."""
     kept: list[Token] = []
     for token, following in zip(tokens, [*tokens[1:], _END], strict=False):
         if token.kind != "space":
@@ -180,7 +192,7 @@ class _Parser:
         if token.text == "(":
             inside = self.arguments()
             if not inside or any(isinstance(node, Omitted) for node in inside):
-                raise CalculationError("the formula cannot be read: brackets with nothing in them")
+                raise _unreadable("a value is missing inside a pair of brackets")
             return Call("()" if len(inside) == 1 else ",", inside)
         if token.text == "{":
             return self.array()
@@ -214,7 +226,7 @@ class _Parser:
             rows.append(tuple(row))
         self.expect("}")
         if len(set(map(len, rows))) > 1:
-            raise CalculationError("the formula cannot be read: an array's rows differ in length")
+            raise _unreadable("the rows of an array in braces differ in length")
         return ArrayLiteral(tuple(rows))
 
 
@@ -232,6 +244,12 @@ def _constant(token: Token) -> Scalar:
 
 def _unexpected(token: Token) -> CalculationError:
     if token is _END:
-        return CalculationError("the formula cannot be read: it ends too soon")
-    hint = " (files separate arguments with commas in every language)" * (token.text == ";")
-    return CalculationError(f"the formula cannot be read: unexpected {str(token)[:40]!r}{hint}")
+        return _unreadable("it ends too soon")
+    reason = f"it has an unexpected {str(token)[:40]!r}"
+    if token.text == ";":
+        reason += "; a workbook file must separate arguments with commas, whatever Excel's language"
+    return _unreadable(reason)
+
+
+def _unreadable(reason: str) -> CalculationError:
+    return CalculationError(f"the formula cannot be read: {reason}")

@@ -1,4 +1,7 @@
-"""Functions newer than Excel 2007 are stored with a prefix; without it they give #NAME?."""
+"""Adds and removes the prefix, such as _xlfn., that files put on newer functions.
+
+A function added after Excel 2007 must be stored with its prefix, or Excel shows #NAME?.
+"""
 
 import re
 
@@ -29,11 +32,12 @@ _PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|pm|op)\.)+", re.I)
 
 
 def bare(name: str) -> str:
-    """The name of a function or of a LAMBDA's parameter, in capitals and without prefixes."""
+    """Return the name of a function or a LAMBDA parameter in capitals and without prefixes."""
     return _PREFIXES.sub("", name).upper()
 
 
 def stored_name(name: str) -> str:
+    """Return a function's name as a file must store it, with a prefix if it needs one."""
     if name in ("FILTER", "SORT"):
         return f"_xlfn._xlws.{name}"
     return f"_xlfn.{name}" if name in NEEDS_PREFIX else name

@@ -1,4 +1,4 @@
-"""Changes to a formula's text that leave the rest of it as its author wrote it."""
+"""Edits parts of a formula's text, and leaves the rest exactly as its author wrote it."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -19,11 +19,12 @@ def _respelt(text: str, kind: str, spell: Callable[[str], str]) -> str:
 
 
 def with_prefixes(text: str) -> str:
+    """Return a formula with the _xlfn. prefix added to each function that needs it."""
     return _respelt(text, "function", lambda name: stored_name(bare(name)))
 
 
 def as_typed(text: str) -> str:
-    """The formula as the formula bar shows it."""
+    """Return a formula from a file as Excel's formula bar shows it, with "=" and no prefixes."""
     tokens, typed = tokenize(text), []
     while tokens:
         token = tokens.pop(0)
@@ -39,7 +40,7 @@ def as_typed(text: str) -> str:
 
 
 def shifted(text: str, down: int, across: int) -> str:
-    """The formula after it is copied so many rows down and columns across."""
+    """Return a formula as it reads after being copied `down` rows and `across` columns."""
 
     def move(part: re.Match[str]) -> str:
         if part[1]:
@@ -52,29 +53,41 @@ def shifted(text: str, down: int, across: int) -> str:
 
 
 def with_spills(text: str, stands_for: Callable[[Token], str | None]) -> str:
-    """Respell A1#, which files store as ANCHORARRAY(A1), wherever `stands_for(A1)` gives a text."""
+    """Replace each reference to a spilled array, such as A1#, with other text.
+
+    `stands_for` is called with the token for A1 and returns the replacement, or None to keep the
+    reference. ANCHORARRAY(A1), which is how files store A1#, is replaced in the same way.
+    """
     kept: list[Token] = []
     for token in tokenize(text):
         kept.append(token)
         is_call = len(kept) > 2 and token.text == ")" and bare(str(kept[-3])) == "ANCHORARRAY("
         is_sign = len(kept) > 1 and token.text == "#"
         if (is_call or is_sign) and (spelling := stands_for(kept[-2])):
-            kept[-2 - is_call :] = [Token("other", spelling)]
+            length = 3 if is_call else 2
+            kept[-length:] = [Token("other", spelling)]
     return "".join(map(str, kept))
 
 
 def with_draws(text: str, draws: Sequence[str], is_random_function: Callable[[str], bool]) -> str:
-    """Put the given constants in place of the random calls, which count from the left."""
+    """Replace each call of a random function in a formula with the matching text from `draws`.
+
+    `draws` has one entry for each random call, in order from left to right.
+    """
     kept: list[Token | str] = []
     position = depth = 0
     for token in tokenize(text):
         is_random = token.kind == "function" and is_random_function(bare(token.text))
-        if depth:
-            depth += (token.kind == "function" or token.text == "(") - (token.text == ")")
+        if depth:  # Skip the arguments of a call that has been replaced.
+            if token.kind == "function" or token.text == "(":
+                depth += 1
+            elif token.text == ")":
+                depth -= 1
         elif is_random:
             kept.append(draws[position])
             depth = 1
         else:
             kept.append(token)
-        position += is_random
+        if is_random:
+            position += 1
     return "".join(map(str, kept))

@@ -1,4 +1,4 @@
-"""Cutting formula text into tokens. Joined again they give the text back, letter for letter."""
+"""Splits a formula's text into tokens. Joining the tokens reproduces the text exactly."""
 
 import re
 from typing import NamedTuple
@@ -6,8 +6,8 @@ from typing import NamedTuple
 from simbook.formula.address import AREA, COLUMN, ROW
 from simbook.formula.scalars import ExcelError
 
-# Wider than \w, which lacks the combining marks that spell the vowels of Thai and Hindi. No sign of
-# the formula language lies beyond ASCII, so all that does is a letter, but for spaces.
+# This matches more than \w, which lacks the combining marks used for vowels in Thai and Hindi.
+# All of a formula's operators are ASCII, so any other character except a space counts as a letter.
 LETTER = r"[^\s\x00-@\[-^`{-\x7f]"
 _IN_WORD = rf"(?:{LETTER}|[0-9.])"
 _WORD = rf"(?:{LETTER}|\\)(?:{LETTER}++|[0-9.\\?])*+"
@@ -39,7 +39,7 @@ _TOKEN = re.compile(
 class Token(NamedTuple):
     kind: str
     text: str
-    sheet: str = ""  # as written, with its quotes and its "!"
+    sheet: str = ""  # the sheet prefix as written, including its quotes and its "!"
 
     def __str__(self) -> str:
         return self.sheet + self.text + ("(" if self.kind == "function" else "")

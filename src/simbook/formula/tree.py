@@ -1,4 +1,8 @@
-"""The tree of a formula. References are relative, so a filled-down column shares one tree."""
+"""The nodes of a formula's syntax tree.
+
+A relative reference is stored as a distance from the formula's cell, so all the copies of a formula
+can share one tree.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,7 +30,7 @@ class ArrayLiteral(Node):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Omitted(Node):
-    """The gap in F(1,,3)."""
+    """An argument that is left empty, such as the second one in F(1,,3)."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -43,18 +47,22 @@ class Ref(Node):
 class Name(Node):
     sheet: str | None
     name: str
-    site: int  # how many names and calls stand before it in the text
+    site: int  # the number of names and calls that come before this name in the formula
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class TableRef(Node):
     table: str
-    selector: str  # what stands between the outer brackets
+    selector: str  # the text between the outer square brackets
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Call(Node):
-    """A function, an operator (named by its sign, "u-" if unary) or brackets (named "()")."""
+    """A call of a function, an operator, or a pair of brackets.
+
+    An operator's name is its sign, such as "+". The unary signs are "u-" and "u+", and brackets are
+    named "()".
+    """
 
     name: str  # in capitals, without prefixes
     args: tuple[Node, ...]
@@ -68,7 +76,7 @@ class Call(Node):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Invoke(Node):
-    """A call of something that is calculated, as in LAMBDA(x,x+1)(2)."""
+    """A call of a function that is itself the result of an expression, as in LAMBDA(x,x+1)(2)."""
 
     callee: Node
     args: tuple[Node, ...]
@@ -80,7 +88,7 @@ class Invoke(Node):
 
 
 def walk(tree: Node) -> Iterator[Node]:
-    """Every node once, parents first, from left to right."""
+    """Yield each node of a tree once, with parents before children and from left to right."""
     seen: set[Node] = set()
     stack = [tree]
     while stack:

@@ -1,11 +1,13 @@
-"""How the engines hold values: float arrays with the axes (cell, row, column, trial).
+"""Encodes every kind of cell value as a float, so that the engines can use NumPy arrays.
 
-Any axis may have length 1 and then broadcasts. What is not a number is stored in the spare bits
-of a NaN, so IF, INDEX and the store move text, blanks and errors as they move numbers:
+The arrays have the axes (cell, row, column, trial). Any axis may have length 1, and is then
+broadcast. Text, logicals, blanks and errors are "boxed", which means that they are encoded in the
+spare bits of a NaN. IF, INDEX and the store can therefore move them just as they move numbers.
 
-    bits 48-50  the kind      bits 24-47  what equality sees      bits 0-23  a detail
-
-The detail is the exact spelling of a text, or the cell in which an error arose.
+- Bits 48-50 hold the kind of value.
+- Bits 24-47 hold the key, which decides whether two values of one kind are equal.
+- Bits 0-23 hold a detail that equality ignores: the exact spelling of a text, or the cell where an
+  error arose.
 """
 
 from collections.abc import Iterable, Iterator
@@ -21,7 +23,7 @@ from simbook.formula.scalars import ExcelError, Scalar
 
 Array = NDArray[Any]
 
-# In the order in which Excel sorts them.
+# The kinds of value, in the order in which Excel sorts them.
 NUMBER, TEXT, LOGICAL, ERROR, EMPTY = range(5)
 DETAIL = (1 << 24) - 1
 _QUIET_NAN = 0x7FF8
@@ -33,6 +35,7 @@ def _box(kind: int, key: int = 0, detail: int = 0) -> float:
 
 
 def error(which: ExcelError) -> float:
+    """Return the float that encodes an Excel error."""
     return _box(ERROR, ERRORS.index(which))
 
 
@@ -47,32 +50,40 @@ def bits(data: Array) -> Array:
 
 
 def kinds(data: Array) -> Array:
+    """Return the kind of each encoded value: NUMBER, TEXT, LOGICAL, ERROR or EMPTY."""
     top = bits(data) >> 48
     top -= _QUIET_NAN
     return np.maximum(top, NUMBER, out=top)
 
 
 def is_kind(data: Array, kind: int) -> Array:
-    """Faster than `kinds`, for any kind but NUMBER."""
+    """Return a mask of the values of one kind.
+
+    This is faster than `kinds`, but cannot find NUMBER.
+    """
     return bits(data) >> 48 == _QUIET_NAN + kind
 
 
 def keys(data: Array) -> Array:
-    """Of boxed values: the number of a text or an error, or 0 and 1 for FALSE and TRUE."""
+    """Return the key that is encoded in each value that is not a number.
+
+    The key is the index of a text or an error, or 0 for FALSE and 1 for TRUE.
+    """
     return (bits(data) >> 24) & DETAIL
 
 
 def identities(data: Array) -> Array:
-    """Whole numbers that are equal just where the values are, with letter case ignored."""
+    """Return integers that are equal exactly where the values are equal, ignoring letter case."""
     return np.where(np.isnan(data), bits(data) & ~DETAIL, bits(np.where(data == 0, 0.0, data)))
 
 
 def holds(data: Array, boxed: float) -> Array:
-    """Where the data is one given text, logical, error or blank."""
+    """Return a mask of the elements that equal one encoded text, logical, error or blank."""
     return (bits(data) & ~DETAIL) == (int(np.float64(boxed).view(np.int64)) & ~DETAIL)
 
 
 def point(value: float | bool) -> Array:
+    """Return a single value as an array with four axes of length 1."""
     return np.array(value, ndmin=4)
 
 
@@ -80,7 +91,11 @@ ZERO, ONE = point(0.0), point(1.0)
 
 
 class Values:
-    """An operand. `plain` promises finite numbers only; data of dtype bool is all logical."""
+    """An array of cell values that a spreadsheet function takes or returns.
+
+    If `plain` is true, the array is known to hold only finite numbers. If the array's dtype is
+    bool, all its values are logicals. Otherwise it may hold any encoded values.
+    """
 
     __slots__ = ("data", "plain")
 
@@ -90,7 +105,7 @@ class Values:
 
     @classmethod
     def of(cls, result: "Array | float") -> "Values":
-        """From what NumPy calculated: infinity and a bare NaN become #NUM!."""
+        """Wrap the result of a NumPy calculation, turning infinities and real NaNs into #NUM!."""
         data = result if isinstance(result, np.ndarray) else point(result)
         if data.dtype == bool:
             return cls(data)
@@ -105,26 +120,33 @@ class Values:
 
     @property
     def boxed(self) -> Array:
+        """The values as a float array, with any bools encoded as Excel's TRUE and FALSE."""
         return np.where(self.data, TRUE, FALSE) if self.data.dtype == bool else self.data
 
     @property
     def size(self) -> tuple[int, int]:
-        """Rows and columns."""
+        """The number of rows and the number of columns."""
         return self.data.shape[1], self.data.shape[2]
 
     def part(self, data: Array) -> "Values":
-        """Elements picked from this one."""
+        """Wrap elements that were taken from this array, keeping its `plain` flag."""
         return Values(data, self.plain)
 
 
 class Chosen(Values):
-    """An array that IF chose element by element. To AVERAGE and its like, its blanks are 0."""
+    """An array that IF built by choosing each element separately.
+
+    AVERAGE and similar functions count the blanks in such an array as 0 instead of skipping them.
+    """
 
     __slots__ = ()
 
 
 class Texts:
-    """The texts that boxed values point to, and the date system in which text is read."""
+    """The table of strings that encoded text values point into.
+
+    It also records the workbook's date system, which is needed to read text as a date.
+    """
 
     def __init__(self, date1904: bool = False) -> None:
         self.date1904 = date1904
@@ -134,6 +156,7 @@ class Texts:
         self._size = 0
 
     def box(self, text: str) -> float:
+        """Return the float that encodes a string, adding the string to the table if it is new."""
         if text not in self._boxes:
             self._size += len(text) + 64
             limits.TEXT_SIZE.check(self._size)
@@ -143,7 +166,10 @@ class Texts:
         return self._boxes[text]
 
     def copy(self) -> "Texts":
-        """One to add to and then drop, so that text made in a trial does not pile up."""
+        """Return a copy of the table, to be extended and then discarded.
+
+        Working on a copy keeps the text that trials create from piling up in this table.
+        """
         other = Texts(self.date1904)
         other.strings, other._size = self.strings.copy(), self._size
         other._boxes, other._keys = self._boxes.copy(), self._keys.copy()
@@ -151,6 +177,7 @@ class Texts:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
+        """Make this the table that `box` and `unbox` use, for the length of a `with` block."""
         token = _TEXTS.set(self)
         try:
             yield
@@ -162,10 +189,12 @@ _TEXTS: ContextVar[Texts] = ContextVar("texts")
 
 
 def texts() -> Texts:
+    """Return the table of strings that is currently in use."""
     return _TEXTS.get()
 
 
 def box(value: Scalar) -> float:
+    """Encode a cell's value as a float."""
     if value is None:
         return BLANK
     if isinstance(value, bool | np.bool_):
@@ -180,8 +209,9 @@ def box_all(values: Iterable[Scalar]) -> Array:
 
 
 def unbox(value: float) -> Scalar:
+    """Decode a float into the cell value that it represents."""
     if value == value:
-        return float(value) + 0.0  # Excel has no negative zero
+        return float(value) + 0.0  # Adding 0.0 removes a negative zero, which Excel lacks.
     code = int(np.float64(value).view(np.int64))
     kind, key = (code >> 48) & 7, (code >> 24) & DETAIL
     if kind == TEXT:
@@ -192,12 +222,12 @@ def unbox(value: float) -> Scalar:
 
 
 def unbox_all(data: Array) -> Array:
-    """An object array of the same shape."""
+    """Decode an array of floats into an array of Python objects with the same shape."""
     return each_distinct(data, lambda value: value, object)
 
 
 def each_distinct(data: Array, function: Any, dtype: type = float) -> Array:
-    """Apply a Python function to each value, calling it once for values that repeat."""
+    """Apply a Python function to each decoded value, calling it only once per distinct value."""
     distinct, inverse = np.unique(bits(data), return_inverse=True)
     results: Array = np.empty(len(distinct), dtype)
     results[:] = [function(unbox(value)) for value in distinct.view(np.float64).tolist()]
@@ -205,7 +235,7 @@ def each_distinct(data: Array, function: Any, dtype: type = float) -> Array:
 
 
 def retold(data: Array, theirs: Texts, ours: Texts) -> Array:
-    """Values whose texts are in one table, with those texts in another."""
+    """Re-encode values so that their text points into the table `ours` instead of `theirs`."""
     is_text = is_kind(data, TEXT)
     if ours is theirs or not is_text.any():
         return data

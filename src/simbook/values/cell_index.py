@@ -1,4 +1,4 @@
-"""Numbering a workbook's filled cells, down each column in turn, and finding them again."""
+"""Gives each filled cell of a workbook an integer id, and finds ids from addresses."""
 
 from collections.abc import Iterable
 from operator import itemgetter
@@ -8,15 +8,17 @@ import numpy as np
 from simbook.formula.address import Area, Cell
 from simbook.values.boxed import Array
 
-# An address as one number: the sheet, the column and then the row.
 _ROW_BITS = _COLUMN_BITS = 21
 
 
 def address(sheet: Array | int, column: Array | int, row: Array | int) -> Array:
+    """Pack a sheet number, a column and a row into one integer that sorts in that order."""
     return np.asarray((((sheet << _COLUMN_BITS) + column) << _ROW_BITS) + row)
 
 
 class CellIndex:
+    """The ids of a workbook's filled cells, which count down each column in turn."""
+
     def __init__(self, sheets: list[str], cells: Iterable[Cell]) -> None:
         self.sheet_names = sheets
         self.sheet_numbers = {name: number for number, name in enumerate(sheets)}
@@ -28,29 +30,34 @@ class CellIndex:
         self.sheets, self.columns, self.rows = places[:, order]
         self.cells: list[Cell] = [*map(given.__getitem__, order.tolist())]
         self.ids = dict(zip(self.cells, range(len(given)), strict=True))
-        self.blank = len(given)  # the id of every cell that is not filled
+        self.blank = len(given)  # the id that all empty cells share
         self._addresses = np.append(address(self.sheets, self.columns, self.rows), 2**62)
 
     def id_of(self, cell: Cell) -> int:
         return self.ids.get(cell, self.blank)
 
     def find(self, sheets: Array | int, rows: Array, columns: Array) -> Array:
+        """Return the id of the cell at each position, or `blank` where the cell is empty."""
         wanted = address(sheets, columns, rows)
         found = self._addresses.searchsorted(wanted)
         return np.where(self._addresses[found] == wanted, found, self.blank)
 
     def grid(self, area: Area) -> Array:
+        """Return the ids of all the cells of a range, as an array of rows and columns."""
         rows, columns = np.ogrid[area.top : area.bottom + 1, area.left : area.right + 1]
         return self.find(self.sheet_numbers[area.sheet], rows, columns)
 
     def span(self, sheet: str, column: int, top: int, bottom: int) -> slice:
-        """The filled cells of a stretch of one column, whose ids follow one another."""
+        """Return the ids of one column's filled cells from row `top` to row `bottom`.
+
+        Those ids are consecutive, so they are returned as a slice.
+        """
         first = int(address(self.sheet_numbers[sheet], column, top))
         start, stop = self._addresses.searchsorted((first, first + bottom - top + 1)).tolist()
         return slice(start, stop)
 
     def within(self, area: Area) -> Array:
-        """The filled cells of an area of any size, in reading order."""
+        """Return the ids of a range's filled cells, row by row. Empty cells cost no time."""
         sheet, columns = self.sheet_numbers[area.sheet], np.arange(area.left, area.right + 1)
         starts = self._addresses.searchsorted(address(sheet, columns, area.top))
         stops = self._addresses.searchsorted(address(sheet, columns, area.bottom + 1))
@@ -59,6 +66,10 @@ class CellIndex:
 
 
 def expanded(starts: Array, counts: Array) -> tuple[Array, Array]:
-    """All members of the runs start, start + 1, ...: which run each is in, and its value."""
+    """List the members of several runs of consecutive integers.
+
+    Run i begins at `starts[i]` and has `counts[i]` members. Returns two arrays: the index of the
+    run that each member belongs to, and the member itself.
+    """
     runs = np.repeat(np.arange(len(counts)), counts)
     return runs, np.arange(len(runs)) + (starts - np.cumsum(counts) + counts)[runs]

@@ -16,11 +16,15 @@ from simbook.values.typed import number_in
 
 _POWERS = np.array([float(10**k) for k in range(23)])
 _TENS = np.array([0.0, *(float(f"1e{k}") for k in range(-307, 309))])
-NEAR = 1e-14  # two numbers further apart than this differ within 15 digits
+NEAR = 1e-14  # Numbers with a larger relative difference than this differ within 15 digits.
 
 
 def text_of(value: Scalar) -> str:
-    """A value as & joins it: 15 digits, and an exponent only past 20 characters."""
+    """Convert a value to text as Excel's & operator does.
+
+    A number keeps 15 significant digits, and gets an exponent only if it would otherwise be longer
+    than 20 characters.
+    """
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, bool):
@@ -53,22 +57,25 @@ def _converted(values: Values, convert: Callable[[str], float]) -> Array:
 
 
 def as_numbers(values: Values) -> Array:
-    """Numbers, and errors where there is none."""
+    """Convert values to numbers. Errors are kept, and text that is no number becomes #VALUE!."""
     return _converted(values, _number_or_error)
 
 
 def as_logicals(values: Values) -> Array:
-    """Numbers, of which 0 is FALSE, and errors."""
+    """Convert values to numbers for use as conditions, where 0 means FALSE.
+
+    Errors are kept, and any text other than "TRUE" or "FALSE" becomes #VALUE!.
+    """
     return _converted(values, _logical_or_error)
 
 
 def as_texts(values: Values) -> Array:
-    """An object array of str. Errors must be looked for separately."""
+    """Convert values to an object array of strings. The caller must check for errors separately."""
     return each_distinct(values.boxed, lambda value: str(text_of(value)), object)
 
 
 def errors_in(values: Values) -> Array | None:
-    """Errors where the values have them and 0 elsewhere; None if there are none."""
+    """Return the error values with 0 in place of all others, or None if there are no errors."""
     if values.plain or values.data.dtype == bool:
         return None
     wrong = boxed.is_kind(values.data, boxed.ERROR)
@@ -76,10 +83,10 @@ def errors_in(values: Values) -> Array | None:
 
 
 def round15(data: Array) -> Array:
-    """Numbers rounded to the 15 significant digits that Excel shows."""
+    """Round numbers to the 15 significant digits that Excel shows."""
     with np.errstate(all="ignore"):
         places = 14 - np.floor(np.log10(np.abs(data)))
-        scalable = (places >= 0) & (places <= 22)  # these powers of ten are exact
+        scalable = (places >= 0) & (places <= 22)  # These powers of ten are exact as floats.
         scale = _POWERS[np.where(scalable, places, 0).astype(int)]
         scaled = np.abs(data * scale)
         result = np.rint(data * scale) / scale
@@ -91,7 +98,7 @@ def round15(data: Array) -> Array:
 
 @lru_cache(maxsize=4096)
 def shown_as(number: float) -> tuple[float, float]:
-    """The least and the greatest float that show the same 15 digits as this one."""
+    """Return the smallest and largest floats that round to the same 15 digits as `number`."""
 
     def edge(towards: float) -> float:
         last, digits = number, float(f"{number:.15g}")
@@ -105,9 +112,12 @@ def shown_as(number: float) -> tuple[float, float]:
 
 
 def shown_between(numbers: Array) -> tuple[Array, Array]:
-    """Bounds on what shows the same 15 digits as each number, to within the last bit."""
+    """Return lower and upper bounds on the floats that round to the same 15 digits as each number.
+
+    This is the array form of `shown_as`. Its bounds may be off in the last bit.
+    """
     size = np.abs(round15(numbers))
-    # Just below a power of ten, the digits are ten times as fine.
+    # Just below a power of ten, the 15th digit is worth a tenth as much as just above it.
     below, above = (_TENS[_TENS.searchsorted(size, side) - 1] * 5e-15 for side in ("left", "right"))
     near, far = (
         np.fmin(size - below * (size > 0), np.abs(numbers)),
@@ -128,7 +138,7 @@ MIRRORED = {">=": "<=", "<=": ">=", "<": ">", ">": "<", "=": "=", "<>": "<>"}
 
 
 def within(sign: str, number: Array, low: Array | float, high: Array | float) -> Array:
-    """Compare with what shows the same digits from `low` to `high`."""
+    """Compare numbers with a target, treating everything from `low` to `high` as equal to it."""
     if sign not in ("=", "<>"):
         return COMPARISONS[sign](number, low if sign in ("<", ">=") else high)
     equal = (number >= low) & (number <= high)
@@ -136,7 +146,7 @@ def within(sign: str, number: Array, low: Array | float, high: Array | float) ->
 
 
 def compare_numbers(sign: str, left: Array, right: Array) -> Array:
-    """Compare at 15 digits, so that 0.7+0.1 equals 0.8."""
+    """Compare numbers to 15 significant digits as Excel does, so that 0.7+0.1 equals 0.8."""
     compare = COMPARISONS[sign]
     if left.size == 1 < right.size:
         return compare_numbers(MIRRORED[sign], right, left)
@@ -151,7 +161,7 @@ def compare_numbers(sign: str, left: Array, right: Array) -> Array:
 
 
 def compare(sign: str, left: Array, right: Array) -> Array:
-    """Compare any boxed values: numbers come before text, and text before logicals."""
+    """Compare encoded values of any kind. Numbers sort before text, and text before logicals."""
     if sign in ("=", "<>") and right.size == 1 and is_some_text(right.item()):
         equal = boxed.holds(left, right.item())
         return equal if sign == "=" else ~equal
@@ -167,12 +177,13 @@ def compare(sign: str, left: Array, right: Array) -> Array:
 
 
 def is_some_text(value: float) -> bool:
+    """Return whether an encoded value is text that is not empty."""
     text = unbox(value)
     return type(text) is str and text != ""
 
 
 def _blank_like(data: Array, other: Array) -> Array:
-    """A blank compares as "", FALSE or 0, whichever is the other side's kind."""
+    """Replace each blank with "", FALSE or 0, to match the kind of value it is compared with."""
     blank = boxed.holds(data, boxed.BLANK)
     if not blank.any():
         return data
@@ -184,7 +195,10 @@ def _blank_like(data: Array, other: Array) -> Array:
 
 
 def sort_keys(*arrays: Array) -> list[Array]:
-    """Numbers that put values of one kind in order, across all the arrays."""
+    """Replace the values in each array with numbers that sort values of one kind as Excel does.
+
+    The numbers can be compared across all the arrays.
+    """
     words = [unbox_all(data[boxed.kinds(data) == boxed.TEXT]) for data in arrays]
     ordered = sorted({word.lower() for found in words for word in set(found)}, key=_alphabetical)
     place = {word: float(rank) for rank, word in enumerate(ordered)}
@@ -200,7 +214,10 @@ def sort_keys(*arrays: Array) -> list[Array]:
 
 
 def _alphabetical(word: str) -> tuple[list[tuple[bool, str]], str]:
-    """Accents count last, and punctuation comes before digits and letters."""
+    """Return a key for sorting text as Excel does.
+
+    Punctuation sorts before digits and letters, and accents matter only for breaking ties.
+    """
     letters = [c for c in unicodedata.normalize("NFD", word) if not unicodedata.combining(c)]
     return [(letter.isalnum(), letter) for letter in letters], word
 
@@ -212,7 +229,11 @@ def has_wildcards(value: Scalar) -> bool:
 
 @lru_cache(maxsize=1024)
 def wildcard_pattern(text: str, *, whole: bool = True) -> re.Pattern[str]:
-    """* is any text, ? is any character, and ~ makes the next one stand for itself."""
+    """Compile text with Excel's wildcards into a regular expression that ignores case.
+
+    An asterisk matches any text, a question mark matches any one character, and a tilde makes the
+    next character literal. If `whole` is true, the match must reach the end of the text.
+    """
     pieces = [""]
     for part in re.findall(r"~.|[^~]", text, re.S):
         if part == "*":
@@ -227,7 +248,10 @@ def wildcard_pattern(text: str, *, whole: bool = True) -> re.Pattern[str]:
 
 
 def unlike(first: Array, second: Array, tolerance: float = AGREEMENT) -> Array:
-    """Where boxed values differ: numbers by more than the tolerance, and text by more than case."""
+    """Return a mask of the places where two arrays of encoded values differ.
+
+    Numbers must differ by more than the tolerance, and text must differ by more than letter case.
+    """
     with np.errstate(all="ignore"):
         close = np.abs(first - second) <= tolerance * np.maximum(1, np.abs(second))
     return (

@@ -1,4 +1,4 @@
-"""Latin hypercube and Sobol sampling: draws that are spread evenly over the trials of a run."""
+"""Latin hypercube and Sobol sampling, which spread random numbers evenly over the trials."""
 
 import warnings
 from itertools import pairwise
@@ -16,13 +16,20 @@ _SOBOL_STEP, _EDGE = 2.0**-30, 2.0**-53
 
 
 def replicate_bounds(trials: int) -> Array:
-    """The first trial of each replicate, and then the number of trials."""
+    """Split a run into independent groups of trials, called replicates, and return their bounds.
+
+    The result holds the first trial of each replicate, followed by the total number of trials.
+    """
     count = min(trials, max(_REPLICATES, -(-trials // _LARGEST_REPLICATE)))
     return np.arange(count + 1) * trials // count
 
 
 class Design:
-    """Each replicate is a design of its own, with a dimension for each of the draws in `keys`."""
+    """The Latin hypercube or Sobol points for all the trials of a run.
+
+    Each replicate (an independent group of trials) has its own set of points. The points have one
+    dimension for each random call that `keys` identifies.
+    """
 
     def __init__(self, sampling: str, seed: int, trials: int, keys: Array) -> None:
         self._sampling, self._seed, self.bounds = sampling, seed, replicate_bounds(trials)
@@ -35,18 +42,23 @@ class Design:
         return vars(self) | {"_replicates": {}, "_chunk": (np.zeros(0), np.zeros(0))}
 
     def over(self, plain: Array, keys: Array, trials: Array, lanes: Array | slice) -> Array:
-        """The plain draws of these keys, with the design's in place of those that it has."""
+        """Overwrite ordinary random numbers with the design's points, for the calls that it covers.
+
+        `plain` holds the ordinary numbers of the random calls in `keys`. It is changed in place and
+        returned.
+        """
         keys = np.broadcast_to(keys[..., 0], plain.shape[:-1])
         places = np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)
         if (ours := self._keys[places] == keys).any():
             points = self._points(trials)[self._dimensions[places[ours]]][:, lanes]
-            if self._sampling == "sobol":  # its points lie on a grid, which includes 0
+            if self._sampling == "sobol":
+                # Sobol points lie on a grid that includes 0, so move each within its grid step.
                 points += _SOBOL_STEP * plain[ours]
             plain[ours] = np.clip(points, _EDGE, 1 - _EDGE, out=points)
         return plain
 
     def _points(self, trials: Array) -> Array:
-        """With the axes (dimension, trial)."""
+        """Return the design's points for these trials, with the axes (dimension, trial)."""
         if not np.array_equal(trials, self._chunk[0]):
             numbers = np.minimum(trials.astype(np.int64), self.bounds[-1] - 1)
             which = self.bounds.searchsorted(numbers, "right") - 1
@@ -59,7 +71,7 @@ class Design:
         return self._chunk[1]
 
     def _replicate(self, number: int) -> Array:
-        from scipy.stats import qmc  # slow to import
+        from scipy.stats import qmc  # Imported here because it is slow to import.
 
         if number not in self._replicates:
             size = int(self.bounds[number + 1] - self.bounds[number])
@@ -67,6 +79,7 @@ class Design:
                 self._replicates.clear()
             kind = qmc.Sobol if self._sampling == "sobol" else qmc.LatinHypercube
             engine = kind(len(self._keys), rng=np.random.default_rng([number, self._seed]))
-            with warnings.catch_warnings(action="ignore"):  # that Sobol likes a power of two
+            # SciPy warns when the number of Sobol points is not a power of two.
+            with warnings.catch_warnings(action="ignore"):
                 self._replicates[number] = engine.random(size)
         return self._replicates[number]

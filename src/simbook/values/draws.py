@@ -1,4 +1,8 @@
-"""The uniform that a random call gets. This mapping is permanent: see docs/reference/draws.md."""
+"""Computes the uniform random number that each random call gets in each trial.
+
+The number depends only on the seed, the trial and where the call is. This mapping must never change
+between releases; see docs/reference/draws.md.
+"""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
@@ -13,7 +17,8 @@ from simbook.formula.address import Cell
 from simbook.values.boxed import Array
 from simbook.values.designs import Design
 
-# What each step of a context starts with.
+# A call can be reached through an array element, a defined name, a LAMBDA or a data table's cell.
+# Each such step is folded into the call's key, starting with one of these tags.
 ELEMENT, NAME_USE, LAMBDA_CALL, TABLE_CELL = 1, 2, 3, 4
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
@@ -34,20 +39,20 @@ def checked_trial(trial: object) -> int:
 
 @dataclass(frozen=True)
 class Draws:
-    """Where the random calls of one calculation get their numbers."""
+    """The settings that decide which random numbers the calls in one calculation get."""
 
     seed: int = 0
-    # Uniforms given by the caller, by cell and position of the call.
+    # Numbers that the user supplied, keyed by cell and by the position of the call in its formula.
     chosen: Mapping[tuple[Cell, int], float] = field(default_factory=dict)
-    # Cells that take the draws of another address, as a student's take the key's.
+    # Cells that use another cell's random numbers, as a student's cells use the answer key's.
     aliases: Mapping[Cell, Cell] = field(default_factory=dict)
-    # Bends (uniforms, columns, trials), to reach corners that chance seldom visits.
+    # A function of (uniforms, columns, trials) that distorts the numbers, to test rare situations.
     warp: Callable[[Array, Array, Array], Array] | None = None
     # Cells that get 1 - U in place of U.
     mirrored: frozenset[Cell] = frozenset()
-    # Spreads some of the draws evenly over the trials.
+    # A Latin hypercube or Sobol design, which spreads some calls' numbers evenly over the trials.
     design: Design | None = None
-    # Is told the keys of each cell's draws, as they are made.
+    # A function that is called with each cell and the keys of its random numbers as they are drawn.
     listener: Callable[[Cell, Array], None] | None = None
 
     def __post_init__(self) -> None:
@@ -55,11 +60,12 @@ class Draws:
 
 
 def strides(numbers: Array | int) -> Array:
+    """Return the amount that SplitMix64 adds to its state to reach each of these output numbers."""
     return (np.array(numbers, dtype=np.uint64, ndmin=1) + np.uint64(1)) * _GAMMA
 
 
 def _mix(state: Array, spare: Array) -> Array:
-    """SplitMix64's output function, in place."""
+    """Apply SplitMix64's output function to `state` in place, using `spare` as scratch space."""
     for shift, multiplier in zip(SHIFTS, MULTIPLIERS, strict=False):
         state ^= np.right_shift(state, shift, out=spare)
         state *= multiplier
@@ -68,7 +74,11 @@ def _mix(state: Array, spare: Array) -> Array:
 
 
 def fold(key: Array, path: Sequence[Array | int]) -> Array:
-    """For each n of the path, go on to output n of the SplitMix64 whose state is the key."""
+    """Derive a new key from `key` and a sequence of integers.
+
+    For each integer n in turn, the key is replaced by output number n of a SplitMix64 generator
+    whose state is the key.
+    """
     for number in path:
         state = key + strides(number)
         key = _mix(state, np.empty_like(state))
@@ -81,22 +91,30 @@ def sheet_number(sheet: str) -> int:
 
 
 def cell_keys(seed: int, sheets: Array | int, rows: Array | int, columns: Array | int) -> Array:
+    """Return the key from which all the random numbers of each cell are derived."""
     return fold(np.zeros(1, np.uint64), (seed, sheets, rows, columns))
 
 
 def uniforms(key: Array, trial_strides: Array) -> Array:
-    """(k + 1/2) / 2^52, where k is the top 52 bits of the trial's output."""
+    """Return the uniform random number for each key and trial, strictly between 0 and 1.
+
+    The number is (k + 1/2) / 2^52, where k is the top 52 bits of SplitMix64's output for the trial.
+    """
     state = key + trial_strides
     state = _mix(state, np.empty_like(state))
     state >>= SHIFTS[3]
-    state |= _BITS_OF_ONE  # now 1 + k / 2^52, as a float
+    state |= _BITS_OF_ONE  # Read as a float, these bits are 1 + k / 2^52.
     numbers = state.view(np.float64)
     numbers -= 1 - 2.0**-53
     return numbers
 
 
 def plain_uniforms(seed: int, calls: Sequence[tuple[Cell, int]], trial: int = 0) -> list[float]:
-    """The draws of calls with no context, each given by its cell and position."""
+    """Return the random numbers that the given calls get in one trial.
+
+    Each call is given as a cell and the call's position in that cell's formula. The calls must not
+    be inside an array, a defined name, a LAMBDA or a data table.
+    """
     paths = [
         (sheet_number(cell.sheet), cell.row, cell.column, position) for cell, position in calls
     ]

@@ -1,4 +1,8 @@
-"""Exceptions that say why a calculation cannot go on as it began. The engines catch them all."""
+"""Exceptions that tell the engine why a calculation cannot continue in the way it started.
+
+The engines catch all of these, so they never reach the user. A "batch" here is the group of cells
+and trials that are being calculated together.
+"""
 
 import math
 
@@ -7,12 +11,12 @@ import numpy as np
 from simbook import limits
 from simbook.values.boxed import Array, bits
 
-# Elements in one temporary array; larger work is cut up.
+# The most elements that one temporary array may have. Larger work is split up.
 _WORKING_SET = 6_000_000
 
 
 class Unsupported(Exception):
-    """The cell cannot be calculated; the argument is the reason."""
+    """simbook cannot calculate the cell. The exception's argument is the reason."""
 
 
 class Circular(Unsupported):
@@ -20,43 +24,53 @@ class Circular(Unsupported):
 
 
 class NeedsOne(Unsupported):
-    """A function was given an array where it takes one value, and must be called for each."""
+    """A function got an array where it takes one value, so it must be called once per element."""
 
     def __init__(self) -> None:
-        super().__init__("an array stands where simbook can take only one value")
+        super().__init__("the formula uses an array where simbook supports only one value")
 
 
 class Diverges(Exception):
-    """The cells or trials of a batch cannot go together: split them by label, or else in half."""
+    """The cells or trials being calculated together must be split into smaller groups.
+
+    If `labels` is given, those with equal labels stay together. Otherwise they are split in half.
+    """
 
     def __init__(self, labels: Array | None = None) -> None:
         self.labels = labels
 
 
 class TooManyTrials(Diverges):
-    """An array that all the cells share is too large, so splitting the cells would not help."""
+    """A temporary array is too large, so the trials must be split into smaller groups.
+
+    All the cells share the array, so splitting the cells would not help.
+    """
 
 
 class Pending(Exception):
-    """A reference made at run time points to cells that are not calculated yet."""
+    """A reference computed at run time, as by OFFSET, points to cells not yet calculated."""
 
     def __init__(self, cells: Array) -> None:
         self.cells = cells
 
 
 class Outgrown(Exception):
-    """A spill needs more cells than it had when the program was made."""
+    """A spilled array needs more cells than were reserved for it when the run was planned."""
 
     def __init__(self, cell: int, height: int, width: int) -> None:
         self.cell, self.height, self.width = cell, height, width
 
 
 class Unsuited(Exception):
-    """A run on kernels must start again on NumPy; the argument is the reason."""
+    """A run on compiled code must start again on NumPy. The exception's argument is the reason."""
 
 
 def same_everywhere(data: Array) -> Array:
-    """The value that all cells and trials of the batch share; splits the batch if there is none."""
+    """Return the single value that all the cells and trials being calculated share.
+
+    Raises Diverges if their values differ, so that the engine splits them into groups that agree.
+    Raises NeedsOne if the value is an array with several rows or columns.
+    """
     if data.shape[1] * data.shape[2] > 1:
         raise NeedsOne
     labels = bits(data) if data.dtype == float else data
@@ -66,12 +80,19 @@ def same_everywhere(data: Array) -> Array:
 
 
 def anywhere(holds: Array) -> bool:
-    """Whether it holds for any element of an array; splits the batch if the answers differ."""
+    """Return whether a condition is true for any element of an array.
+
+    Raises Diverges if the answer differs between the cells or trials being calculated together.
+    """
     return bool(same_everywhere(np.logical_or.reduce(holds, axis=(1, 2), keepdims=True)).item())
 
 
 def make_room(cells: int, trials: int, *lengths: int) -> None:
-    """Call before making an array with these lengths for each cell and trial."""
+    """Check that there is room for an array with these lengths for each cell and trial.
+
+    Call this before creating the array. Raises LimitError if even one such array is too large, and
+    Diverges if the work must be split into smaller groups of cells or trials.
+    """
     each = math.prod(lengths)
     limits.ARRAY_SIZE.check(each)
     if cells * trials * each > _WORKING_SET:

@@ -1,4 +1,4 @@
-"""Where the values of cells are kept during a run, and how ranges are read from there."""
+"""Holds the values of all cells during a run, and reads ranges of them."""
 
 from dataclasses import dataclass
 
@@ -12,32 +12,39 @@ from simbook.values.cell_index import CellIndex
 from simbook.values.interruptions import Pending, Unsupported, make_room, same_everywhere
 
 Ids = slice | Array
-Lanes = slice | Array  # which of a run's trials
+Lanes = slice | Array  # a selection of the trials in the store
 
 ALL = slice(None)
-LARGE = 2048  # cells; a range past this is worth trimming to what is filled
+LARGE = 2048  # A range with more cells than this is worth trimming to its filled cells.
 
 
 @dataclass(slots=True)
 class Reading:
-    """Where a reference's values lie. Made once, then read for every chunk of trials."""
+    """A cached record of where a reference's values lie in the store.
+
+    It is created on the first read, and reused for each later batch of trials.
+    """
 
     ids: Ids
     shape: tuple[int, ...]
-    constant: Values | None = None  # if none of the cells varies between trials
-    view: Array | None = None  # if they all do, and lie evenly in the store
+    constant: Values | None = None  # the values, if none of the cells varies between trials
+    view: Array | None = None  # a view of the values, if all vary and their rows are evenly spaced
 
 
 @dataclass(slots=True, eq=False)
 class Reference:
-    """A range of one size, whose corner may differ from cell to cell and from trial to trial."""
+    """A reference to a range, for all the cells and trials that are being calculated together.
+
+    The range has one height and width, but its top left corner may differ between cells and between
+    trials.
+    """
 
     sheet: str
     top: Array
     left: Array
     height: int = 1
     width: int = 1
-    dynamic: bool = False  # made at run time, so the plan does not know of it
+    dynamic: bool = False  # whether it was computed at run time, so that its cells may not be ready
     reading: Reading | None = None
     filled: Reading | None = None
     trimmed: "Reference | None" = None
@@ -53,38 +60,47 @@ class Reference:
 
     @property
     def area(self) -> Area:
-        """Splits the batch unless all of it means the same cells."""
+        """The range that is referred to. Raises Diverges if it differs between cells or trials."""
         top, left = same_everywhere(self.top).item(), same_everywhere(self.left).item()
         return Area(self.sheet, top, left, top + self.height - 1, left + self.width - 1)
 
     def part(self, down: Array | int, across: Array | int, height: int, width: int) -> "Reference":
+        """Return a reference of the given size, offset from this reference's top left corner."""
         top, left = self.top + down, self.left + across
         return Reference(self.sheet, top, left, height, width, self.dynamic)
 
 
 class Store:
-    """One number for each cell that is the same in all trials, and a row for each that varies."""
+    """The values of all cells for one batch of trials.
+
+    A cell that is the same in all trials has one number in `fixed`. A cell that varies has a row in
+    `varying`, with one column for each trial.
+    """
 
     def __init__(self, index: CellIndex, fixed: Array, varies: Array, width: int) -> None:
         self.index = index
         self.fixed = fixed.copy()
-        self.spills: dict[int, Array] = {}  # height and width, for each trial
+        self.spills: dict[int, Array] = {}  # each spilled array's height and width in each trial
         self.lay_out(varies, np.empty((max(1, int(varies.sum())), width)))
-        self.mixed = np.isnan(self.fixed)  # may hold something that is not a number
+        self.mixed = np.isnan(self.fixed)  # marks the cells that may hold a non-number
         self.pending = np.zeros(len(fixed), bool)
         self.failed = np.zeros(len(fixed), bool)
 
     def lay_out(self, varies: Array, rows: Array) -> None:
-        """What the cells that vary held is lost."""
+        """Set which cells vary between trials, and use `rows` to hold their values.
+
+        The values that the varying cells held before are lost.
+        """
         self.varying, self._varies = rows, np.append(varies, False)
         self._row = np.cumsum(self._varies) - self._varies
         self.spills = {cell: sizes for cell, sizes in self.spills.items() if not varies[cell]}
 
     def addresses(self, ids: Array) -> Array:
-        """Where in memory the rows of some cells that vary begin."""
+        """Return the memory address of each cell's row. The cells must vary between trials."""
         return self.varying.ctypes.data + self.varying.strides[0] * self._row[ids]
 
     def read(self, reference: Reference, lanes: Lanes) -> Values:
+        """Return the values of a range, for the trials that `lanes` selects."""
         if reference.reading is None:
             ids, shape = self._locate(reference)
             if reference.dynamic:
@@ -95,14 +111,21 @@ class Store:
         return self._read(reference.reading, lanes)
 
     def plain_view(self, reference: Reference) -> Array | None:
-        """A short cut for one cell that holds numbers, since a recurrence reads thousands."""
+        """Return a direct view of a single cell's values if they are all numbers, or else None.
+
+        This is a fast path for chains of formulas, which read single cells thousands of times.
+        """
         reading = reference.reading
         if reading is None or type(reading.ids) is not slice or self.mixed[reading.ids.start]:
             return None
         return reading.view
 
     def read_filled(self, reference: Reference, lanes: Lanes) -> Values:
-        """For functions that ignore blanks and shape: a whole column costs only what it holds."""
+        """Return a range's values, leaving out the empty cells if the range is large.
+
+        This is for functions that ignore blanks and the range's shape. Reading a whole column then
+        costs only as much as the cells that are filled.
+        """
         if reference.height * reference.width <= LARGE:
             return self.read(reference, lanes)
         if reference.filled is None:
@@ -121,7 +144,10 @@ class Store:
         return self._read(reference.filled, lanes)
 
     def trim(self, reference: Reference) -> Reference:
-        """Without the blank rows and columns at the far end of a large range."""
+        """Return a large reference without the empty rows and columns at its bottom and right.
+
+        A small reference is returned unchanged.
+        """
         if reference.height * reference.width <= LARGE:
             return reference
         if reference.trimmed is None:
@@ -146,18 +172,21 @@ class Store:
                 return span, (1, height, 1)
         cells, rows, columns, trials = np.broadcast_shapes(top.shape, left.shape)
         if rows * columns > 1 and height * width > 1:
-            raise Unsupported("an array of ranges cannot be calculated")
+            raise Unsupported(
+                "the formula produces an array of ranges, which simbook cannot calculate"
+            )
         make_room(cells, trials, rows, columns, height, width)
         down, across = np.arange(height)[:, None, None], np.arange(width)[:, None]
         ids = self.index.find(self.index.sheet_numbers[reference.sheet], top + down, left + across)
         return (ids, ids.shape) if trials > 1 else (ids.ravel(), ids.shape[:3])
 
     def _check_ready(self, ids: Ids) -> None:
+        """Raise Unsupported if any of these cells failed, or Pending if any is not ready yet."""
         if self.failed[ids].any() or self.pending[ids].any():
             ids = np.arange(ids.start, ids.stop) if isinstance(ids, slice) else np.unique(ids)
             if self.failed[ids].any():
                 cell = self.index.cells[ids[self.failed[ids]][0]]
-                raise Unsupported(f"it refers to {cell}, which cannot be calculated")
+                raise Unsupported(f"the formula refers to {cell}, which cannot be calculated")
             raise Pending(ids[self.pending[ids]])
 
     def _reading(self, ids: Ids, shape: tuple[int, ...]) -> Reading:
@@ -168,6 +197,7 @@ class Store:
         return Reading(ids, shape, view=self._view(ids, shape) if varies.all() else None)
 
     def _view(self, ids: Ids, shape: tuple[int, ...]) -> Array | None:
+        """Return a view of these cells' rows, or None if the rows are not evenly spaced."""
         if isinstance(ids, slice):
             first = self._row[ids.start]
             return self.varying[None, first : first + shape[1], None]
@@ -194,10 +224,11 @@ class Store:
         return Values(self.rows(ids, lanes).reshape(cells, height, width, -1), plain)
 
     def count(self, lanes: Lanes) -> int:
+        """Return the number of trials that `lanes` selects."""
         return len(range(self.varying.shape[1])[lanes] if isinstance(lanes, slice) else lanes)
 
     def rows(self, ids: Ids, lanes: Lanes = ALL) -> Array:
-        """A copy of the values of some cells, one row for each."""
+        """Return a copy of these cells' values, with a row per cell and a column per trial."""
         varies = self._varies[ids]
         rows = self._row[ids] * varies
         data = self.varying[rows, lanes] if isinstance(lanes, slice) else self._pick(rows, lanes)
@@ -209,6 +240,7 @@ class Store:
         return self.varying[rows[:, None], lanes]
 
     def _read_by_trial(self, ids: Array, lanes: Lanes) -> Values:
+        """Return the values of a reference that points to different cells in different trials."""
         varies, data = self._varies[ids], self.fixed[ids]
         if varies.any():
             trials = np.arange(self.varying.shape[1])[lanes]
@@ -216,7 +248,7 @@ class Store:
         return Values(data, not self.mixed[ids].any())
 
     def rows_of(self, ids: Array) -> Ids | None:
-        """Where cells are written: None if they are the same in all trials."""
+        """Return the rows of `varying` that hold these cells, or None if the cells do not vary."""
         if not self._varies[ids[0]]:
             return None
         rows = self._row[ids]
@@ -225,9 +257,12 @@ class Store:
         return slice(first, last + 1) if in_order else rows
 
     def write(self, ids: Array, rows: Ids | None, lanes: Lanes, data: Array, plain: bool) -> None:
-        """Store data with the axes (cell, trial)."""
+        """Store the values of these cells. `data` has the axes (cell, trial).
+
+        `rows` is the result of `rows_of(ids)`. If `plain` is true, the data must hold only numbers.
+        """
         if not plain:
-            # An error with no origin yet arose here.
+            # An error that has no recorded origin arose in this cell, so record the cell in it.
             if (fresh := boxed.is_kind(data, boxed.ERROR)).any():
                 fresh &= boxed.bits(data) & boxed.DETAIL == 0
                 data = (boxed.bits(data) + fresh * (ids[:, None] + 1)).view(np.float64)

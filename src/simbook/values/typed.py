@@ -1,4 +1,4 @@
-"""The number that Excel, set to US English, reads in a text such as "$1,200" or "3 Mar 2024"."""
+"""Reads numbers and dates from text, such as "$1,200" or "3 Mar 2024", as US English Excel does."""
 
 import math
 import re
@@ -18,11 +18,12 @@ _CLOCK = re.compile(
     _FLAGS,
 )
 _DATE_PARTS = re.compile(r"(\d+|[A-Z]+)(?: *[-/,] *| +|\Z|(?<=\d)(?=[A-Z])|(?=\d))", _FLAGS)
-_LAST_SHORT_YEAR = 29  # 29 is 2029, and 30 is 1930
+_LAST_SHORT_YEAR = 29  # The year 29 means 2029, and 30 means 1930.
 
 
 @lru_cache(maxsize=4096)
 def number_in(text: str, date1904: bool = False) -> float | None:
+    """Return the number, date or time that a text represents, or None if it represents none."""
     bare = text.strip(" ")
     if len(bare) > 255 or not any(map(str.isdigit, bare)):
         return None
@@ -45,7 +46,10 @@ def _amount(text: str) -> float | None:
 
 
 def moment_in(text: str, date1904: bool) -> float | None:
-    """A date, a time, or both. A space may stand before a time, but not before a date."""
+    """Return Excel's day number for text that holds a date, a time or both, or else None.
+
+    Leading spaces are allowed before a time, but not before a date.
+    """
     clock = _CLOCK.fullmatch(text.strip(" ")) if len(text) <= 255 else None
     if not clock or not (":" in clock["parts"] or clock["half"]):
         return _day(text.rstrip(" "), date1904)
@@ -59,10 +63,12 @@ def moment_in(text: str, date1904: bool) -> float | None:
 def _seconds(clock: str, fraction: str | None, half: str | None) -> float | None:
     parts = [int(part) for part in clock.split(":")]
     hour, minute, second = [0, *parts] if fraction and len(parts) == 2 else [*parts, 0, 0][:3]
-    overflows = (hour > 23) + (minute > 59) + (second > 59)  # 25:00 and 1:75 pass, but not 25:75
+    # One part may be too large, so 25:00 and 1:75 are valid but 25:75 is not.
+    overflows = [hour > 23, minute > 59, second > 59].count(True)
     if overflows > 1 or (half and (hour > 12 or overflows)) or (fraction and len(parts) == 1):
         return None
-    hour = hour % 12 + 12 * (half.upper() == "P") if half else hour
+    if half:
+        hour = hour % 12 + (12 if half.upper() == "P" else 0)
     return 3600 * hour + 60 * minute + second + float(fraction or 0)
 
 
@@ -70,7 +76,7 @@ def _day(text: str, date1904: bool) -> float | None:
     if len(text) > 40 or _DATE_PARTS.sub("", text) or not text[-1:].isalnum():
         return None
     if not re.search("[A-Z]", text, _FLAGS) and not re.fullmatch(r"\d+( *[-/] *\d+)+", text):
-        return None  # only a month's name can stand by a comma or a space alone
+        return None  # A date without a month's name must be separated by "-" or "/".
     for year, month, day in _readings(_DATE_PARTS.findall(text)):
         if (serial := _serial(year, month, day, date1904)) is not None:
             return serial
@@ -78,7 +84,7 @@ def _day(text: str, date1904: bool) -> float | None:
 
 
 def _readings(parts: list[str]) -> list[tuple[str, str, str]]:
-    """What the year, month and day may be, the likeliest first."""
+    """Return the possible (year, month, day) readings of a date's parts, the most likely first."""
     this_year = str(date.today().year)
     match parts:
         case [day, month, year] if month.isalpha() and len(day) <= 2:
@@ -107,4 +113,5 @@ def _serial(year: str, month: str, day: str, date1904: bool) -> float | None:
         serial = serial_of(date(*found), date1904)
     except (ValueError, OverflowError):
         return None
-    return serial if serial >= (not date1904) else None
+    first_day = 0 if date1904 else 1
+    return serial if serial >= first_day else None

@@ -1,11 +1,12 @@
-"""Workbook files. Nothing here calculates.
+"""Reads and writes workbook files. Nothing in this package calculates formulas.
 
-- Reading: `reader` turns a `package` (the zip) into a `model`, with `cells` for the large parts.
-- Writing: `patch` changes cells in a file's own XML. `strings` keeps its shared text in step,
-  `tables` its tables, `charts` its charts' data, and `file_types` its type.
-- `features`: the formulas outside cells, in validations, charts and their like.
-- `refs`: references as people type them.
-- `appearance`: number formats and drop-down lists.
-- `stamp`: what a built workbook records about itself.
-- `libreoffice`: converting files with LibreOffice.
+- `package` opens a file's zip archive, and `reader` turns that into a `model` of its cells,
+  formulas and names. `cells` parses the large XML parts for the reader.
+- `patch` changes cells in a file's own XML. `strings`, `tables`, `charts` and `file_types` update
+  the file's shared strings, Excel tables, chart data and content type to match.
+- `features` finds the formulas outside cells, such as those in data validations and charts.
+- `refs` looks up the references that users enter, such as Sheet1!A1 or a defined name.
+- `appearance` reads number formats and drop-down lists.
+- `stamp` reads and writes the record that a built workbook keeps of how it was built.
+- `libreoffice` converts files with LibreOffice.
 """

@@ -1,4 +1,7 @@
-"""What a cell shows or offers, beyond its content. Few callers need it, so the model lacks it."""
+"""Reads the number formats and drop-down lists of cells.
+
+Few callers need these, so they are read on demand and are not part of the workbook's `Model`.
+"""
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
@@ -27,6 +30,7 @@ class Appearance:
         return self._roots[sheet]
 
     def number_formats(self, cells: Collection[Cell]) -> dict[Cell, str]:
+        """Return the number format code of each cell, which is "General" if it has none."""
         codes, found = self._codes(), dict.fromkeys(cells, "General")
         for sheet in {cell.sheet for cell in cells}:
             wanted = {cell.a1: cell for cell in cells if cell.sheet == sheet}
@@ -36,7 +40,7 @@ class Appearance:
         return found
 
     def _codes(self) -> dict[str, str]:
-        """By the number of a cell's style."""
+        """Return the number format code of each cell style, keyed by the style's index."""
         package, codes = self._package, {str(k): code for k, code in BUILTIN_FORMATS.items()}
         for part in package.related(package.workbook_part, "styles")[:1]:
             root = package.xml(part, holds_cells=True)
@@ -47,7 +51,11 @@ class Appearance:
         return {}
 
     def drop_downs(self) -> Iterator[tuple[Area, list[Scalar]]]:
-        """Those whose choices are typed, in the rule or in cells."""
+        """Yield each range that has a drop-down list, together with the list's choices.
+
+        Only choices that are constants are included, whether they are written in the validation
+        rule or in cells that it refers to.
+        """
         for sheet in self._model.sheets:
             for rule in self._root(sheet).iter("{*}dataValidation"):
                 source = rule.find("{*}formula1")
@@ -70,6 +78,7 @@ class Appearance:
 
 
 def _as_entered(item: str) -> Scalar:
+    """Return the value that a cell gets when this drop-down item is chosen."""
     with suppress(ValueError):
         if (number := finite_number(float(item.removesuffix("%")))) is not None:
             return number / 100 if item.endswith("%") else number

@@ -1,4 +1,4 @@
-"""Reading the parts that hold cells. They are large, so they are streamed."""
+"""Reads the XML parts of a workbook that hold cells. They can be large, so they are streamed."""
 
 import math
 import re
@@ -32,7 +32,11 @@ _SECONDS_IN = (604_800, 86_400, 3600, 60, 1)  # a week, a day, an hour, a minute
 
 
 class _Stream:
-    """Calls `start` and `end` for each element, and gathers the text of <v>, <f> and <t>."""
+    """A base class for streaming XML readers.
+
+    It calls `start` and `end` for each element, and collects the text inside elements such as <v>
+    (a value), <f> (a formula) and <t> (a piece of text).
+    """
 
     def __init__(self) -> None:
         self._pieces: list[str] = []
@@ -75,6 +79,8 @@ class _Stream:
 
 
 class SharedStrings(_Stream):
+    """Reads the workbook's table of shared strings, which text cells refer to by index."""
+
     def __init__(self) -> None:
         super().__init__()
         self.strings: list[str] = []
@@ -85,7 +91,7 @@ class SharedStrings(_Stream):
 
 
 class SheetCells(_Stream):
-    """Adds one sheet's cells to a model."""
+    """Reads one sheet's XML, and adds its cells, validations and filters to a model."""
 
     def __init__(self, model: Model, sheet: str, strings: list[str]) -> None:
         super().__init__()
@@ -105,7 +111,8 @@ class SheetCells(_Stream):
         super().read(data)
         for cell, group in self.sharers:
             if group not in self.shared:
-                raise FileError("is damaged: a shared formula is missing", self.model.path, cell)
+                reason = "the file is damaged: this cell is a copy of a formula that is missing"
+                raise FileError(reason, self.model.path, cell)
             self.model.formulas[cell] = self.shared[group]
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -126,7 +133,7 @@ class SheetCells(_Stream):
         elif tag == "dataValidation":
             self.validation, self.bounds = attributes, []
         elif tag == "sheetData" and "sheetId" in attributes:
-            # One part holds the copies of all the sheets of a linked file.
+            # All the cached sheets of a linked file share one part, and `strings` has their names.
             self.sheet = self.strings[int(attributes["sheetId"])]
 
     def end(self, tag: str) -> None:
@@ -141,10 +148,11 @@ class SheetCells(_Stream):
         elif tag in ("formula1", "formula2"):
             self.bounds.append(self.text())
         elif tag == "dataValidation":
-            with suppress(ValueError):  # a bound that is a formula
+            with suppress(ValueError):  # Skip a rule whose bound is a formula.
                 self._add_rule(self.validation, [float(bound) for bound in self.bounds])
 
     def _add_rule(self, settings: dict[str, str], bounds: list[float]) -> None:
+        """Record a data validation if it makes Excel reject numbers outside constant bounds."""
         stops = settings.get("showErrorMessage") in TRUE and settings.get("errorStyle", "stop")
         names = _BOUNDS.get(settings.get("operator", "between"))
         if stops == "stop" and names and settings.get("type") in ("whole", "decimal"):
@@ -178,6 +186,7 @@ class SheetCells(_Stream):
         return _finite(float(text))
 
     def _add_formula(self, cell: Cell, attributes: dict[str, str]) -> bool:
+        """Record a cell's formula. Return False if the <f> element holds no formula."""
         kind, text = attributes.get("t"), unescaped(self.formula_text).strip().removeprefix("=")
         formula = Formula(text, cell)
         if kind == "shared" and not text:
@@ -186,14 +195,14 @@ class SheetCells(_Stream):
         if kind == "dataTable":
             formula = self._data_table(cell, attributes)
         elif not text:
-            return False  # Excel marks the later cells of an array with an empty <f>
+            return False  # Excel gives an empty <f> to every cell of an array but the first.
         elif kind == "shared":
             self.shared[attributes["si"]] = formula
         elif kind == "array":
             extent = parse_area(attributes.get("ref", cell.a1), self.sheet)
             formula = Formula(text, cell, Kind.SPILL if "cm" in self.cell else Kind.ARRAY, extent)
         if formula.extent and formula.extent.first != cell:
-            raise ValueError(f"{cell} is not the first cell of its array")
+            raise ValueError(f"{cell} holds an array formula but is not the array's first cell")
         self.model.formulas[cell] = formula
         return True
 
@@ -219,7 +228,7 @@ def _finite(number: float) -> Scalar:
 
 
 def _days(text: str, date1904: bool) -> Scalar:
-    """An ISO 8601 date, time or duration, as the number that Excel holds."""
+    """Convert an ISO 8601 date, time or duration to the number of days that Excel stores."""
     if found := _DURATION.fullmatch(text) or _CLOCK.fullmatch(text):
         sign, *amounts = found.groups("0")
         units = _SECONDS_IN[-len(amounts) :]
@@ -229,13 +238,16 @@ def _days(text: str, date1904: bool) -> Scalar:
 
 
 def position(address: str | None, row: int, column: int) -> tuple[int, int]:
-    """Where a cell is. One with no address follows the one before it."""
+    """Return the row and column of a cell element, given its address in the XML.
+
+    If the element has no address, it comes right after the previous cell, at `row` and `column`.
+    """
     if address is None:
         column += 1
     else:
         letters = address.rstrip("0123456789")
         if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
-            raise ValueError(f"{address[:20]!r} is not a cell")
+            raise ValueError(f"{address[:20]!r} is not a cell address")
         row, column = int(address[len(letters) :]), column_number(letters)
     if not (1 <= row <= LAST_ROW and 1 <= column <= LAST_COLUMN):
         raise ValueError("a cell lies outside the sheet")

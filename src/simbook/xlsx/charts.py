@@ -1,4 +1,7 @@
-"""The copy that a chart keeps of its data. Previews draw from it, since they do not calculate."""
+"""Updates the copy of its data that each chart stores.
+
+File previews do not calculate formulas, so they draw charts from that copy.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,7 +18,11 @@ _MOST_POINTS = 50_000
 
 
 def with_chart_data(package: Package, model: Model, value_of: Callable[[Cell], Scalar]) -> Package:
-    """Every old copy goes. Each series over one plain range gets a new one."""
+    """Return a package whose charts store the values that `value_of` returns for their cells.
+
+    All the old stored data is removed. New data is stored only for series that refer to a single
+    range.
+    """
     parts = {}
     for name, data in package.parts.items():
         if "/charts/" in name and name.endswith(".xml") and (b"Ref>" in data or b"lvl" in data):
@@ -24,7 +31,7 @@ def with_chart_data(package: Package, model: Model, value_of: Callable[[Cell], S
                 if (parent := cache.getparent()) is not None:
                     parent.remove(cache)
             for ref in list(root.iter("{*}numRef", "{*}strRef")):
-                with suppress(SimbookError):  # it is no plain range, or cannot be calculated
+                with suppress(SimbookError):  # Skip what is not a range or cannot be calculated.
                     area = find_area(model, ref.findtext("{*}f") or "")
                     if area.size <= _MOST_POINTS and len(ref) == 1:
                         _add_cache(ref, [value_of(cell) for cell in area.cells()])

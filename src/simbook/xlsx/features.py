@@ -1,4 +1,4 @@
-"""The formulas that a sheet has outside its cells: in validations, charts and their like."""
+"""Finds the formulas that a sheet has outside its cells, as in data validations and charts."""
 
 import html
 import re
@@ -16,24 +16,29 @@ _WITH_FORMULAS = (
     *("drawing", "chart", "chartEx", "chartUserShapes", "ctrlProp", "vmlDrawing"),
     *("table", "pivotTable", "pivotCacheDefinition"),
 )
-# The old drawings of form controls need not be well-formed XML.
+# The legacy drawings of form controls may not be well-formed XML, so they are searched as text.
 _IN_OLD_DRAWING = re.compile(rb"<\w+:Fmla\w+>([^<]*)<")
 
 
 class Use(NamedTuple):
+    """A formula that is outside any cell, and the cells that it applies to."""
+
     text: str
-    origin: Cell  # the cell from which its relative references are seen
-    area: Area  # the cells to which it applies
+    origin: Cell  # the cell that the formula's relative references are relative to
+    area: Area  # the cells that the formula applies to
 
 
 def rule_formulas(sheet: Element) -> Iterator[Element]:
-    """The elements that hold the formulas of validations, conditional formats and sparklines."""
+    """Yield the XML elements for formulas in validations, conditional formats and sparklines."""
     for rule in sheet.iter(*_RULES):
         yield from _formulas_in(rule)
 
 
 def uses_on(package: Package, sheet: str, part: str) -> Iterator[Use]:
-    """Of a worksheet or a chart sheet."""
+    """Yield every formula outside the cells of a worksheet or a chart sheet.
+
+    This includes the formulas in the sheet's charts, form controls, tables and pivot tables.
+    """
     corner, root = Cell(sheet, 1, 1), package.xml(part, holds_cells=True)
     for rule in root.iter(*_RULES):
         texts = [unescaped(element.text or "") for element in _formulas_in(rule)]
@@ -50,7 +55,10 @@ def _formulas_in(element: Element) -> Iterator[Element]:
 
 
 def _reach(refs: str, sheet: str) -> Area | None:
-    """The rectangle round some ranges."""
+    """Return the smallest range that contains all the space-separated ranges in `refs`.
+
+    Returns None if `refs` is empty or invalid.
+    """
     with suppress(ValueError):
         areas = [parse_area(ref, sheet) for ref in refs.split()]
         _, tops, lefts, bottoms, rights = zip(*areas, strict=True)
@@ -59,6 +67,7 @@ def _reach(refs: str, sheet: str) -> Area | None:
 
 
 def _texts_in_parts(package: Package, owner: str) -> Iterator[str]:
+    """Yield the formulas in the parts that a sheet links to, directly or through other parts."""
     owners, seen = [owner], set()
     while owners:
         for kind, part in package.relations(owners.pop()).values():
@@ -77,5 +86,5 @@ def _texts_in(package: Package, kind: str, part: str) -> Iterator[str]:
     yield from (unescaped(element.text or "") for element in _formulas_in(root))
     for element in root.iter("{*}sp", "{*}formControlPr"):
         yield from (element.get(name, "") for name in _FORMULA_ATTRIBUTES)
-    for source in root.iter("{*}worksheetSource"):  # of a pivot table
+    for source in root.iter("{*}worksheetSource"):  # the source range of a pivot table
         yield source.get("name") or f"{quoted(source.get('sheet', ''))}!{source.get('ref')}"

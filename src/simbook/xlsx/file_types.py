@@ -1,4 +1,8 @@
-"""Workbook or template, with macros or without. Excel refuses a file whose name says otherwise."""
+"""Keeps a file's declared type in agreement with its suffix.
+
+A file declares whether it is a workbook or a template, and whether it may have macros. Excel
+refuses to open a file whose suffix does not match that declaration.
+"""
 
 from pathlib import Path
 
@@ -16,7 +20,10 @@ _CONVERTED = (".ods", ".xls", ".xlsb")
 
 
 def _entry(package: Package, types: Element) -> Element:
-    """The one that gives the type of the workbook's part. It is added if a default stands in."""
+    """Return the element of [Content_Types].xml that declares the type of the workbook part.
+
+    If the part has only the default type for its extension, an explicit element is added.
+    """
     name, content = f"/{package.workbook_part}", ""
     for entry in types:
         if entry.get("PartName", "").casefold() == name.casefold():
@@ -27,21 +34,25 @@ def _entry(package: Package, types: Element) -> Element:
 
 
 def workbook_suffix(package: Package) -> str:
-    """For a copy that is a workbook, even if this is a template."""
+    """Return the suffix for saving this file as a workbook: .xlsm with macros, or else .xlsx."""
     content = _entry(package, package.xml(_PART)).get("ContentType", "")
     has_macros = "macroEnabled" in content or package.path.suffix.lower() in (".xlsm", ".xltm")
     return ".xlsm" if has_macros else ".xlsx"
 
 
 def check_name_of_copy(package: Package, path: Path) -> None:
-    """A copy is a workbook, or else what its source is."""
+    """Check that `path` has a suffix under which Excel can open a copy of this file.
+
+    The copy may have the matching workbook suffix. It may also keep the original's suffix, unless
+    the original was converted from another format.
+    """
     wanted, given = workbook_suffix(package), path.suffix.lower()
     if given not in (wanted, package.path.suffix.lower()) or given in _CONVERTED:
         raise InputError(f"the copy's name must end in {wanted}, or Excel will not open it", path)
 
 
 def typed_for(package: Package, path: Path) -> Package:
-    """With the type that the path's suffix stands for."""
+    """Return the package with its declared type changed to match the suffix of `path`."""
     types, wanted = package.xml(_PART), _TYPES.get(path.suffix.lower())
     entry = _entry(package, types)
     if wanted is None or wanted == entry.get("ContentType"):

@@ -1,4 +1,4 @@
-"""Running headless LibreOffice."""
+"""Finds LibreOffice, and runs it without a window to convert or calculate files."""
 
 import os
 import shutil
@@ -30,10 +30,11 @@ _PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
 
 
 def find() -> Path:
+    """Return the path of the LibreOffice program, or raise LibreOfficeError if it is missing."""
     if chosen := os.environ.get(_SETTING):
         if found := shutil.which(chosen):
             return Path(found)
-        raise LibreOfficeError(f"LibreOffice is not at {chosen}, where {_SETTING} says it is")
+        raise LibreOfficeError(f"{_SETTING} is set to {chosen}, but LibreOffice is not there")
     places = [
         "soffice",
         "libreoffice",
@@ -49,13 +50,16 @@ def find() -> Path:
         if found := shutil.which(place):
             return Path(found)
     raise LibreOfficeError(
-        "LibreOffice was not found. Install it (Debian and Ubuntu: apt install libreoffice-calc; "
+        "LibreOffice was not found; install it (Debian and Ubuntu: apt install libreoffice-calc; "
         f"macOS and Windows: https://www.libreoffice.org/download), or set {_SETTING} to its path"
     )
 
 
 def convert(files: Sequence[bytes], to: str = "xlsx") -> list[bytes]:
-    """Open each file in LibreOffice and save it. Formulas with no stored value are calculated."""
+    """Open each file in LibreOffice, save it in the format `to`, and return the saved files.
+
+    LibreOffice calculates any formula that has no stored value.
+    """
     program = find()
     with tempfile.TemporaryDirectory(prefix="simbook-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
@@ -77,7 +81,7 @@ def convert(files: Sequence[bytes], to: str = "xlsx") -> list[bytes]:
         ]
         _run([*command, *map(str, sources)], _SECONDS_PER_FILE * len(files))
         try:
-            suffix = to.partition(":")[0]  # a filter and its options may follow
+            suffix = to.partition(":")[0]  # A filter and its options may follow the colon.
             return [(folder / "out" / f"{source.stem}.{suffix}").read_bytes() for source in sources]
         except FileNotFoundError:
             raise LibreOfficeError(
@@ -94,9 +98,9 @@ def _run(command: list[str], seconds: int) -> None:
         try:
             process.wait(seconds)
         except subprocess.TimeoutExpired:
-            raise LibreOfficeError(f"LibreOffice did not finish in {seconds} s") from None
+            raise LibreOfficeError(f"LibreOffice did not finish in {seconds} seconds") from None
         finally:
-            if process.poll() is None:  # the launcher has a child
+            if process.poll() is None:  # The launcher starts a child process, which must end too.
                 if sys.platform == "win32":
                     end_with_children(process.pid)
                     process.kill()

@@ -1,4 +1,4 @@
-"""Changing cells in a workbook's own XML, so that everything else in the file stays as it was."""
+"""Changes cells directly in a workbook's XML, so that the rest of the file stays unchanged."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -19,29 +19,37 @@ _IN_EVERY_EXCEL = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "
 
 
 class Result(NamedTuple):
-    """Store this as the cell's calculated value; None erases the stored one."""
+    """An edit that sets the stored result of a cell's formula.
+
+    A value of None erases the result.
+    """
 
     value: Scalar
     formula: str | None = None  # new text for the formula, if it changes
-    extent: Area | None = None  # the new range of a spill, if it changes
+    extent: Area | None = None  # the new range of a spilled array, if it changes
 
 
 class Constant(NamedTuple):
-    """Type this into the cell, over any formula."""
+    """An edit that puts a constant into a cell, replacing any formula there."""
 
     value: Scalar
-    restyle: Callable[[int], int] | None = None  # from the cell's style number to a new one
+    restyle: Callable[[int], int] | None = None  # maps the cell's style number to a new one
 
 
 Edit = Result | Constant
 
 
 def storable(error: ExcelError) -> str:
-    """Older Excels cannot read a newer error such as #CALC!, so Excel too stores #VALUE!."""
+    """Return the text to store in a file for an error value.
+
+    Older versions of Excel cannot read newer errors such as #CALC!. Those are stored as #VALUE!,
+    which is what Excel itself does.
+    """
     return error.value if error in _IN_EVERY_EXCEL else ExcelError.VALUE.value
 
 
 def patched(package: Package, model: Model, edits: Mapping[Cell, Edit]) -> Package:
+    """Return a copy of the package with the edits applied to its cells."""
     by_sheet: dict[str, dict[Cell, Edit]] = defaultdict(dict)
     for cell, edit in edits.items():
         by_sheet[cell.sheet][cell] = edit
@@ -62,7 +70,7 @@ def patched(package: Package, model: Model, edits: Mapping[Cell, Edit]) -> Packa
 
 
 def without_parts(package: Package, owner: str, kind: str) -> Package:
-    """Take out the parts of one kind that `owner` points to."""
+    """Return a copy of the package without the parts of one kind that `owner` links to."""
     gone = {
         key: found.part for key, found in package.relations(owner).items() if found.kind == kind
     }
@@ -78,11 +86,16 @@ def without_parts(package: Package, owner: str, kind: str) -> Package:
 
 
 def _marks_a_member(formula: Element) -> bool:
-    """Excel gives the later cells of an array an empty <f>."""
+    """Return whether an <f> element only marks its cell as part of an array.
+
+    Excel gives an empty <f> to every cell of an array except the first.
+    """
     return not formula.text and formula.get("t") not in ("shared", "dataTable")
 
 
 class _Sheet:
+    """One sheet's XML while it is being edited."""
+
     def __init__(self, root: Element, name: str, model: Model) -> None:
         self.name, self.model = name, model
         self.namespace = root.tag[: root.tag.find("}") + 1]
@@ -126,7 +139,10 @@ class _Sheet:
             self._widen(cells)
 
     def _widen(self, cells: list[Cell]) -> None:
-        """Some readers stop where the sheet says that it ends."""
+        """Extend the sheet's declared range to include the new cells.
+
+        Some programs ignore any cell that lies outside the declared range.
+        """
         if self.dimension is not None:
             with suppress(ValueError):
                 area = parse_area(self.dimension.get("ref", ""), self.name)
@@ -135,7 +151,11 @@ class _Sheet:
                 self.dimension.set("ref", area.a1)
 
     def _unshare(self, edits: Mapping[Cell, Edit]) -> None:
-        """Spell out a shared formula in all of its cells, if one of them changes."""
+        """Give each cell of a shared formula its own text, if any of those cells is edited.
+
+        A file may store a copied formula only in its first cell, so editing that cell would
+        otherwise change the others.
+        """
         formulas = self.model.formulas
         changed = {
             formulas[cell].origin
@@ -160,7 +180,7 @@ class _Sheet:
             if edit.restyle:
                 element.set("s", str(edit.restyle(int(element.get("s", "0")))))
         elif formula is not None and edit.value is None and _marks_a_member(formula):
-            self.lost_formulas = True  # the spill no longer reaches this cell
+            self.lost_formulas = True  # The spilled array has shrunk away from this cell.
         elif formula is not None:
             element.append(formula)
             if edit.formula is not None:

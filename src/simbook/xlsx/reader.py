@@ -1,4 +1,4 @@
-"""File to model."""
+"""Reads a workbook file into a `Model` of its cells, formulas and names."""
 
 from pathlib import Path
 from xml.parsers import expat
@@ -23,6 +23,10 @@ from simbook.xlsx.package import (
 
 
 def open_package(path: Path, data: bytes | None = None) -> Package:
+    """Unzip a workbook, first converting it with LibreOffice if it is in another format.
+
+    If `data` is given, it is used as the file's content, and `path` is not read.
+    """
     data = read_bytes(path) if data is None else data
     try:
         return unzip(data, path)
@@ -31,16 +35,17 @@ def open_package(path: Path, data: bytes | None = None) -> Package:
             return unzip(libreoffice.convert([data])[0], path)
         except LibreOfficeError as error:
             reason = f"{other.reason}, which is read through LibreOffice, but {error.reason}"
-            raise FileError(f"{reason}. Or save it as .xlsx", path) from None
+            raise FileError(f"{reason}; you can also save the file as .xlsx", path) from None
 
 
 def read_model(package: Package) -> Model:
+    """Read the cells, formulas, names and settings of an unzipped workbook."""
     try:
         return _read(package)
     except LimitError as error:
         raise LimitError(error.reason, package.path) from None
     except (expat.ExpatError, etree.XMLSyntaxError, ValueError, LookupError) as error:
-        raise FileError(f"is damaged: {str(error)[:120]}", package.path) from None
+        raise FileError(f"the file is damaged: {str(error)[:120]}", package.path) from None
 
 
 def _read(package: Package) -> Model:
@@ -56,8 +61,8 @@ def _read(package: Package) -> Model:
     tabs = list(package.sheet_parts())
     sheets = {name: found.part for name, found in tabs if found.kind == "worksheet"}
     if not sheets or len({name.casefold() for name, _ in tabs}) < len(tabs):
-        raise ValueError("it has no worksheet, or two of one name")
-    # Counting first refuses a huge file at once, where reading it would take a while.
+        raise ValueError("it has no worksheet, or two of its sheets have the same name")
+    # Count the values first, so that a huge file is refused before time is spent reading it.
     limits.CELLS.check(sum(package.data(part).count(b"</v>") for part in sheets.values()))
 
     model.tabs += [name for name, _ in tabs]
@@ -117,7 +122,10 @@ def _add_table(model: Model, sheet: str, table: Element) -> None:
 
 
 def _add_linked_copies(model: Model, package: Package, part: str, book: str) -> None:
-    """Excel keeps a copy of the cells that it read from another file. Only that copy is used."""
+    """Add to the model the cell values that Excel cached from another, linked workbook.
+
+    The linked workbook itself is never opened.
+    """
     link = package.xml(part, holds_cells=True)
     sheets = [book + sheet.get("val", "") for sheet in link.iterfind(".//{*}sheetName")]
     SheetCells(model, "", sheets).read(package.data(part))
@@ -128,7 +136,10 @@ def _add_linked_copies(model: Model, package: Package, part: str, book: str) -> 
 
 
 def _separate_array_results(model: Model) -> None:
-    """The later cells of an array look like constants in the file, but they are results."""
+    """Move the values in each array formula's range from the constants to the stored results.
+
+    In the file, only an array's first cell has the formula, so its other cells look like constants.
+    """
     extents = [formula.extent for formula in model.formulas.values() if formula.extent]
     limits.CELLS.check(sum(extent.size for extent in extents))
     for extent in extents:
@@ -136,4 +147,6 @@ def _separate_array_results(model: Model) -> None:
             if cell in model.constants:
                 model.stored[cell] = model.constants.pop(cell)
             elif cell != extent.first and cell in model.formulas:
-                raise ValueError(f"{cell} has a formula of its own inside an array")
+                raise ValueError(
+                    f"{cell} has its own formula but lies inside an array formula's range"
+                )

@@ -1,4 +1,8 @@
-"""References as people type them: a name, Sheet!A1, A1 on the first sheet, or Table[column]."""
+"""Looks up the references that users enter in options and arguments.
+
+A reference is a defined name, an address such as Sheet!A1, an address such as A1 on the first
+sheet, or a table's column such as Table[column].
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,12 +15,13 @@ from simbook.xlsx.model import DefinedName, Model
 
 
 class UnknownName(InputError):
-    """A reference is neither an address nor a defined name. `names` lists the defined ones."""
+    """A reference is neither an address nor a defined name. `names` lists the defined names."""
 
     names: Sequence[str] = ()
 
 
 def find_area(model: Model, ref: str) -> Area:
+    """Return the range that a user's reference points to, or raise InputError."""
     if column := _table_column(model, ref):
         return column
     typed, bang, rest = ref.removeprefix("=").rpartition("!")
@@ -39,19 +44,22 @@ def find_area(model: Model, ref: str) -> Area:
         raise error
     if area := named_area(model, name):
         return area
-    raise InputError(f"the name {name.name} stands for ={name.text}, not for cells", model.path)
+    reason = f"the name {name.name} is defined as ={name.text}, which is not a range of cells"
+    raise InputError(reason, model.path)
 
 
 def find_cell(model: Model, ref: str) -> Cell:
+    """Return the single cell that a user's reference points to, or raise InputError."""
     area = find_area(model, ref)
     if area.size > 1:
-        raise InputError(f"{ref} is {area.size:,} cells ({area}); name one of them", model.path)
+        reason = f"{ref} refers to {area.size:,} cells ({area}); name one of them"
+        raise InputError(reason, model.path)
     return area.first
 
 
 def named_area(model: Model, name: DefinedName) -> Area | None:
-    """The cells that a name stands for, or None if it stands for a formula."""
-    for _ in model.names:  # a name may stand for another name
+    """Return the range that a defined name refers to, or None if it does not refer to a range."""
+    for _ in model.names:  # Follow names that refer to other names, but never loop for ever.
         try:
             tree = parse(name.text)
         except CalculationError:
@@ -66,7 +74,10 @@ def named_area(model: Model, name: DefinedName) -> Area | None:
 
 
 def cell_names(model: Model) -> dict[Cell, str]:
-    """A reference by name for each cell that has a name of its own."""
+    """Map each cell that has its own defined name to that name.
+
+    A name that is local to a sheet is returned as Sheet!name.
+    """
     names: dict[Cell, str] = {}
     for name in model.names.values():
         area = None if name.name.startswith("_") else named_area(model, name)
@@ -76,7 +87,10 @@ def cell_names(model: Model) -> dict[Cell, str]:
 
 
 def _table_column(model: Model, ref: str) -> Area | None:
-    """Its cells, without the header and the total."""
+    """Return the data cells of a reference such as Table[column], without the header and total.
+
+    Returns None if the reference does not name one of the workbook's tables.
+    """
     name, bracket, heading = ref.removeprefix("=").strip().partition("[")
     if not bracket or (table := model.tables.get(name.upper())) is None:
         return None
@@ -90,10 +104,11 @@ def _table_column(model: Model, ref: str) -> Area | None:
 
 
 def _unqualified(model: Model, name: str) -> DefinedName | None:
+    """Find a defined name that was given without a sheet, preferring a workbook-wide name."""
     if shared := model.find_name(name, None):
         return shared
     local = [found for (_, key), found in model.names.items() if key == name.upper()]
     if len(local) > 1:
         choices = " or ".join(f"{found.scope}!{found.name}" for found in local)
-        raise InputError(f"several sheets define {name}; write {choices}", model.path)
+        raise InputError(f"several sheets define the name {name}; write {choices}", model.path)
     return local[0] if local else None

@@ -1,4 +1,7 @@
-"""What a built workbook records about itself, in its custom document properties."""
+"""Reads and writes a built workbook's stamp, which records how the workbook was built.
+
+The stamp is kept in the file's custom document properties.
+"""
 
 import hashlib
 import json
@@ -11,17 +14,19 @@ from simbook.errors import FileError
 from simbook.xlsx.model import Model
 from simbook.xlsx.package import Package
 
-_PIECE = 250  # Excel cuts a property at 255 characters
+_PIECE = 250  # Excel truncates a property to 255 characters.
 _PROPERTIES_PART = "docProps/custom.xml"
-# The version of what simbook adds around every model: charts, workings, checks and notes.
+# The version of the parts that simbook adds to each exercise: charts, helper tables, checks, notes.
 HOUSE = 2
 _UNSIGNED = "0" * 64
 
 
 @dataclass(frozen=True)
 class Stamp:
+    """The record of how a workbook was built: its exercise, versions, seed and parameters."""
+
     exercise: str
-    layout: int
+    layout: int  # the version of the exercise's layout
     seed: int
     parameters: Mapping[str, Any]
     outputs: Sequence[str]
@@ -29,6 +34,7 @@ class Stamp:
     house: int = HOUSE
 
     def properties(self) -> dict[str, str]:
+        """Return the stamp as document properties, with a placeholder for the file's hash."""
         return {
             "simbook.exercise": self.exercise,
             "simbook.layout": str(self.layout),
@@ -42,6 +48,7 @@ class Stamp:
 
 
 def _in_pieces(name: str, value: object) -> dict[str, str]:
+    """Encode a value as JSON, split over numbered properties that are short enough for Excel."""
     text = json.dumps(value, separators=(",", ":"))
     starts = enumerate(range(0, len(text), _PIECE), 1)
     return {f"simbook.{name}.{number}": text[start : start + _PIECE] for number, start in starts}
@@ -52,6 +59,7 @@ def _joined(name: str, found: Mapping[str, str]) -> Any:
 
 
 def read_stamp(model: Model) -> Stamp | None:
+    """Return the record of how a workbook was built, or None if simbook did not build it."""
     found = model.properties
     if "simbook.exercise" not in found:
         return None
@@ -62,7 +70,8 @@ def read_stamp(model: Model) -> Stamp | None:
         house = int(found.get("simbook.house", 1))
         return Stamp(name, layout, seed, parameters, [*map(str, outputs)], variant, house)
     except (KeyError, ValueError, TypeError, RecursionError):
-        raise FileError("its simbook document properties are damaged", model.path) from None
+        reason = "the document properties that record how simbook built this file are damaged"
+        raise FileError(reason, model.path) from None
 
 
 def _digest(package: Package) -> bytes:
@@ -73,17 +82,24 @@ def _digest(package: Package) -> bytes:
 
 
 def signed(package: Package) -> Package:
-    """With a digest of its content, by which `build` knows that nobody has saved it since."""
+    """Return the package with a hash of its content stored in its document properties.
+
+    `build` uses the hash to tell whether anybody has saved the file since it was built.
+    """
     properties = package.parts[_PROPERTIES_PART].replace(_UNSIGNED.encode(), _digest(package))
     return package.with_parts({_PROPERTIES_PART: properties})
 
 
 def as_handout(package: Package) -> Package:
-    """If the package has a stamp, say in it that the task cells are empty on purpose."""
+    """Return the package marked as a student's handout, whose task cells are empty on purpose.
+
+    A workbook that simbook did not build has nowhere to record this, and is returned unchanged.
+    """
     properties = package.parts.get(_PROPERTIES_PART, b"")
     marked = re.sub(rb'(name="simbook.variant"[^>]*>\s*<[^>]*>)\w+', rb"\1student", properties)
     return package.with_parts({_PROPERTIES_PART: marked}) if marked != properties else package
 
 
 def is_untouched(package: Package) -> bool:
+    """Return whether a built workbook's content still matches the hash stored in it."""
     return _digest(package) in package.parts.get(_PROPERTIES_PART, b"")

@@ -1,4 +1,4 @@
-"""The table of shared strings, in which Excel keeps the text of cells."""
+"""Maintains the shared strings table, where Excel stores the text of a workbook's cells."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,10 @@ def _sheets(package: Package) -> Iterator[tuple[str, Element]]:
 
 
 def with_shared_strings(package: Package) -> Package:
-    """Move inline text into the table, or Excel rewrites the file's structure when it opens it."""
+    """Return the package with the text stored inside cells moved to the shared strings table.
+
+    Excel would otherwise restructure the file when it opens it.
+    """
     main = package.workbook_part
     if not package.related(main, "sharedStrings"):
         namespace = etree.QName(package.xml(main)).namespace
@@ -41,7 +44,10 @@ def with_shared_strings(package: Package) -> Package:
 
 
 def without_unused_strings(package: Package) -> Package:
-    """The text of a cell that was emptied would stay in the table."""
+    """Return the package with every shared string that no cell uses erased.
+
+    Without this step, the text of a cell that was emptied could still be found in the file.
+    """
     for part in package.related(package.workbook_part, "sharedStrings"):
         cells = (cell for _, root in _sheets(package) for cell in root.iter("{*}c"))
         used = {cell.findtext("{*}v") for cell in cells if cell.get("t") == "s"}

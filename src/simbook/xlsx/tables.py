@@ -1,4 +1,7 @@
-"""Excel tables. A table's part repeats what some of its cells hold, so the two must agree."""
+"""Keeps the definitions of Excel tables in agreement with edited cells.
+
+A table's definition repeats the content of some of its cells, such as its totals and formulas.
+"""
 
 from collections.abc import Callable, Collection, Mapping
 
@@ -16,7 +19,10 @@ def is_header(model: Model, cell: Cell) -> bool:
 
 
 def with_typed_totals(package: Package, typed: Mapping[Cell, Scalar]) -> Package:
-    """A cell of a totals row that was typed over is now a label, or nothing."""
+    """Update the tables whose totals row has had a cell replaced by a constant.
+
+    The column loses its totals formula. The constant becomes the total's label, unless it is empty.
+    """
 
     def change(column: Element, _: Area, total: Cell | None) -> None:
         if total is not None and total in typed:
@@ -31,7 +37,11 @@ def with_typed_totals(package: Package, typed: Mapping[Cell, Scalar]) -> Package
 
 
 def without_column_formulas(package: Package, emptied: Collection[Cell]) -> Package:
-    """A column keeps the formula of its cells, to fill new rows with."""
+    """Remove the stored formula of each table column in which a cell was emptied.
+
+    A table keeps a copy of each column's formula to fill new rows with, so the formula would
+    otherwise stay in the file.
+    """
     rows: dict[tuple[str, int], list[int]] = {}
     for cell in emptied:
         rows.setdefault((cell.sheet, cell.column), []).append(cell.row)
@@ -51,7 +61,10 @@ def _remove(column: Element, tag: str) -> None:
 def _with_columns(
     package: Package, sheets: set[str], change: Callable[[Element, Area, Cell | None], None]
 ) -> Package:
-    """Call `change` with each column of these sheets' tables, its data and its totals cell."""
+    """Return the package after calling `change` on each column of the tables on these sheets.
+
+    `change` receives the column's XML element, its range of data, and its totals cell or None.
+    """
     parts = {}
     for sheet, relation in package.sheet_parts():
         for name in package.related(relation.part, "table") if sheet in sheets else ():

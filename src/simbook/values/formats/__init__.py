@@ -1,7 +1,8 @@
-"""Number formats, as TEXT applies them in US English. `formatted` is the way in.
+"""Applies Excel's number formats, as the TEXT function does in US English.
 
-`codes` reads a format and picks its section; `digits` and `moments` write numbers and dates.
-`display` writes statistics in a cell's format.
+`formatted` is the entry point. `codes` parses a format code and chooses the section for a value.
+`digits` writes numbers, and `moments` writes dates and times. `display` writes a statistic, such as
+a mean, in its cell's format.
 """
 
 from simbook.formula.scalars import ExcelError
@@ -13,7 +14,10 @@ __all__ = ["formatted"]
 
 
 def formatted(value: float | str, code: str, date1904: bool = False) -> str:
-    """#VALUE! where Excel gives that. Raises Unsupported where its result is not known."""
+    """Return a value written in a number format, or #VALUE! if Excel would return that error.
+
+    Raises Unsupported if Excel's result for this format is not known.
+    """
     try:
         if isinstance(value, str):
             return "".join(value if p.kind is Kind.AT else p.text for p in text_section(code))

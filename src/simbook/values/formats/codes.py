@@ -1,4 +1,8 @@
-"""Cutting a format into sections and pieces, and choosing the section for a value."""
+"""Parses a number format code, and chooses which of its sections applies to a value.
+
+Semicolons divide a code into sections. Each section is parsed into pieces, such as a digit
+placeholder or a literal text.
+"""
 
 import re
 from enum import Enum, auto
@@ -10,13 +14,13 @@ from simbook.values.interruptions import Unsupported
 
 
 class InvalidFormat(Exception):
-    """Excel refuses the format, or cannot show this value in it."""
+    """Excel rejects the number format, or cannot show this value in it."""
 
 
 class Kind(Enum):
     LITERAL = auto()
     DIGIT = auto()  # 0, # or ?
-    SIGN = auto()  # . , % or /, whose meaning depends on their place
+    SIGN = auto()  # . , % or /, whose meaning depends on where it is in the format
     EXPONENT = auto()
     MOMENT = auto()  # a part of a date or a time, such as mmm or [h]
     GENERAL = auto()
@@ -58,7 +62,7 @@ def _sections(code: str) -> list[_Section]:
         if group == "invalid" or len(code) > _LONGEST:
             raise InvalidFormat
         if group == "unknown":
-            raise Unsupported(f"the code {found[0]} in the number format {code} is not calculated")
+            raise Unsupported(f"simbook does not support {found[0]} in the number format {code}")
         is_foreign |= not _ENGLISH.fullmatch(found["language"] or "")
         if found[0] == ";":
             sections.append(_Section([], None))
@@ -72,7 +76,10 @@ def _sections(code: str) -> list[_Section]:
     if len(sections) > 4:
         raise InvalidFormat
     if is_foreign and any(p.kind is Kind.MOMENT for section in sections for p in section.pieces):
-        raise Unsupported(f"the number format {code} is for dates in another language")
+        raise Unsupported(
+            f"the number format {code} is for dates in another language, "
+            "but simbook supports only English"
+        )
     return sections
 
 
@@ -81,6 +88,7 @@ def _takes_text(section: _Section) -> bool:
 
 
 def text_section(code: str) -> list[Piece]:
+    """Return the pieces of the format's section that applies to text."""
     sections = _sections(code)
     if len(sections) < 4 and not _takes_text(sections[-1]):
         return [Piece(Kind.AT, "")]
@@ -88,7 +96,7 @@ def text_section(code: str) -> list[Piece]:
 
 
 def section_for(number: float, code: str) -> tuple[list[Piece], bool]:
-    """The pieces, and whether a negative number keeps its minus sign in them."""
+    """Return the pieces of the section for a number, and whether to write its minus sign."""
     sections = _sections(code)[:3]
     if _takes_text(sections[-1]):
         sections = sections[:-1]
@@ -119,7 +127,10 @@ def _only_negative(condition: tuple[str, float]) -> bool:
 
 
 def decimals_shown(code: str) -> int | None:
-    """The places of a number that a format shows, if they are always the same."""
+    """Return how many decimal places of a number a format shows, counting two more for a percent.
+
+    Returns None if the format is not a simple decimal one, as with dates or scientific notation.
+    """
     try:
         pieces = [piece for piece in section_for(1.0, code)[0] if piece.kind is not Kind.LITERAL]
     except (InvalidFormat, Unsupported):

@@ -1,4 +1,4 @@
-"""Writing a number into the digits of a format: fixed, scientific, as a fraction or General."""
+"""Writes a number in a decimal, scientific, fraction or General number format."""
 
 import math
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -7,18 +7,19 @@ from fractions import Fraction
 from simbook.values.formats.codes import InvalidFormat, Kind, Piece
 from simbook.values.interruptions import Unsupported
 
-_ROOMY = Context(prec=1200, rounding=ROUND_HALF_UP)  # every digit of any double, in any format
+_ROOMY = Context(prec=1200, rounding=ROUND_HALF_UP)  # enough digits for any float in any format
 _PADDING = {"0": "0", "?": " ", "#": ""}
 _POINT, _COMMA, _PERCENT, _SLASH = (Piece(Kind.SIGN, sign) for sign in ".,%/")
 _GENERAL_WIDTH = 11
 
 
 def rounded(number: float | Decimal, places: int) -> Decimal:
-    """Excel rounds the 15 digits that it shows, with halves away from zero."""
+    """Round as Excel does: first to 15 digits, then to `places`, with halves away from zero."""
     return Decimal(f"{number:.15g}").quantize(Decimal(1).scaleb(-places), context=_ROOMY)
 
 
 def as_number(number: float, pieces: list[Piece]) -> str:
+    """Return a number written in one section of a number format."""
     kinds, size = [piece.kind for piece in pieces], Decimal(f"{abs(number):.15g}")
     if Kind.AT in kinds or (Kind.GENERAL in kinds and Kind.DIGIT in kinds):
         raise InvalidFormat
@@ -35,13 +36,15 @@ def as_number(number: float, pieces: list[Piece]) -> str:
 
 
 def _general(size: Decimal) -> str:
+    """Write a number that is not negative as the General format does, in at most 11 characters."""
     plain = f"{size.normalize():f}"
     if len(plain) > _GENERAL_WIDTH and -4 <= size.adjusted() < _GENERAL_WIDTH:
         places = max(0, _GENERAL_WIDTH - 2 - max(0, size.adjusted()))
         plain = f"{rounded(size, places).normalize():f}"
     if len(plain) <= _GENERAL_WIDTH:
         return plain
-    size = Context(prec=6 - (abs(size.adjusted()) > 99), rounding=ROUND_HALF_UP).normalize(size)
+    digits = 5 if abs(size.adjusted()) > 99 else 6  # A three-digit exponent takes one more place.
+    size = Context(prec=digits, rounding=ROUND_HALF_UP).normalize(size)
     return f"{size.scaleb(-size.adjusted()):f}E{size.adjusted():+03d}"
 
 
@@ -55,7 +58,11 @@ def _at_the_point(pieces: list[Piece]) -> tuple[list[Piece], list[Piece]]:
 
 
 def _without_commas(pieces: list[Piece]) -> tuple[list[Piece], bool, int]:
-    """A comma between digits groups them. One after the last digit divides by a thousand."""
+    """Remove the commas that have a special meaning in a format, and report what they meant.
+
+    Returns the remaining pieces, whether digits are grouped in thousands (a comma between digits),
+    and how many times the number is divided by 1,000 (each comma after the last digit).
+    """
     kept: list[Piece] = []
     grouped, thousands = False, 0
     for place, piece in enumerate(pieces):
@@ -69,7 +76,7 @@ def _without_commas(pieces: list[Piece]) -> tuple[list[Piece], bool, int]:
 
 
 def _fixed(size: Decimal, pieces: list[Piece]) -> tuple[str, Decimal]:
-    """The text, and the number as it was rounded."""
+    """Write a number in a decimal format. Return the text and the rounded number that it shows."""
     pieces, grouped, thousands = _without_commas(pieces)
     before, after = _at_the_point(pieces)
     size = rounded(size.scaleb(-3 * thousands), _count(after))
@@ -80,14 +87,17 @@ def _fixed(size: Decimal, pieces: list[Piece]) -> tuple[str, Decimal]:
 
 
 def _from_right(digits: str, pieces: list[Piece], grouped: bool = False) -> str:
-    """The first placeholder takes all the digits that are left over."""
+    """Fill a format's digit placeholders from the right, as for the whole part of a number.
+
+    If there are more digits than placeholders, the leftmost placeholder takes all the extra digits.
+    """
     texts, left = [], _count(pieces)
     for piece in pieces:
         if piece.kind is not Kind.DIGIT:
             texts.append(piece.text)
             continue
         most = max(left, len(digits)) if left == _count(pieces) else left
-        for place in range(most, left - 1, -1):  # the units are place 1
+        for place in range(most, left - 1, -1):  # The units digit is place 1.
             digit = digits[-place] if place <= len(digits) else _PADDING[piece.text]
             comma = "," if digit.isdigit() else digit
             texts.append(digit + (comma if grouped and place > 1 and place % 3 == 1 else ""))
@@ -108,7 +118,7 @@ def _scientific(size: Decimal, pieces: list[Piece], at: int) -> str:
     width = _count(before)
     is_doubtful = width > 1 and not any(piece.text == "#" for piece in before)
     if is_doubtful or not width or _PERCENT in pieces or not _count(pieces[at:]):
-        raise Unsupported("only scientific formats like 0.00E+00 and ##0.0E+0 are calculated")
+        raise Unsupported("simbook supports only scientific formats like 0.00E+00 and ##0.0E+0")
     exponent = size.adjusted() // width * width if size else 0
     if rounded(size.scaleb(-exponent), _count(after)) >= 10**width:
         exponent += width
@@ -130,7 +140,7 @@ def _fraction(size: Decimal, pieces: list[Piece]) -> tuple[str, Decimal]:
     before, grouped, _ = _without_commas(pieces[:first])
     above, below, after = pieces[first:slash], pieces[slash + 1 : last + 1], pieces[last + 1 :]
     if not (above and below) or _count(after) or {_POINT, _PERCENT} & {*pieces}:
-        raise Unsupported("only fractions like # ?/? and ?/8 are calculated")
+        raise Unsupported("simbook supports only fraction formats like # ?/? and ?/8")
     spelt = "".join(piece.text for piece in below)
     is_given = spelt.isdigit() and not spelt.startswith("0")
     denominator = int(spelt) if is_given else _denominator(size % 1, 10 ** len(below) - 1)
@@ -140,18 +150,24 @@ def _fraction(size: Decimal, pieces: list[Piece]) -> tuple[str, Decimal]:
     part = f"{_from_right(str(rest), above)}/{bottom}"
     if _count(before) and not rest:
         if "?" not in spelt + above[0].text:
-            raise Unsupported("a whole number in a fraction's format without ? is not calculated")
+            raise Unsupported(
+                "simbook cannot show a whole number in a fraction format that has no ? placeholder"
+            )
         part = " " * len(part)
     start = _from_right("" if rest and not whole else str(whole), before, grouped)
     return start + part + "".join(piece.text for piece in after), Decimal(numerator)
 
 
 def _denominator(part: Decimal, most: int) -> int:
-    """Of the nearest fraction. Where a continued fraction stops short of it, engines differ."""
+    """Return the denominator, up to `most`, of the fraction that is nearest to `part`.
+
+    Raises Unsupported if the continued fraction method gives a different denominator, because
+    spreadsheet programs disagree in that case.
+    """
     nearest = Fraction(part).limit_denominator(most).denominator
     before, last, rest = 0, 1, Fraction(float(part))
     while rest and (following := math.floor(1 / rest) * last + before) <= most:
         before, last, rest = last, following, 1 / rest % 1
     if last != nearest:
-        raise Unsupported(f"the fraction that Excel shows for {part} is not known")
+        raise Unsupported(f"simbook does not know which fraction Excel shows for {part}")
     return nearest

@@ -1,4 +1,4 @@
-"""A statistic of a cell, written in the cell's number format."""
+"""Writes a statistic of a cell, such as its mean, in that cell's number format."""
 
 import math
 import re
@@ -13,11 +13,11 @@ from simbook.values.interruptions import Unsupported
 
 _LEAST_DIGITS, _MOST_ADDED = 3, 7
 _DIGITS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|([#,]*0[0,]*(?:\.[0#]*)?)')
-_LOCAL_DATE = "mm-dd-yy"  # Excel shows this one as the computer's settings say
+_LOCAL_DATE = "mm-dd-yy"  # Excel shows this format in the computer's own date style.
 
 
 def general(value: float, within: float | None = None) -> str:
-    """Six digits, and more if they are needed to be `within` so much of the value."""
+    """Write a number with six significant digits, or more if it must be accurate to `within`."""
     digits = 6
     if value and within:
         digits = min(max(digits, _place(value) - _place(within) + 1), 15)
@@ -28,15 +28,19 @@ def general(value: float, within: float | None = None) -> str:
 
 
 def _place(value: float) -> int:
+    """Return the power of ten of a number's first significant digit."""
     return math.floor(math.log10(min(abs(value), 1e308)))
 
 
 @dataclass(frozen=True)
 class NumberFormat:
+    """A cell's number format, used to display statistics of the cell's values."""
+
     code: str = "General"
     date1904: bool = False
 
     def _moments(self) -> set[str]:
+        """Return the letters of the date and time parts in the format, such as "d" and "h"."""
         with suppress(InvalidFormat, Unsupported):
             pieces = section_for(1.0, self.code)[0]
             return {p.text.lstrip("[")[0].lower() for p in pieces if p.kind is Kind.MOMENT}
@@ -44,6 +48,7 @@ class NumberFormat:
 
     @property
     def is_moment(self) -> bool:
+        """Whether the format shows a date, a time or a duration."""
         return bool(self._moments())
 
     @property
@@ -57,14 +62,21 @@ class NumberFormat:
 
     @property
     def of_differences(self) -> "NumberFormat":
-        """The gap between two dates is a number of days, and that between two times a duration."""
+        """The format for a difference between two values, such as a standard deviation.
+
+        A difference between dates is shown in days, and a difference between times as a duration.
+        Any other format is unchanged.
+        """
         if not self.is_moment:
             return self
         duration = "[h]:mm:ss" if "h" in self._moments() else "[mm]:ss"
         return replace(self, code='0.0" days"' if self.is_date else duration)
 
     def code_for(self, values: Sequence[float]) -> str | None:
-        """For a spreadsheet to show these as `show` does. None if the code is of no use there."""
+        """Return a format code that makes a spreadsheet display `values` as `show` writes them.
+
+        Returns None if this format cannot be adapted to do that.
+        """
         if self.is_moment:
             return None if self.date1904 or min(values, default=0) < 0 else self.code
         if decimals_shown(self.code) is None:
@@ -72,15 +84,21 @@ class NumberFormat:
         added = max((self._decimals_to_add(x, None) for x in values), default=0)
 
         def lengthened(found: re.Match[str]) -> str:
-            if found[0].startswith("*"):  # it would push a sign to the far side of a wide cell
+            if found[0].startswith("*"):  # A fill would push a currency sign far from its number.
                 return ""
-            return found[0] + ("." * ("." not in found[0]) + "0" * added) * bool(found[1] and added)
+            if not (found[1] and added):
+                return found[0]
+            point = "" if "." in found[0] else "."
+            return found[0] + point + "0" * added
 
         return _DIGITS.sub(lengthened, self.code) if added <= _MOST_ADDED else None
 
     def show(self, value: float | None, within: float | None = None) -> str:
-        """Decimals are added where the format would hide the size of the value, or miss it by more
-        than `within`: the mean of a die is 3.50, though its cell shows no decimals.
+        """Return a value written in this format, or "-" if the value is None.
+
+        Decimals are added if the format would show too few significant digits, or would be less
+        accurate than `within`. For example, the mean of a die is written as 3.50 even though the
+        die's cell shows no decimals.
         """
         if value is None:
             return "-"
@@ -91,12 +109,14 @@ class NumberFormat:
         return general(value, within)
 
     def _in_code(self, value: float, within: float | None) -> str | None:
+        """Write a value in this format, or return None if the format cannot show it usefully."""
         if self.is_moment:
             code = self.code if self.is_date else re.sub(r"(h\]?:mm)(?!:)", r"\1:ss", self.code)
             code = "yyyy-mm-dd" if code == _LOCAL_DATE else code
             text = as_moment(abs(value), section_for(abs(value), code)[0], self.date1904)
-            return "-" * (value < 0) + text
-        # A section for zero or for losses may show a dash, or only a colour. The sign must show.
+            return f"-{text}" if value < 0 else text
+        # The section for zero may show only a dash, so zero uses the positive section. The section
+        # for negative numbers may differ only in colour, and then a minus sign is added.
         pieces, signed = section_for(value or 1.0, self.code)
         kinds, texts = [piece.kind for piece in pieces], [piece.text for piece in pieces]
         if Kind.DIGIT not in kinds or Piece(Kind.SIGN, "/") in pieces:
@@ -107,14 +127,15 @@ class NumberFormat:
             return None
         end = kinds.index(Kind.EXPONENT) if Kind.EXPONENT in kinds else len(pieces)
         last = max(k for k in range(end) if kinds[k] is Kind.DIGIT or texts[k] == ".") + 1
-        point = [Piece(Kind.SIGN, ".")] * (added > 0 and Piece(Kind.SIGN, ".") not in pieces)
+        needs_point = added > 0 and Piece(Kind.SIGN, ".") not in pieces
+        point = [Piece(Kind.SIGN, ".")] if needs_point else []
         pieces = [*pieces[:last], *point, *[Piece(Kind.DIGIT, "0")] * added, *pieces[last:]]
         text = as_number(value if signed else abs(value), pieces)
         return text if re.search(r"\d", text) else None
 
     def _decimals_to_add(self, value: float, within: float | None) -> int:
         shown = decimals_shown(self.code)
-        if shown is None:  # in thousands, or with an exponent
+        if shown is None:  # The format shows thousands, or has an exponent.
             return 2
         if not value:
             return 0

@@ -1,4 +1,4 @@
-"""Writing a day number as a date, a time or a duration."""
+"""Writes one of Excel's day numbers as a date, a time or a duration."""
 
 from datetime import date
 
@@ -17,9 +17,9 @@ def as_moment(number: float, pieces: list[Piece], date1904: bool) -> str:
         raise InvalidFormat
     pieces = _with_decimals(pieces)
     places = max((len(p.text) - 1 for p in pieces if p.kind is Kind.DIGIT), default=0)
-    # Even a format without seconds rounds to the second, and cuts off from there.
+    # A format without seconds still rounds to the nearest second, and then drops what it omits.
     seconds, decimals = divmod(int(rounded(abs(number) * 86_400 * 10**places, 0)), 10**places)
-    day = seconds // 86_400 + SHIFT_1904 * date1904
+    day = seconds // 86_400 + (SHIFT_1904 if date1904 else 0)
     if day > LAST_DAY:
         raise InvalidFormat
     codes = [piece.text.lower() for piece in pieces if piece.kind is Kind.MOMENT]
@@ -34,11 +34,15 @@ def as_moment(number: float, pieces: list[Piece], date1904: bool) -> str:
             return _of_the_clock(piece.text, seconds, on_the_dial)
         return _of_the_calendar(piece.text.lower(), day)
 
-    return "-" * (number < 0) + "".join(map(written, pieces))
+    text = "".join(map(written, pieces))
+    return f"-{text}" if number < 0 else text
 
 
 def _with_decimals(pieces: list[Piece]) -> list[Piece]:
-    """The .00 of ss.00 as one piece. No other digit may stand in a date."""
+    """Join the decimals of a second, such as the .00 in ss.00, into one piece.
+
+    Raises InvalidFormat if the date format has a digit placeholder anywhere else.
+    """
     joined: list[Piece] = []
     for piece in pieces:
         if piece.kind in (Kind.LITERAL, Kind.MOMENT) or piece.text in (".", ",", "/"):
@@ -51,7 +55,11 @@ def _with_decimals(pieces: list[Piece]) -> list[Piece]:
 
 
 def _is_of_the_clock(codes: list[str], place: int) -> bool:
-    """m and mm are minutes after hours or next to seconds, and otherwise months."""
+    """Return whether the format code at index `place` is part of a time rather than a date.
+
+    The codes m and mm mean minutes if they follow hours or are next to seconds, and otherwise
+    months.
+    """
     code = codes[place]
     if code not in ("m", "mm"):
         return code[0] in "[hsa"
@@ -76,7 +84,7 @@ def _of_the_calendar(code: str, serial: int) -> str:
     if serial in (0, LEAP_DAY):
         year, month, day = (1900, 2, 29) if serial else (1900, 1, 0)
     else:
-        ordinal = date(1899, 12, 31).toordinal() + serial - (serial > LEAP_DAY)
+        ordinal = date(1899, 12, 31).toordinal() + (serial - 1 if serial > LEAP_DAY else serial)
         year, month, day = date.fromordinal(ordinal).timetuple()[:3]
     if code[0] in "ye":
         return f"{year % 100:02d}" if code in ("y", "yy") else str(year)

@@ -85,7 +85,7 @@ def _may_be_cumulative(survey: Survey, comparisons: list[Call], cell: Cell) -> b
     Cumulative thresholds need one shared random number. A new RAND() for each test is correct only
     if each threshold is a probability given that the earlier tests failed.
     """
-    nodes = [test.args[_is_rand(test.args[0])] for test in comparisons]
+    nodes = [test.args[1] if _is_rand(test.args[0]) else test.args[0] for test in comparisons]
     if any(map(_is_conditional, nodes)):
         return False
     limits = [x for node in nodes if (x := _limit(survey, node, cell)) is not None]

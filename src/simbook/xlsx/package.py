@@ -169,7 +169,7 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as stream:
             return stream.read(limits.UNZIPPED_BYTES.most + 1)
     except FileNotFoundError:
-        raise FileError("there is no such file", path) from None
+        raise FileError("no such file", path) from None
     except PermissionError:  # Windows also raises this for a file that is in use.
         reason = "the file cannot be read: it is open in another program, or permission is denied"
         raise FileError(reason, path) from None

@@ -30,7 +30,7 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise FileError(f"the file cannot be written: {error.strerror}", path) from None
     if any(source.exists() and path.samefile(source) for source in inputs):
         raise FileError(
-            "this is the input file, which simbook never overwrites; choose another name", path
+            "this is the input file, which is never overwritten; choose another name", path
         )
     if not path.is_file():
         raise FileError("this is a folder or a device, not a file; give the name of a file", path)

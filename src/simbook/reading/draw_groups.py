@@ -1,4 +1,7 @@
-"""The groups of draws that a reader would name: a filled range, or a lone cell."""
+"""Sorts the cells that draw random numbers into the groups that a reader would name.
+
+A group is either a range of copied formulas, such as a column of service times, or a single cell.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,25 +13,32 @@ from simbook.plan.program import Program
 from simbook.reading.captions import Captions
 from simbook.xlsx.refs import cell_names
 
-_SHORT, _MOST_CAPTIONED = 12, 40
+# A run of at most this many cells is short enough to be a list of separate things.
+_SHORT = 12
+# A run of more cells than this stays one group, even if each cell has a caption.
+_MOST_CAPTIONED = 40
+# The search for a formula that singles out a cell goes this many formulas deep.
 _STEPS_FOLLOWED = 3
+# Numbers, months and weekdays only count the cells of a series, as in "Week 1" and "Week 2".
 _COUNTING = re.compile(
     r"\d+|\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|"
     r"(sep|sept|nov|dec)(ember)?|oct(ober)?|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b",
     re.I,
 )
-
+# Captions that start with these words name separate things, even as "Task 1" and "Task 2".
 _THINGS = re.compile(r"(risk|task|activity|project|product|part|component|asset|x)\b", re.I)
 
 
 class Group(NamedTuple):
+    """Cells that draw random numbers, and that a reader would think of as one thing."""
+
     area: Area
-    cells: list[Cell]  # those that draw, which in an array is only the first
-    label: str | None
+    cells: list[Cell]  # the cells that hold the formulas; for an array formula, only its first cell
+    label: str | None  # the group's caption or defined name, if it has one
 
 
 def groups_of(program: Program) -> list[Group]:
-    """In reading order."""
+    """Return the groups of cells that draw random numbers in a workbook, in reading order."""
     grouper = _Grouper(program)
     areas = [part for block in grouper.blocks() for part in grouper.parts(block)]
     areas.sort(key=lambda area: program.model.reading_order(area.first))
@@ -36,16 +46,22 @@ def groups_of(program: Program) -> list[Group]:
 
 
 class _Grouper:
+    """Finds blocks of copied formulas that draw random numbers, and splits them into groups."""
+
     def __init__(self, program: Program) -> None:
         self._program, self._captions = program, Captions(program.model)
         self._names = cell_names(program.model)
 
     def _shape(self, cell: Cell) -> int:
+        """Return a number that all copies of a cell's formula share, or -1 if it has no formula."""
         number = self._program.index.ids.get(cell)
         return -1 if number is None else int(self._program.shape_of[number])
 
     def blocks(self) -> list[Area]:
-        """Runs down the columns, joined to their copies on the right."""
+        """Return the rectangles of cells that draw random numbers with copies of one formula.
+
+        Each run of cells down a column is joined to the matching runs in the columns to its right.
+        """
         blocks: dict[tuple[Cell, int, int], Area] = {}
         for run in self._runs():
             shape = self._shape(Cell(run.sheet, run.bottom, run.left))
@@ -54,6 +70,7 @@ class _Grouper:
         return list(blocks.values())
 
     def _runs(self) -> Iterator[Area]:
+        """Yield each unbroken run of cells down a column that draw random numbers in one way."""
         program = self._program
         drawing = sorted(
             program.cells(program.cells_where(lambda shape: shape.random)),
@@ -65,7 +82,8 @@ class _Grouper:
             copies = [list(cells) for _, cells in groupby(column, self._shape)]
             runs = copies[:1]
             for cells in copies[1:]:
-                # A first row often has a formula of its own, and a long list may have one a row.
+                # A cell with a formula of its own still joins its neighbours if it is in the first
+                # row of a table, or in a long list, where every row may have a different formula.
                 is_odd = min(len(cells), len(runs[-1])) == 1
                 if is_odd and (len(column) > _SHORT or (len(cells) > 2 and runs[-1] is copies[0])):
                     runs[-1] = runs[-1] + cells
@@ -74,7 +92,7 @@ class _Grouper:
             yield from (Area(*run[0], *run[-1][1:]) for run in runs)
 
     def parts(self, block: Area) -> list[Area]:
-        """Copies of one formula are still separate things if the sheet treats them so."""
+        """Split a block into its columns, its rows or both, if the sheet treats them separately."""
         columns = [block._replace(left=k, right=k) for k in range(block.left, block.right + 1)]
         ends = [Cell(block.sheet, block.bottom, column.left) for column in columns]
         parts = columns if self._are_apart(ends, (0, 1)) else [block]
@@ -85,7 +103,12 @@ class _Grouper:
         return rows if self._are_apart([row.first for row in rows], (1, 0)) else [area]
 
     def _are_apart(self, cells: Sequence[Cell], step: tuple[int, int]) -> bool:
-        """They have captions that are no mere count, or later formulas pick them one by one."""
+        """Return whether the sheet treats neighbouring cells as separate things.
+
+        It does if each cell has a different caption, unless the captions only count, as "Week 1"
+        and "Week 2" do. It also does if later formulas single out each cell. `step` is the distance
+        from one cell to the next, in rows and columns.
+        """
         if not 1 < len(cells) <= _MOST_CAPTIONED:
             return False
         caption = self._captions.beside if step[0] else self._captions.above
@@ -97,7 +120,11 @@ class _Grouper:
         return len(cells) <= _SHORT and all(self._is_picked(cell, step) for cell in cells)
 
     def _is_picked(self, cell: Cell, step: tuple[int, int]) -> bool:
-        """Whether it reaches, not through a range, a formula that is not filled the same way."""
+        """Return whether a later formula singles out a cell, as =B2*B3 singles out B2 and B3.
+
+        Such a formula uses the cell, directly or through a few other formulas, but not as part of a
+        range. It also has no copy next to it along the direction of `step`.
+        """
         program = self._program
         reached = [program.index.ids[cell]]
         for _ in range(_STEPS_FOLLOWED):
@@ -110,6 +137,7 @@ class _Grouper:
         return False
 
     def group(self, area: Area) -> Group:
+        """Return the group that covers an area, labelled with the caption that suits the area."""
         cells, captions = list(area.cells()), self._captions
         if area.size == 1 and (formula := self._program.model.formulas.get(area.first)):
             area = formula.extent or area

@@ -13,12 +13,13 @@ from simbook.plan.program import Program
 from simbook.reading.captions import Captions
 from simbook.xlsx.refs import cell_names
 
-# A run of at most this many cells is short enough to be a list of separate things.
+# A run of at most this many cells is short enough to be a list of separate things. The search
+# for a formula that singles out a cell also follows only this many formulas at each step.
 _SHORT = 12
+# That search goes this many formulas deep.
+_STEPS_FOLLOWED = 3
 # A run of more cells than this stays one group, even if each cell has a caption.
 _MOST_CAPTIONED = 40
-# The search for a formula that singles out a cell goes this many formulas deep.
-_STEPS_FOLLOWED = 3
 # Numbers, months and weekdays only count the cells of a series, as in "Week 1" and "Week 2".
 _COUNTING = re.compile(
     r"\d+|\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|"

@@ -1,4 +1,4 @@
-"""The facts about one cell that the signals of layout test."""
+"""Collects the facts about one cell that can be read from the workbook without running it."""
 
 from enum import Enum, auto
 
@@ -18,7 +18,7 @@ class Series(Enum):
 
 
 class Echo(Enum):
-    """The ways in which a formula such as =B7 can show again a cell that stands alone."""
+    """The kinds of echo. An echo is a formula such as =B7, which only shows another cell again."""
 
     SHOWCASE = auto()  # the echo has a caption right beside it, and is no part of a data table
     OF_CAPTIONED = auto()  # the echo is no showcase, and the original has a caption

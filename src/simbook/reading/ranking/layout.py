@@ -74,7 +74,10 @@ class Layout:
         self.table_sources = {self.source(cell) for cell in self.table_formulas}
 
     def candidates(self) -> list[int]:
-        """Return the cells worth scoring: those that stand alone, then the last of each series."""
+        """Return the cells that are worth scoring as results.
+
+        Cells that stand alone come first, then the last cell of each row or column of copies.
+        """
         is_last = (self._ends_column | ~self._in_column) & (self._ends_row | ~self._in_row)
         found = np.flatnonzero(self._usable & is_last)
         return found[np.argsort(self.in_series[found], kind="stable")][:_MOST_EXAMINED].tolist()
@@ -104,7 +107,7 @@ class Layout:
         return cell
 
     def is_running_total(self, cell: int) -> bool:
-        """Return whether a cell builds on the one before it in its series, as a balance does."""
+        """Return whether a cell builds on the cell above or to its left, as a balance does."""
         index = self.program.index
         step_back = (-1, 0) if self._in_column[cell] else (0, -1)
         before = index.cells[cell].moved(*step_back)
@@ -131,10 +134,11 @@ class Layout:
         return bool(below and (left or right))
 
     def _series(self, caption: Callable[[Cell], str | None], down: bool) -> tuple[Array, Array]:
-        """Return masks of the cells in series that run one way, and of the cells that end a run.
+        """Find the series that run down the columns, or else those that run along the rows.
 
-        A long run of copies is always a series. A short run is a list of separate results instead
-        if its cells have captions of their own or are percentiles.
+        Return a mask of the cells in those series, and a mask of the cells that end any run of
+        copies. A long run is always a series. A short run is a list of separate results instead if
+        its cells have captions of their own or are percentiles.
         """
         lengths, is_last = self._runs(down)
         in_series = lengths > _LONGEST_LIST
@@ -147,7 +151,10 @@ class Layout:
         return in_series, is_last
 
     def _runs(self, down: bool) -> tuple[Array, Array]:
-        """Return the length of the run of copies that each cell is in, and whether it is last."""
+        """Measure the runs of neighbouring copies of a formula, down the columns or along the rows.
+
+        Return the length of the run that each cell is in, and a mask of the last cell of each run.
+        """
         index = self.program.index
         along, line = (index.rows, index.columns) if down else (index.columns, index.rows)
         order = np.lexsort((along, line, index.sheets))

@@ -56,7 +56,7 @@ ONE = Column("a", "A", "=1")
         (lambda: exercise(Column("a", "A", "={a.above}")), "`first`"),
         (lambda: exercise(Column("a", "A", "=SUM(1")), "cannot be read"),
         (lambda: exercise(Column("a", "A", "=1/0")), "#DIV/0!"),
-        (lambda: exercise(ONE, ONE), "one name"),
+        (lambda: exercise(ONE, ONE), "the same name"),
         (lambda: exercise(ONE, Column("b", "B", "=SUMPRODUCT(INDEX({a.all},{a.all}))")), "LOOKUP"),
         (lambda: exercise(ONE, Column("b", "B", "=SUMPRODUCT(VLOOKUP({a.all},{a.all},1))")), "365"),
         (lambda: exercise(ONE, Column("b", "B", "={a.all}*SUMPRODUCT(IF({a.all},1))")), "this row"),
@@ -93,6 +93,16 @@ def test_formulas_that_need_it_are_array_formulas(tmp_path, libreoffice):
     found = [(not isinstance(cell.value, str), ours[cell.coordinate]) for cell in cells]
     assert dict(zip(FORMULAS, found, strict=True)) == FORMULAS
     assert simbook.verify(path, libreoffice=True).ok
+
+
+def test_an_unknown_look_is_refused(tmp_path):
+    def layout(book, p):
+        sheet = book.sheet("Model", "Title", "About.", "this.")
+        sheet.table("t", 3, [ONE])
+        sheet.mark("t", "{a}>0", "alret")
+
+    with pytest.raises(simbook.LayoutError, match="did you mean alert"):
+        simbook.build(Exercise("Mine", layout), tmp_path)
 
 
 def test_names_in_any_script(tmp_path):

@@ -1,8 +1,9 @@
-"""Formulas that Excel calculates as simbook does only if they are entered as array formulas.
+"""Finds the formulas that must be written to the file as array formulas.
 
-simbook takes all that stands inside SUMPRODUCT, MATCH and their like as arrays. In an ordinary
-formula, Excel does so only inside a few of them, and stops again at an IF. Elsewhere a range that
-stands for one value gives its cell in the formula's row.
+simbook calculates everything inside SUMPRODUCT, MATCH and similar functions on whole arrays. In an
+ordinary formula, Excel does so inside only a few of those functions, and it stops doing so inside a
+nested IF. Everywhere else, when Excel finds a range where it expects one value, it takes the
+range's cell in the formula's own row. Writing the formula as an array formula makes the two agree.
 """
 
 from collections.abc import Mapping
@@ -14,33 +15,45 @@ from simbook.formula.tree import Call, Literal, Name, Node, Omitted, Ref
 from simbook.functions.arguments import Param
 from simbook.functions.families import FUNCTIONS
 
-# Those known to need no array formula. To give one to any other does no harm.
+# Excel is known to calculate these functions' arguments on arrays in an ordinary formula. The list
+# may be incomplete, because an unnecessary array formula does no harm.
 _TAKE_ARRAYS = ("SUMPRODUCT", "LOOKUP", "INDEX", "MMULT", "SUMXMY2", "SUMX2MY2", "SUMX2PY2")
+# Inside these functions, an ordinary formula goes back to single values.
 _STOP_ARRAYS = ("IF", "IFERROR", "CHOOSE", "OFFSET", "INDIRECT")
-# Before Excel 365 these look up only the first of several things, even in an array formula.
+# Before Excel 365 these look up only the first of several values, even in an array formula.
 _LOOK_UP_ONE = ("INDEX", "VLOOKUP", "HLOOKUP")
 
 
 def needs_array_entry(tree: Node, names: Mapping[str, Area]) -> bool:
-    """Raises LayoutError if neither way to enter it gives in Excel what it gives in simbook."""
+    """Return whether Excel needs this formula to be an array formula to match simbook's result.
+
+    Raises LayoutError if Excel's result would differ from simbook's either way.
+    """
     survey = _Survey({name.upper() for name, area in names.items() if area.size > 1})
     gives_several = survey.visit(tree, ours=False, excels=False)
     if survey.needs_entry and (survey.in_line or gives_several):
         raise LayoutError(
-            "this must be an array formula, in which a range no longer stands for its cell in "
-            "this row; name that cell, or split the formula in two"
+            "the formula must be an array formula, but it also uses a range to mean that range's "
+            "cell in this row, which an array formula cannot do; refer to the single cell, or "
+            "split the formula in two"
         )
     return survey.needs_entry
 
 
 @dataclass
 class _Survey:
-    ranges: set[str]  # the names that stand for several cells
+    """Walks a formula and records the places where Excel and simbook treat a range differently."""
+
+    ranges: set[str]  # the defined names that refer to more than one cell
     needs_entry: bool = False
-    in_line: bool = False  # a range stands for one of its cells
+    in_line: bool = False  # whether a range is used to mean its cell in the formula's row
 
     def visit(self, node: Node, *, ours: bool, excels: bool) -> bool:
-        """Whether it gives several values. The flags say who takes it as an array."""
+        """Examine one node of the formula, and return whether the node produces several values.
+
+        `ours` says that simbook calculates the node on whole arrays, and `excels` says that Excel
+        does so even in an ordinary formula.
+        """
         if isinstance(node, Ref):
             return not node.is_cell
         if isinstance(node, Name):
@@ -64,30 +77,35 @@ class _Survey:
             elif node.name == "TRANSPOSE":
                 self.needs_entry = several = True
             else:
-                several |= param.lazy  # a branch hands its range on
+                several |= param.lazy  # IF and similar functions return the branch's range
         return several
 
     def _for_one_value(self, call: Call, *, ours: bool, excels: bool) -> None:
+        """Record that a function was passed several values in an argument that takes one."""
         if ours and call.name in _LOOK_UP_ONE:
             raise LayoutError(
-                f"before Excel 365, {call.name} cannot look up a whole range at once; use LOOKUP, "
-                "or give each look-up a row of its own"
+                f"{call.name} is given a range of values to look up, but before Excel 365 it "
+                "looks up only the first; use LOOKUP, or give each look-up a row of its own"
             )
         self.in_line |= not ours
         self.needs_entry |= ours and not excels
 
 
 def _params(call: Call) -> list[Param]:
-    """Empty for a call that cannot be calculated, which building reports."""
+    """Return the declared parameter for each argument of a function call.
+
+    The list is empty if the function is unknown or has the wrong number of arguments. A later step
+    of the build reports those mistakes.
+    """
     if (function := FUNCTIONS.get(call.name)) is None:
         return []
-    first = 1 if function.draws else 0  # a function that draws has a hidden first argument
+    first = 1 if function.draws else 0  # a random function has a hidden first argument
     places = range(first, first + len(call.args))
     return [function.slot(place).param for place in places] if function.takes(places.stop) else []
 
 
 def _gives_range(call: Call) -> bool:
-    if call.name == "INDEX":  # a whole row or column
+    if call.name == "INDEX":  # an index of 0, or none, selects a whole row or column
         return any(
             isinstance(arg, Omitted) or (isinstance(arg, Literal) and arg.value == 0)
             for arg in call.args[1:]

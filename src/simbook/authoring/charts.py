@@ -1,4 +1,4 @@
-"""Native Excel charts from an exercise's description of them."""
+"""Converts the charts of a layout into openpyxl charts, which become ordinary Excel charts."""
 
 from typing import Any
 
@@ -37,6 +37,7 @@ _LEFT, _TOP, _RIGHT, _BOTTOM = 62, 46, 18, 74  # pixels around a square plot
 
 
 def native_chart(book: Layout, chart: Chart) -> Any:
+    """Return the openpyxl chart for a chart of the layout, anchored at its place on the sheet."""
     native = _pie(book, chart) if chart.series[0].style == "slices" else _with_axes(book, chart)
     native.title, native.roundedCorners = _title(chart.title, 12, NAVY), False
     _, row, column = chart.corner
@@ -50,7 +51,10 @@ def native_chart(book: Layout, chart: Chart) -> Any:
 
 
 def _make_square(native: Any, chart: Chart, corner: AnchorMarker) -> None:
-    """Sizes in pixels, since those of cells differ with the computer's fonts."""
+    """Size the chart so that its plot area is square.
+
+    The size is set in pixels, because the size of a cell depends on the computer's fonts.
+    """
     width = sizes.pixels(chart.characters) - 6
     side = width - _LEFT - _RIGHT
     height = side + _TOP + _BOTTOM
@@ -76,6 +80,7 @@ def _pie(book: Layout, chart: Chart) -> Any:
 
 
 def _with_axes(book: Layout, chart: Chart) -> Any:
+    """Return a bar chart if the first series has bars, and a scatter chart otherwise."""
     has_bars = chart.series[0].style == "bars"
     native: Any = BarChart() if has_bars else ScatterChart(scatterStyle="lineMarker")
     lines: Any = LineChart(varyColors=False)
@@ -90,13 +95,14 @@ def _with_axes(book: Layout, chart: Chart) -> Any:
     native.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E3E3E3"))
     native.y_axis.crossBetween = "between" if has_bars else "midCat"
     if has_bars:
-        native.gapWidth, native.overlap = 25, 100 * chart.overlapping or None
+        native.gapWidth, native.overlap = 25, 100 if chart.overlapping else None
         labels = book.entries[book.area(chart.series[0].x).first].format
         if book.area(chart.series[0].x).size > _MOST_LABELS:
             native.x_axis.tickLblSkip = native.x_axis.tickMarkSkip = 5
-            # LibreOffice ignores that, and breaks level labels up. The least turn makes it skip.
+            # LibreOffice ignores tickLblSkip and wraps horizontal labels. With the slightest
+            # rotation, it skips labels instead.
             native.x_axis.txPr.bodyPr.rot = -1
-            labels = f'"  "{labels}'  # and the padding keeps those it shows apart
+            labels = f'"  "{labels}'  # padding keeps the remaining labels apart
         native.x_axis.crosses = "autoZero"  # so that bars start at 0
         native.x_axis.number_format = labels
         native.x_axis.numFmt.sourceLinked = False
@@ -113,7 +119,7 @@ def _with_axes(book: Layout, chart: Chart) -> Any:
 
 
 def _turn(native: Any) -> None:
-    """Bars that lie one under another, each with its label."""
+    """Make the bars of a bar chart horizontal, from top to bottom, with a label on every bar."""
     across, down = native.y_axis, native.x_axis
     native.type, down.axPos, across.axPos = "bar", "l", "b"
     down.scaling.orientation, down.title, across.crosses = "maxMin", None, "max"
@@ -155,6 +161,7 @@ def _series(book: Layout, series: Series, number: int, has_categories: bool) -> 
 
 
 def _dress(made: Any, series: Series, number: int, points: int, has_bars: bool) -> None:
+    """Set the colour, line and markers of an openpyxl series to suit the series' style."""
     colour = series.colour or SERIES_COLOURS[number % len(SERIES_COLOURS)]
     if series.style == "bars":
         fill = series.colour or (colour if number else BAR)

@@ -1,6 +1,7 @@
-"""The banner at the top of a sheet, which speaks up while an input is impossible.
+"""Adds a banner at the top of each sheet, which shows a warning while an input is invalid.
 
-Excel's validation guards only what is typed, and each cell by itself. Pasting gets past it.
+Excel's data validation is not enough: it checks each cell by itself, and it does not check values
+that are pasted in.
 """
 
 import re
@@ -12,7 +13,12 @@ from simbook.authoring.parameters import Parameter
 
 
 def add_banners(book: Layout) -> None:
-    """A sheet also answers for the inputs of the sheets that it reads."""
+    """Add a warning cell to each sheet, which shows the message of the first failed input check.
+
+    A sheet's banner checks the bounds of the inputs on that sheet and the conditions from
+    `Sheet.check`. It also runs the checks of any other sheet whose inputs or tables this sheet
+    uses.
+    """
     own = {sheet: [*_rules(book, sheet), *sheet.checks] for sheet in book.sheets}
     reads = {sheet: [other for other in own if _reads(sheet, other)] for sheet in own}
     for number, sheet in enumerate(book.sheets, 1):
@@ -30,28 +36,30 @@ def add_banners(book: Layout) -> None:
 
 
 def _shown(sheet: Sheet) -> list[str]:
+    """Return the names of the parameters that have input cells on the sheet."""
     return list(dict.fromkeys(name for block in sheet.blocks for name in block.parameters))
 
 
 def _reads(sheet: Sheet, other: Sheet) -> bool:
+    """Return whether `sheet` is `other`, or has a formula that uses its inputs or tables."""
     text = " ".join({formula for block in sheet.blocks for formula in block.formulas})
     tables = (name for name, table in other.book.tables.items() if table in other.blocks)
-    words = set(re.findall(r"(?<![\w.{])\w+", text))  # names, and not columns
+    words = set(re.findall(r"(?<![\w.{])\w+", text))  # defined names, but not placeholders
     is_read = words & {*_shown(other)} or any(f"{{{name}." in text for name in tables)
     return sheet is other or bool(is_read)
 
 
 def _rules(book: Layout, sheet: Sheet) -> Iterator[tuple[str, str]]:
+    """Yield, for each input on the sheet, a formula that tests it and the warning to show."""
     for parameter in map(book.parameter, _shown(sheet)):
         allowed = parameter.allowed if parameter.choices else parameter.rule
-        yield (
-            _broken(parameter),
-            f"{'Each ' * parameter.is_list}“{parameter.label}” must be {allowed}.",
-        )
+        each = "Each " if parameter.is_list else ""
+        yield _broken(parameter), f"{each}“{parameter.label}” must be {allowed}."
 
 
 def _broken(parameter: Parameter) -> str:
-    # A list is mentioned four times, which is too long by its name.
+    """Return a formula that is 1 while the parameter's cells hold an invalid value, and else 0."""
+    # The formula mentions a list several times, so it uses the address, which is shorter.
     cells = f"{{{parameter.name}}}" if parameter.is_list else parameter.name
     if parameter.choices:
         texts = ('"' + choice.replace('"', '""') + '"' for choice in parameter.choices)

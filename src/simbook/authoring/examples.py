@@ -1,6 +1,7 @@
-"""A worked case as live tables on the Notes sheet, where a student can type any random numbers.
+"""Shows a worked case on the Notes sheet, as tables in which students can type random numbers.
 
-Each is a copy of the first rows of one of the model's tables, with a typed cell for each RAND().
+Each table copies the first rows of one of the model's tables, with an input cell in place of each
+RAND().
 """
 
 import re
@@ -18,15 +19,18 @@ from simbook.formula.scalars import Scalar
 
 _MOST_ROWS = 10
 _DRAW = "RAND()"
-_WHOLE_COLUMN = 5  # rows that are shown of a column with one value for all
+_WHOLE_COLUMN = 5  # the rows to show when a case gives one uniform for a whole column
 _ANY_UNIFORM = 0.5
 
-# By table and column, the value of each row that has one.
+# A case's values, by table, then by column name, then by row counted from 0.
 Given = dict[Table, dict[str, dict[int, Scalar]]]
 
 
 def add_example(notes: Sheet, case: Case, number: int, below: Block) -> Block:
-    """Gives its last block."""
+    """Add one worked example under the block `below`, and return the example's last block.
+
+    If the case involves no table, nothing is added and `below` is returned.
+    """
     book, prefix = notes.book, f"example_{number}_"
     uniforms = _by_column(book, case.uniforms, draws_only=True)
     typed, expected = _by_column(book, case.typed), _by_column(book, case.expect)
@@ -70,6 +74,7 @@ def _scalar(value: Any) -> Scalar:
 
 
 def _by_column(book: Layout, given: Mapping[str, Any], *, draws_only: bool = False) -> Given:
+    """Group the values of a case by table, column and row, leaving out inputs and helper tables."""
     found: Given = defaultdict(lambda: defaultdict(dict))
     for key, values in given.items():
         for entry, column, value in _spread(book, key, values, draws_only):
@@ -81,6 +86,10 @@ def _by_column(book: Layout, given: Mapping[str, Any], *, draws_only: bool = Fal
 def _spread(
     book: Layout, key: str, values: Any, draws_only: bool
 ) -> Iterator[tuple[Entry, str | None, Any]]:
+    """Yield (entry, column name, value) for each cell that one key of a case has a value for.
+
+    With `draws_only`, only the cells whose formula calls RAND() are counted.
+    """
     try:
         cells = [c for c in book.area(key).cells() if c in book.entries]
     except LayoutError:
@@ -99,9 +108,11 @@ def _spread(
 
 
 def _needed(table: Table, wanted: set[str], typed: set[str], results: set[str]) -> list[Column]:
-    """The wanted columns with all that they read, and of a narrow table all that follow on.
+    """Return the columns of a table that a worked example must show.
 
-    Left out are those that read the live sheet's results, and draws that nothing here uses.
+    These are the wanted columns and every column that they depend on. A table of at most ten
+    columns also keeps its other columns, except for unused random numbers and columns that depend
+    on the results of the model's own sheet.
     """
     names = [column.name for column in table.columns]
     kept, left_out = set(wanted), set(results)
@@ -126,7 +137,10 @@ def _copied(
     uniforms: Mapping[str, Mapping[int, Scalar]],
     typed: Mapping[str, Mapping[int, Scalar]],
 ) -> Iterator[Column]:
-    """The uniforms of formulas that do more than draw come first, in columns of their own."""
+    """Yield copies of the first `count` rows of the columns, with input cells in place of RAND().
+
+    If RAND() is only part of a formula, its number gets a new column. The new columns come first.
+    """
     copies = []
     for column in columns:
         column = replace(column, summary=None, task=None, parameter=None, width=None)
@@ -154,6 +168,8 @@ def _copied(
 
 
 def _rewritten(column: Column, changes: Mapping[str, str]) -> Column:
+    """Return the column with each regular expression in `changes` replaced in its formulas."""
+
     def changed(formula: Any) -> Any:
         for pattern, new in changes.items() if isinstance(formula, str) else ():
             formula = re.sub(pattern, new, formula)

@@ -1,4 +1,8 @@
-"""Charts of how often values come up. Their bins follow the inputs, and lose no value."""
+"""Ready-made charts of how often values occur.
+
+The bins of a histogram are calculated by formulas, so they adjust when the inputs change and always
+cover every value.
+"""
 
 from collections.abc import Sequence
 
@@ -9,10 +13,12 @@ _ROUND_WIDTHS = (1, 2, 2.5, 5, 10, 20)
 
 
 def table_name(column: str, purpose: str) -> str:
+    """Return the name for a helper table about a column, such as "days_sold_bins"."""
     return f"{column.replace('.', '_')}_{purpose}"
 
 
 def _cells(column: str) -> str:
+    """Return the text by which a formula refers to a "table.column" or to a defined name."""
     return f"{{{column}}}" if "." in column else column  # a defined name will do
 
 
@@ -30,9 +36,25 @@ def histogram(
     width: float | None = None,
     beside: bool = False,
 ) -> None:
-    """At least from `low` to `high`, which may be formulas.
+    """Add a histogram of a column, optionally with the exact density drawn over it.
 
-    `density` is a formula of {x} to lay over it. It is taken to be 0 outside those limits.
+    The bins always cover `low` to `high`, and they widen to include any value outside that range.
+    If both limits are numbers and all the values fit, the bins divide that range exactly. Otherwise
+    they have a round width.
+
+    Args:
+        sheet: The sheet that gets the chart and its helper tables.
+        column: The values to count, as "table.column" or as a defined name.
+        title: The title of the chart.
+        x_title: The title of the x axis.
+        low: The lower limit, as a number or a formula without "=".
+        high: The upper limit, as a number or a formula without "=".
+        density: A formula for the exact density at `{x}`, such as "=EXP(-{x})". The density is
+            drawn as 0 outside the limits. With it, the bars show densities instead of counts.
+        bins: The number of bins.
+        format: The Excel number format of the labels on the x axis.
+        width: The width of the chart in characters, as for `Sheet.chart`.
+        beside: Whether to place the chart to the right, instead of under the previous chart.
     """
     name, cells, scale = table_name(column, "bins"), _cells(column), table_name(column, "scale")
     columns = [
@@ -60,7 +82,10 @@ def histogram(
 
 
 def _add_scale(sheet: Sheet, column: str, low: str | float, high: str | float, bins: int) -> None:
-    """Round widths are tried in turn, and the first whose bins hold every value is taken."""
+    """Add the helper tables that choose a histogram's bin width and first edge.
+
+    Their formulas try several round widths, and take the first whose bins cover every value.
+    """
     scale, tried, cells = table_name(column, "scale"), table_name(column, "widths"), _cells(column)
     first_fit = f"MATCH(1,{{{tried}.fits}},0)"
     columns = [
@@ -77,26 +102,40 @@ def _add_scale(sheet: Sheet, column: str, low: str | float, high: str | float, b
         ),
     ]
     sheet.table(scale, 1, columns, workings=True)
-    # Limits that are plain numbers give the author's own bins, which are tried first.
+    # If both limits are numbers, bins that divide that range exactly are tried first.
     own = None if isinstance(low, str) or isinstance(high, str) else ((high - low) / bins, low)
     start = f"=ROUND({{width}}*INT(ROUND({{{scale}.low.first}}/{{width}},9)),12)"
     holds_all = f"{{start}}<=MIN({cells}),{{end}}>MAX({cells}),{{end}}>={{{scale}.high.first}}"
+    multiples = [None, *_ROUND_WIDTHS] if own else [*_ROUND_WIDTHS]
     columns = [
-        Column("times", "Times the power", values=[None] * bool(own) + [*_ROUND_WIDTHS]),
+        Column("times", "Times the power", values=multiples),
         Column("width", "Width tried", f"={{times}}*{{{scale}.power.first}}", first=own and own[0]),
         Column("start", "From", start, first=own and own[1]),
         Column("end", "To", f"=ROUND({{start}}+{bins}*{{width}},12)"),
         Column("fits", "Holds all", f"=IF(AND({holds_all}),1,0)"),
     ]
-    sheet.table(tried, len(_ROUND_WIDTHS) + bool(own), columns, workings=True)
+    sheet.table(tried, len(multiples), columns, workings=True)
 
 
 def whole_histogram(
     sheet: Sheet, column: str, title: str, x_title: str, low: str, high: str, cdf: str, bars: int
 ) -> None:
-    """Of whole numbers, at least from `low` to `high`. `cdf` is P(X ≤ x) as a formula of {x}.
+    """Add a histogram of a column of whole numbers, with the exact probabilities as dots.
 
-    If there are more values than bars, each bar takes several.
+    The bars always cover `low` to `high`, and they extend to include any value outside that range.
+    If there are more whole numbers to cover than bars, each bar counts several neighbouring
+    numbers.
+
+    Args:
+        sheet: The sheet that gets the chart and its helper tables.
+        column: The values to count, as "table.column" or as a defined name.
+        title: The title of the chart.
+        x_title: The title of the x axis.
+        low: The lower limit, as a formula without "=".
+        high: The upper limit, as a formula without "=".
+        cdf: A formula for P(X ≤ x) that uses `{x}` and starts with "=", from which the exact
+            probabilities are calculated. It must also work for x one below the lowest value.
+        bars: The number of bars.
     """
     name, cells, scale = table_name(column, "bins"), _cells(column), table_name(column, "scale")
     share = f'=COUNTIFS({cells},">="&{{first}},{cells},"<="&{{x}})/MAX(1,COUNT({cells}))'
@@ -130,7 +169,18 @@ def frequency_chart(
     *,
     width: float | None = None,
 ) -> None:
-    """The share of each value, given as a list or a column, beside `exact`, a formula of {x}."""
+    """Add a bar chart of how often each possible value occurs, with its probability as a dot.
+
+    Args:
+        sheet: The sheet that gets the chart and its helper table.
+        column: The values to count, as "table.column" or as a defined name.
+        title: The title of the chart.
+        x_title: The title of the x axis.
+        values: The possible values, as a list or as the "table.column" that holds them. A value
+            that appears twice in such a column gets only one bar.
+        exact: A formula for the probability of the value `{x}`, starting with "=".
+        width: The width of the chart in characters, as for `Sheet.chart`.
+    """
     name, cells = table_name(column, "shares"), _cells(column)
     if isinstance(values, str):
         rows = sheet.book.tables[values.partition(".")[0]].rows
@@ -138,7 +188,7 @@ def frequency_chart(
     else:
         rows, x = len(values), Column("x", "Value", values=values)
     share = f"=COUNTIF({cells},{{x}})/MAX(1,COUNT({cells}))"
-    if isinstance(values, str):  # a value that is typed twice gets one bar
+    if isinstance(values, str):  # a value that is listed twice gets only one bar
         share, exact = (f"=IF(COUNTIF({{x.so_far}},{{x}})>1,0,{f[1:]})" for f in (share, exact))
     columns = [x, Column("share", "Observed share", share, format="0.000")]
     columns.append(Column("exact", "True probability", exact, format="0.000"))

@@ -1,4 +1,4 @@
-"""The Notes sheet, written from the exercise's own definition."""
+"""Writes the Notes sheet, which explains a workbook, from the exercise's definition."""
 
 from itertools import groupby
 
@@ -32,12 +32,17 @@ _DATA_TABLE = (
 
 
 def sheet_name(book: Layout) -> str:
+    """Return the name for the Notes sheet, avoiding "Notes" if the exercise already uses it."""
     taken = {sheet.name.casefold() for sheet in book.sheets}
     return SHEET if SHEET.casefold() not in taken else "Notes on the model"
 
 
 def add_notes(book: Layout, exercise: Exercise, *, with_answers: bool) -> None:
-    """Add the sheet to a finished layout. For a handout it says nothing of how the model works."""
+    """Add the Notes sheet to a finished layout.
+
+    Without `with_answers`, as for a handout, the sheet has only the exercise's summary and advice
+    on restoring an overwritten formula.
+    """
     sheets = list(book.sheets)
     about = _ABOUT if with_answers else "The full notes come with the solved workbook."
     notes = book.notes_sheet(sheet_name(book), f"Notes on {exercise.name}", about)
@@ -47,7 +52,8 @@ def add_notes(book: Layout, exercise: Exercise, *, with_answers: bool) -> None:
     last = _add_answers(notes, exercise, sheets, opening) if with_answers else opening
     closing = notes.prose(below=last)
     closing.heading("If you overwrite a formula")
-    closing.paragraph(_RESTORE + " The formulas are listed above, too." * with_answers)
+    listed = " The formulas are listed above, too." if with_answers else ""
+    closing.paragraph(_RESTORE + listed)
     if with_answers and exercise.replicate:
         closing.heading("Replications of your own")
         closing.paragraph(_DATA_TABLE.format(exercise.replicate[0]))
@@ -60,6 +66,7 @@ def add_notes(book: Layout, exercise: Exercise, *, with_answers: bool) -> None:
 
 
 def _add_answers(notes: Sheet, exercise: Exercise, sheets: list[Sheet], opening: Prose) -> Block:
+    """Add the parts of the Notes that a handout must not show, and return their last block."""
     prose = notes.prose(below=opening, follows_on=True)
     for paragraph in exercise.description.split("\n\n") if exercise.description else ():
         prose.paragraph(" ".join(paragraph.split()))
@@ -85,6 +92,7 @@ def _add_answers(notes: Sheet, exercise: Exercise, sheets: list[Sheet], opening:
 
 
 def _explain(prose: Prose, sheet: Sheet) -> None:
+    """Add a line to the Notes for each calculated column and each output of a sheet."""
     book = sheet.book
     prose.heading(f"The sheet {sheet.name}: what each formula does")
     for table in (b for b in sheet.blocks if isinstance(b, Table) and not b.workings):
@@ -97,15 +105,18 @@ def _explain(prose: Prose, sheet: Sheet) -> None:
 
 
 def _explain_columns(prose: Prose, book: Layout, table: Table, columns: list[Column]) -> None:
+    """Add one line to the Notes for neighbouring columns that share the same explanation."""
     ends = list(dict.fromkeys(range(len(columns))[:: max(1, len(columns) - 1)]))
     letters = " to ".join(column_letters(table.area(columns[k].name).left) for k in ends)
     headers = " to ".join(str(columns[k].header) for k in ends)
     top = table.area(columns[0].name).first
-    cells = [top, top.moved(1)][: 1 + (columns[0].first is not None and table.rows > 1)]
+    first_row_differs = columns[0].first is not None and table.rows > 1
+    cells = [top, top.moved(1)] if first_row_differs else [top]
     formulas = "\n".join(f"{c.a1}: {_typed(book, c)}" for c in cells if book.formula(c))
     prose.line(f"{letters}: {headers}", columns[0].words, formulas)
 
 
 def _typed(book: Layout, cell: Cell) -> str:
+    """Return a cell's formula as Excel displays it, in braces if it is an array formula."""
     typed = as_typed(book.formula(cell) or "")
     return f"{{{typed}}}" if book.is_array_formula(cell) else typed

@@ -1,4 +1,7 @@
-"""Turning the {braces} in an exercise's formulas into references. See docs/how-to/write-an-exercise.md."""
+"""Replaces placeholders such as {gap.above} in an exercise's formulas with cell references.
+
+docs/reference/authoring.md lists the placeholders.
+"""
 
 import re
 from collections.abc import Mapping
@@ -21,15 +24,19 @@ _ENDINGS = ("row", "above", "next", "so_far", "all", "lagged", "first", "last", 
 
 
 class Placeholders:
+    """Resolves placeholders against the tables and defined names of a layout."""
+
     def __init__(self, tables: Mapping[str, Table], names: Mapping[str, Area]) -> None:
         self._tables, self._names = tables, names
 
     def area(self, key: str) -> Area:
+        """Return the range of a defined name, "table", "table.column" or "table.a:table.b"."""
         first, _, last = key.partition(":")
         start, end = (self._find(part, None, 0)[0] for part in (first, last or first))
         return start._replace(bottom=end.bottom, right=end.right)
 
     def formulas(self, entries: Mapping[Cell, Entry]) -> dict[Cell, Formula]:
+        """Return the finished formula of each cell that has one, after checking it is valid."""
         templates: dict[str, str] = {}
         is_array: dict[tuple[str, Table | None], bool] = {}
         result = {}
@@ -39,7 +46,7 @@ class Placeholders:
             try:
                 if entry.formula not in templates:
                     if not entry.formula.startswith("="):
-                        raise LayoutError(f"a formula starts with =, but this is {entry.formula!r}")
+                        raise LayoutError(f"the formula {entry.formula!r} must start with =")
                     templates[entry.formula] = with_prefixes(entry.formula[1:])
                 text = self.filled(templates[entry.formula], cell, entry)
                 if (key := (entry.formula, entry.table)) not in is_array:
@@ -50,6 +57,8 @@ class Placeholders:
         return result
 
     def filled(self, template: str, cell: Cell, entry: Entry) -> str:
+        """Return the formula text for one cell, with each placeholder replaced by a reference."""
+
         def reference(found: re.Match[str]) -> str:
             if found[1] is None:
                 return found[0]
@@ -64,6 +73,11 @@ class Placeholders:
         return _TEXT_OR_PLACEHOLDER.sub(reference, template)
 
     def _find(self, key: str, own: Table | None, index: int) -> tuple[Area, str]:
+        """Return the range that a placeholder refers to, and its ending, such as "above".
+
+        `own` is the table that contains the formula, if any, and `index` is the formula's row in
+        that table, counted from 0.
+        """
         parts = key.split(".")
         own_columns = [column.name for column in own.columns] if own else []
         if own and parts[0] in own_columns and (len(parts) == 1 or parts[1] in _ENDINGS):
@@ -75,16 +89,22 @@ class Placeholders:
             ending = ".".join(parts[2:]) or "all"
         else:
             hint = suggestion(parts[0], [*own_columns, *self._tables])
-            raise LayoutError(f"{{{key}}} names no column or table{hint}")
+            raise LayoutError(f"the placeholder {{{key}}} does not match any column or table{hint}")
         if ending not in _ENDINGS:
-            raise LayoutError(f"{{{key}}} has an unknown ending{suggestion(ending, _ENDINGS)}")
+            hint = suggestion(ending, _ENDINGS)
+            raise LayoutError(
+                f"the placeholder {{{key}}} ends in the unknown word {ending!r}{hint}"
+            )
         area = table.area(column or None)
-        row = area.top + index - (ending == "above") + (ending == "next")
+        row = area.top + index + {"above": -1, "next": 1}.get(ending, 0)
         if ending in ("row", "above", "next", "so_far") and not (
             own and area.top <= row <= area.bottom
         ):
-            hint = "; give the column a `first` formula" * (ending == "above")
-            raise LayoutError(f"{{{key}}} has no cell for this row{hint}")
+            hint = "; give the column a `first` formula" if ending == "above" else ""
+            raise LayoutError(
+                f"in this cell, the placeholder {{{key}}} refers to a row that its table does "
+                f"not have{hint}"
+            )
         top, bottom = {
             "so_far": (area.top, row),
             "all": (area.top, area.bottom),
@@ -97,10 +117,18 @@ class Placeholders:
 
 
 def _checked(text: str, names: Mapping[str, Area]) -> Node:
+    """Parse a formula, and check that its names are defined and its functions are in Excel 2010."""
     known, tree = set(map(str.upper, names)), rules.checked_formula(text)
     for node in walk(tree):
         if isinstance(node, Call) and node.name in AFTER_2010:
-            raise LayoutError(f"{node.name} is newer than Excel 2010, in which workbooks must open")
+            raise LayoutError(
+                f"the function {node.name} is newer than Excel 2010, and built workbooks must "
+                "work in that version; use an older function"
+            )
         if isinstance(node, Name) and node.name.upper() not in known:
-            raise LayoutError(f"{node.name} is no input or output{suggestion(node.name, names)}")
+            hint = suggestion(node.name, names)
+            raise LayoutError(
+                f"the formula uses the name {node.name}, which is not an input, an output or "
+                f"another defined name{hint}"
+            )
     return tree

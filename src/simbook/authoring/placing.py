@@ -1,7 +1,8 @@
-"""Where the blocks of a sheet go.
+"""Decides where the blocks of a sheet go.
 
-Draws, inputs and outputs must keep their addresses from one release to the next. So tables, panels
-and the charts between them are placed first, and all that is added around them comes after.
+Random cells, inputs and outputs must keep their addresses from one release to the next. So the
+model's tables and panels, and the charts between them, are placed first. Footers, charts under
+other blocks, banners and helper tables are placed afterwards, where they cannot move anything.
 """
 
 import re
@@ -15,7 +16,7 @@ BANNER_ROW = 4
 
 
 def place(sheet: str, blocks: Sequence[Block], header_row: int) -> None:
-    """Give each block its corner."""
+    """Set the top left cell, `corner`, of each block of a sheet."""
     taken: list[Area] = []
 
     def put(block: Block, row: int, column: int) -> None:
@@ -28,7 +29,10 @@ def place(sheet: str, blocks: Sequence[Block], header_row: int) -> None:
     for block in sorted(blocks, key=_turn):
         if block.at:
             if not re.fullmatch(r"[A-Z]{1,2}([4-9]|[1-9]\d{1,4})", block.at):
-                raise LayoutError(f"a block cannot be at {block.at!r}: give a cell below row 3")
+                raise LayoutError(
+                    f"a table or panel cannot be placed at {block.at!r}; give the address of a "
+                    "cell below row 3, such as 'D7'"
+                )
             put(block, *parse_area(block.at, sheet).first[1:])
         elif isinstance(block, Banner):
             is_free = all(area.top > BANNER_ROW for area in taken)
@@ -42,18 +46,22 @@ def place(sheet: str, blocks: Sequence[Block], header_row: int) -> None:
             put(block, block.below.extent.bottom + gap, block.below.corner.column)
         else:
             # Starting under the frozen rows keeps a chart in one piece when the sheet scrolls.
-            put(block, header_row + isinstance(block, Chart), beside())
+            put(block, header_row + 1 if isinstance(block, Chart) else header_row, beside())
 
 
 def _is_added(block: Block) -> bool:
+    """Return whether the block is a chart or footer that goes under everything in its columns."""
     return bool(block.below) and (
         isinstance(block, Chart) or (isinstance(block, Panel) and block.is_footer)
     )
 
 
 def _turn(block: Block) -> int:
+    """Return the block's rank in the order of placing. Lower ranks are placed first."""
     if isinstance(block, Table) and block.workings:
         return 4
     if isinstance(block, Banner):
         return 3
-    return 1 + isinstance(block, Chart) if _is_added(block) else 0
+    if _is_added(block):
+        return 2 if isinstance(block, Chart) else 1
+    return 0

@@ -1,4 +1,4 @@
-"""A sheet of stored trials, so that a student sees many runs without leaving the spreadsheet."""
+"""The Replications sheet, which stores many trials so that students can see their distribution."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -21,7 +21,11 @@ _MOST_BARS = 30
 def add_replications(
     book: Layout, trials: Mapping[str, Array], cdfs: Mapping[str, Cdf], seed: int
 ) -> None:
-    """Add the sheet to a finished layout."""
+    """Add the Replications sheet to a finished layout.
+
+    `trials` holds each output's simulated values, and `cdfs` holds the exact cumulative
+    distribution functions of the outputs for which they are known.
+    """
     labels = {name: book.label(name) for name in trials}
     sheet = book.sheet(
         SHEET,
@@ -38,7 +42,7 @@ def add_replications(
         _add_inputs(book, sheet, panel)
     charts: list[Chart] = []
     for name, values in trials.items():
-        above = charts[-2] if charts[1:] else None  # two stand side by side
+        above = charts[-2] if charts[1:] else None  # the charts are arranged two to a row
         charts.append(_add_chart(sheet, name, labels[name], values, cdfs.get(name), above))
     formats = {name: book.entries[book.names[name].first].format for name in trials}
     stored = [Column(n, labels[n], values=x.tolist(), format=formats[n]) for n, x in trials.items()]
@@ -64,6 +68,7 @@ def _add_summary(panel: Panel, labels: Mapping[str, str]) -> None:
 
 
 def _add_inputs(book: Layout, sheet: Sheet, panel: Panel) -> None:
+    """Record the inputs that the stored trials used, and add a warning for when they change."""
     changed = "SUMPRODUCT(--({stored_inputs.then}<>{stored_inputs.now}))>0"
     panel.warning(
         "replications_notice", changed, f"Out of date: the inputs have changed. {REBUILD}"
@@ -73,7 +78,7 @@ def _add_inputs(book: Layout, sheet: Sheet, panel: Panel) -> None:
         for name, area in book.inputs.items()
         for place, cell in enumerate(area.cells(), 1)
     ]
-    names = [book.parameter(n).label + f" {k}" * many for n, k, many, _ in cells]
+    names = [book.parameter(n).label + (f" {k}" if many else "") for n, k, many, _ in cells]
     now = [f"=INDEX({n},{k})" if many else f"={n}" for n, k, many, _ in cells]
     columns = [
         Column("input", "Input", values=names),
@@ -84,7 +89,11 @@ def _add_inputs(book: Layout, sheet: Sheet, panel: Panel) -> None:
 
 
 def _edges(values: Array) -> list[float]:
-    """Round ones, with an empty bin at each end for a live run that goes further."""
+    """Return round bin edges for a histogram of the stored trials.
+
+    An empty bin is added at each end, in case the workbook's current trial falls outside the stored
+    values. No bin is added below an edge of 0.
+    """
     edges = round_edges(values, _MOST_BARS - 2)
     edges = np.ceil(edges) if (values % 1 == 0).all() else edges
     step = edges[1] - edges[0]
@@ -97,7 +106,7 @@ def _add_chart(
 ) -> Chart:
     edges, table, runs = _edges(values), f"stored_{name}_bins", f"{{stored.{name}}}"
     share = f'=COUNTIFS({runs},">="&{{start}},{runs},"<"&{{end}})/COUNT({runs})'
-    # Even an empty bin shows a stub for the live run.
+    # The current trial's bar has a minimum height, so that it shows even in an empty bin.
     live = f"=IF(AND({name}>={{start}},{name}<{{end}}),MAX({{share}},MAX({{share.all}})/20),0)"
     columns = [
         Column("start", "From", values=edges[:-1]),

@@ -1,4 +1,4 @@
-"""Column widths and row heights that fit what the cells hold. Widths are in characters."""
+"""Works out column widths and row heights that fit the cells' text. Widths are in characters."""
 
 import textwrap
 from collections import defaultdict
@@ -6,7 +6,7 @@ from collections import defaultdict
 from simbook.authoring.blocks import Block, Chart, Entry, Panel, Role, Table
 from simbook.authoring.layout import Sheet
 
-LINE = 15.0  # points
+LINE = 15.0  # the height of a line of text, in points
 _GAP, _NUMBER, _NOTES_LABEL, _NOTES_COLUMN = 2.0, 9.0, 24.0, 11.5
 _WIDEST_WARNING = 56.0
 
@@ -16,6 +16,7 @@ def pixels(width: float) -> int:
 
 
 def column_widths(sheet: Sheet) -> dict[int, float]:
+    """Return the width of each column of a sheet, by column number."""
     if sheet.is_notes:
         last = max(block.extent.right for block in sheet.blocks)
         return {1: _NOTES_LABEL} | dict.fromkeys(range(2, last + 1), _NOTES_COLUMN)
@@ -40,23 +41,28 @@ def column_widths(sheet: Sheet) -> dict[int, float]:
             for down, across, entry in block.entries():
                 is_alone = entry.role is Role.HEADER and len(block.lines[down]) == 1
                 # A heading by itself may run on into the empty cell beside it.
-                widen(left + across, _panel_width(entry) - is_alone * (not across) * _NUMBER)
+                overflow = _NUMBER if is_alone and across == 0 else 0
+                widen(left + across, _panel_width(entry) - overflow)
             for down, line in enumerate(block.lines):
                 if line and line[0].role is Role.WARNING:
-                    needed = 1.1 * len(str(line[0].value)) / (1 + takes_two_rows(block, down)) + 3
+                    rows = 2 if takes_two_rows(block, down) else 1
+                    needed = 1.1 * len(str(line[0].value)) / rows + 3
                     others = sum(widths[left + k] for k in range(1, block.width))
                     widen(left, min(needed, _WIDEST_WARNING) - others)
     return {column: widths[column] for column in range(1, max(widths, default=0) + 1)}
 
 
 def takes_two_rows(block: Block, down: int) -> bool:
-    """A panel's last warning or note runs on into the empty row below, to keep the rows even."""
+    """Return whether a line of a block is a warning or note at the very end of a panel.
+
+    Such a line also uses the empty row below it, so that its own row need not be made taller.
+    """
     is_last = down == block.height - 1
     return is_last and isinstance(block, Panel) and block.lines[down][0].span > 0
 
 
 def _header_width(header: str) -> float:
-    """Enough for it to wrap onto two lines at most."""
+    """Return the column width at which a header wraps onto at most two lines."""
     cuts = [place for place, letter in enumerate(header) if letter == " "]
     longest = min([len(header), *(max(cut, len(header) - cut - 1) for cut in cuts)])
     return 1.1 * longest + 3
@@ -75,5 +81,6 @@ def _panel_width(entry: Entry) -> float:
 
 
 def lines_needed(text: str, width: float) -> int:
+    """Estimate how many lines a text takes when it wraps in a cell of the given width."""
     room = max(1, int(width * 1.07))
     return sum(max(1, len(textwrap.wrap(line, room))) for line in text.split("\n"))

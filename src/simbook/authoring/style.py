@@ -1,4 +1,4 @@
-"""The house style."""
+"""The colours, fonts and cell styles that all built workbooks share."""
 
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.styles.differential import DifferentialStyle
@@ -6,12 +6,13 @@ from openpyxl.styles.differential import DifferentialStyle
 from simbook.authoring.blocks import Role
 
 NAVY, GREY = "1F3864", "595959"
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES_COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9")
 BAR = "8DC3E8"  # light, so that lines and dark bars show against it
 SLICES = ("D9D9D9", "8DC3E8", "F5CE7A", "7FD1B9", "E5BCD3", "F0A878")
 TITLE, ABOUT = "Sheet title", "Sheet text"
-_MARKS = {
+# The text colour and the fill of each conditional format.
+MARKS = {
     "alert": ("FFFFFF", "C0450A"),
     "chosen": ("00513B", "CDEEE3"),
     "muted": ("767676", "F2F2F2"),
@@ -55,7 +56,10 @@ def named_styles() -> list[NamedStyle]:
 
 
 def marked(look: str) -> DifferentialStyle:
-    """Each changes the lettering too, so that colour is not the only signal."""
-    colour, fill = _MARKS[look]
+    """Return the style of a conditional format: "alert", "chosen" or "muted".
+
+    Each style is also bold or italic, so that a reader does not have to rely on colour.
+    """
+    colour, fill = MARKS[look]
     font = Font(bold=look != "muted", italic=look == "muted", color=f"FF{colour}")
     return DifferentialStyle(font=font, fill=PatternFill(bgColor=f"FF{fill}"))

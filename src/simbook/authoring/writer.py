@@ -1,4 +1,4 @@
-"""A finished layout as a workbook file, with openpyxl. It has no stored values yet."""
+"""Writes a finished layout as a workbook, using openpyxl."""
 
 import io
 import zipfile
@@ -28,10 +28,10 @@ from simbook.formula.scalars import Scalar
 from simbook.xlsx.package import Package, escaped, serialized, unzip
 from simbook.xlsx.strings import with_shared_strings
 
-_TEXT_WIDTH = 172  # characters: the heading texts wrap within the first screen
-_PRINTED_ROWS = 42  # a longer table is cut there, unless the other blocks reach further
+_TEXT_WIDTH = 172  # in characters, so that the text at the top wraps within the first screen
+_PRINTED_ROWS = 42  # printing stops at this row, unless a panel or chart reaches further
 _FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family"
-_EPOCH = datetime(2000, 1, 1)  # the clock would make each build differ
+_EPOCH = datetime(2000, 1, 1)  # a fixed date, so that every build gives the same bytes
 _WRAPPED = Alignment(vertical="top", wrap_text=True)
 _WORKINGS = "Workings for charts and checks. A height of −9 keeps a point off its chart."
 
@@ -43,6 +43,11 @@ def written(
     *,
     with_tasks: bool = False,
 ) -> Package:
+    """Return the layout as an .xlsx package in memory. Its formulas have no stored values yet.
+
+    `properties` become custom document properties. With `with_tasks`, each task gets a defined name
+    that starts with "task_". Nothing is written to `path`.
+    """
     workbook: Any = Workbook()
     workbook.remove(workbook.active)
     for named in style.named_styles():
@@ -75,6 +80,7 @@ def _defined_name(name: str, area: Area, comment: str | None = None) -> DefinedN
 
 
 def _type_in(cell: Any, value: Scalar) -> None:
+    """Put a constant in a cell, keeping text as text even if it starts with "="."""
     cell.value = escaped(value) if isinstance(value, str) else value
     if isinstance(value, str):
         cell.data_type = "s"  # or openpyxl would make a formula of "=..."
@@ -92,6 +98,7 @@ def _write_entry(cell: Any, entry: Entry, formula: str | None, is_array: bool) -
 
 
 def _arrange(page: Worksheet, sheet: Sheet) -> None:
+    """Add a sheet's headings, charts and conditional formats, and set its sizes and printing."""
     widths = sizes.column_widths(sheet)
     for column, width in widths.items():
         page.column_dimensions[column_letters(column)].width = round(width, 1)
@@ -116,10 +123,13 @@ def _printed(sheet: Sheet) -> list[Block]:
 
 
 def _set_up_printing(page: Any, sheet: Sheet) -> None:
-    """A model takes one page, with its results, its charts and the top of its table."""
+    """Set a model's sheet to print on one page, cutting a long table short if necessary.
+
+    The Notes sheet is one page wide, and as many pages long as it needs.
+    """
     page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     page.page_setup.orientation = "portrait" if sheet.is_notes else "landscape"
-    page.page_setup.fitToWidth, page.page_setup.fitToHeight = 1, int(not sheet.is_notes)
+    page.page_setup.fitToWidth, page.page_setup.fitToHeight = 1, 0 if sheet.is_notes else 1
     page.page_margins.left = page.page_margins.right = 0.4
     page.page_margins.top, page.page_margins.bottom, page.page_margins.footer = 0.5, 0.6, 0.3
     page.oddFooter.left.text = "&F: &A"
@@ -151,6 +161,7 @@ def _wrap_across(
     widths: Mapping[int, float],
     rows: int = 1,
 ) -> None:
+    """Merge cells so that a text wraps across them, and make the row tall enough for it."""
     page.cell(first.row, first.column).alignment = _WRAPPED
     if columns > 1:
         page.merge_cells(f"{first.a1}:{first.moved(rows - 1, columns - 1).a1}")
@@ -159,6 +170,7 @@ def _wrap_across(
 
 
 def _head(page: Worksheet, sheet: Sheet, widths: Mapping[int, float]) -> None:
+    """Write the title and the lines of text at the top of a sheet."""
     columns, last = 1, max((block.extent.right for block in _printed(sheet)), default=1)
     while columns < last and sum(list(widths.values())[: columns + 1]) <= _TEXT_WIDTH:
         columns += 1
@@ -188,7 +200,7 @@ def _fit_text(page: Worksheet, block: Block, widths: Mapping[int, float]) -> Non
     for down, across, entry in block.entries():
         cell = block.corner.moved(down, across)
         if entry.span:
-            rows = 1 + sizes.takes_two_rows(block, down)
+            rows = 2 if sizes.takes_two_rows(block, down) else 1
             _wrap_across(page, cell, entry.span, str(entry.value), widths, rows)
         elif across and entry.role is Role.HEADER:
             page.cell(cell.row, cell.column).alignment = style.RIGHT
@@ -219,7 +231,7 @@ def _validation(parameter: Parameter, area: Area) -> DataValidation:
 
 
 def _with_fonts_in_order(package: Package) -> Package:
-    """openpyxl writes a font's elements in an order that the schema does not allow."""
+    """Sort the XML elements of each font into the schema's order, which openpyxl does not do."""
     styles, order = package.xml("xl/styles.xml"), _FONT_ORDER.split()
     for font in styles.iter("{*}font"):
         tags = {element: element.tag.rpartition("}")[2] for element in font}
@@ -230,7 +242,10 @@ def _with_fonts_in_order(package: Package) -> Package:
 
 
 def _with_digits_allowed(package: Package, book: Layout) -> Package:
-    """Keep Excel from flagging digits that are text on purpose. openpyxl cannot write this."""
+    """Turn off Excel's "number stored as text" warning for the cells that are formatted as text.
+
+    openpyxl cannot write this setting, so it is added to the sheet's XML.
+    """
     for sheet, relation in package.sheet_parts():
         texts = [
             c.a1 for c, entry in book.entries.items() if c.sheet == sheet and entry.format == "@"
@@ -241,6 +256,7 @@ def _with_digits_allowed(package: Package, book: Layout) -> Package:
             ignored = root.makeelement(f"{namespace}ignoredErrors")
             settings = {"sqref": " ".join(texts), "numberStoredAsText": "1"}
             ignored.append(root.makeelement(f"{namespace}ignoredError", settings))
-            root.insert(len(root) - root[-1].tag.endswith("drawing"), ignored)
+            # The schema puts ignoredErrors before the drawing.
+            root.insert(len(root) - 1 if root[-1].tag.endswith("drawing") else len(root), ignored)
             package = package.with_parts({relation.part: serialized(root)})
     return package

@@ -1,6 +1,7 @@
-"""The course: its exercises, and how one becomes a workbook file.
+"""The course's exercises, and the code that turns an exercise into a workbook file.
 
-- `exercises`: one folder for each, with its model and its proof, and `find_exercise`.
-- `catalogue`: what can be built, as `list_exercises` and `describe` give it.
-- `building`: `build`, which lays an exercise out, calculates it and writes the file.
+- `exercises` has a folder for each exercise, and `find_exercise` to load one.
+- `catalogue` has `list_exercises` and `describe`, which say what can be built.
+- `building` has `build`, which lays out an exercise, calculates it and writes the file.
+- `recipes` reads the exercise, seed and inputs back from a built workbook, for `build_like`.
 """

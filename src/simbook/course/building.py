@@ -1,4 +1,4 @@
-"""From an exercise to its workbook file."""
+"""Builds the workbook files of an exercise."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -33,10 +33,29 @@ def build(
     force: bool = False,
     **parameters: Any,
 ) -> Path:
-    """Write `out/<Exercise>.xlsx`. The exercise is a name, the path of a .py file, or an Exercise.
+    """Build the workbook of an exercise, and write it to `<out>/<Exercise>.xlsx`.
 
-    The stored values come from `seed`. A file that was edited since it was built needs `force`.
-    With `student`, it writes a handout, whose path it gives, and beside it `<Exercise>-key.xlsx`.
+    Args:
+        exercise: The name of one of the course's exercises, the path of a .py file that defines an
+            exercise, or an `Exercise`. A .py file is run, so name only files that you trust.
+        out: The folder to write into. It is created if necessary.
+        seed: The seed of the random values that are stored in the file.
+        student: Whether to write a handout, `<Exercise>-student.xlsx`, and its answer key,
+            `<Exercise>-key.xlsx`, instead of the solved workbook.
+        force: Whether to replace an existing file that simbook did not build, or that has been
+            saved since it was built.
+        **parameters: Values for the exercise's parameters, such as `arrival_rate=8`. `preset`
+            chooses one of the exercise's presets.
+
+    Returns:
+        The path of the workbook, or of the handout if `student` is true.
+
+    Raises:
+        InputError: The exercise or a parameter is unknown, or a value is not allowed.
+        LayoutError: The exercise's definition is faulty, one of its cells calculates to an Excel
+            error, or `student` is true and it has no tasks.
+        FileError: The .py file does not exist, a workbook cannot be written, or replacing a file
+            needs `force`.
     """
     packages = prepare(find_exercise(exercise), Path(out), seed, parameters, student=student)
     return write_all(packages, force=force)[0]
@@ -49,18 +68,40 @@ def build_like(
     exercise: str | StrPath | Exercise | None = None,
     force: bool = False,
 ) -> Path:
-    """Build a workbook anew, at the inputs that it now holds and with its seed.
+    """Build a fresh copy of a workbook that simbook built, using the inputs that it holds now.
 
-    `exercise` gives the definition of one that is not part of the course.
+    The new workbook has the same exercise and seed. Its tables are resized for the inputs, and its
+    Replications sheet is simulated again. Other edits to the file are not carried over.
+
+    Args:
+        file: The path of the existing workbook.
+        out: The folder to write `<Exercise>.xlsx` into.
+        exercise: The .py file or `Exercise` that the workbook was built from. It is needed only if
+            the exercise is not one of the course's.
+        force: Whether to replace an existing file that simbook did not build, or that has been
+            saved since it was built.
+
+    Returns:
+        The path of the new workbook.
+
+    Raises:
+        InputError: simbook did not build the file, `exercise` is missing or is the wrong one, or an
+            input has been deleted or holds a value that is not allowed.
+        LayoutError: The exercise's definition is faulty.
+        FileError: A file cannot be read or written, or replacing a file needs `force`.
     """
     found, seed, parameters = recipe_of(Path(file), exercise)
     return write_all(prepare(found, Path(out), seed, parameters), force=force)[0]
 
 
 def full_layout(exercise: Exercise, stamp: Stamp, settings: Settings) -> Layout:
-    """The model with the sheets that are added to it. Older files had less."""
+    """Lay out an exercise together with the Replications and Notes sheets that simbook adds.
+
+    `stamp` records how the file is or was built. If it comes from an older release, the layout has
+    no added sheets and no spare rows, to match that file.
+    """
     layout = exercise.laid_out(settings, has_spare_rows=stamp.house == HOUSE)
-    is_solved = stamp.variant == "class"  # in a handout, these would give answers away
+    is_solved = stamp.variant == "class"  # in a handout, the added sheets would reveal answers
     if stamp.house == HOUSE:
         if exercise.replicate and is_solved:
             _replicate(layout, exercise, stamp.seed)
@@ -69,12 +110,17 @@ def full_layout(exercise: Exercise, stamp: Stamp, settings: Settings) -> Layout:
 
 
 def _replicate(layout: Layout, exercise: Exercise, seed: int) -> None:
+    """Simulate the outputs in `exercise.replicate`, and add their trials as a new sheet."""
     program = Workbook(written(layout, Path(exercise.name))).program
     cells = [layout.area(name).first for name in exercise.replicate]
     batch = Batch(program, Draws(seed), cells, replications.TRIALS)
     trials = np.concatenate(list(batch.chunks(0, replications.TRIALS)), axis=1)
     if not np.isfinite(trials).all():
-        raise LayoutError("an output to replicate is not a number in every trial", exercise.name)
+        reason = (
+            "an output listed in `replicate` gave something other than a number in at least one "
+            "trial, so the Replications sheet cannot be built"
+        )
+        raise LayoutError(reason, exercise.name)
     with exercise.own_code():
         cdfs = exercise.distributions(layout.settings) if exercise.distributions else {}
     by_name = dict(zip(exercise.replicate, trials, strict=True))
@@ -89,20 +135,28 @@ def prepare(
     *,
     student: bool = False,
 ) -> list[Package]:
-    """The finished files, in memory: the workbook, or else a handout and its key."""
+    """Build an exercise's files in memory, without writing them.
+
+    The result is the solved workbook alone or, with `student`, the handout followed by its key.
+    """
     settings, variant = exercise.settings(parameters), "key" if student else "class"
     stamp = Stamp(exercise.name, exercise.version, Draws(seed).seed, vars(settings), (), variant)
     layout = full_layout(exercise, stamp, settings)
     if student and not layout.tasks:
-        raise LayoutError("has no task: give some columns or outputs a task=...", exercise.name)
+        reason = (
+            "the exercise has no task, so a handout cannot be made; "
+            'add task="..." to the columns or outputs that students should fill in'
+        )
+        raise LayoutError(reason, exercise.name)
     stamp = replace(stamp, outputs=list(layout.named(Role.OUTPUT)))
-    path = out / f"{exercise.name}{'-key' * student}.xlsx"
-    # The stored values are calculated from the file, as anyone's are.
+    path = out / (f"{exercise.name}-key.xlsx" if student else f"{exercise.name}.xlsx")
+    # The stored values are calculated from the written file, as for any other workbook.
     book = Workbook(written(layout, path, stamp.properties(), with_tasks=student))
     calculation = book.recalculate(seed=seed, engine="numpy")
     for cell, value in calculation.values.items():
         if isinstance(value, ExcelError):
-            raise LayoutError(f"gives {value} with these parameters", exercise.name, cell)
+            reason = f"this cell calculates to the error {value} with these parameters"
+            raise LayoutError(reason, exercise.name, cell)
     package = with_chart_data(calculation.copy(freeze=False), book.model, calculation.lookup)
     if not student:
         return [signed(package)]
@@ -111,11 +165,14 @@ def prepare(
 
 
 def write_all(packages: list[Package], *, force: bool) -> list[Path]:
-    """Write none of the files unless all may be written."""
+    """Write the files and return their paths, after checking that every one may be written."""
     for package in packages:
         check_writable(package.path)
         if package.path.exists() and not force and not _is_ours(package.path):
-            reason = "was edited, saved again or not built by simbook; use --force to replace it"
+            reason = (
+                "this file already exists, and either it was not built by simbook or it has been "
+                "saved since; use --force to replace it"
+            )
             raise FileError(reason, package.path)
     for package in packages:
         write_whole(package.path, package.zipped())
@@ -123,6 +180,7 @@ def write_all(packages: list[Package], *, force: bool) -> list[Path]:
 
 
 def _is_ours(path: Path) -> bool:
+    """Return whether simbook built the file and nobody has changed it since."""
     try:
         return is_untouched(unzip(read_bytes(path), path))
     except SimbookError:

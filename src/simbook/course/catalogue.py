@@ -1,4 +1,4 @@
-"""What can be built: the exercises with their parameters, outputs and exact answers."""
+"""Lists the exercises, and describes their parameters, outputs and exact answers."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,18 +12,38 @@ from simbook.files import StrPath
 
 @dataclass(frozen=True)
 class Description:
+    """The facts about an exercise at its default parameters, as `simbook.describe` returns them.
+
+    Attributes:
+        name: The name of the exercise.
+        topic: The part of the course that the exercise belongs to, or None if it is your own.
+        summary: A sentence that describes the model.
+        sheets: The names of the workbook's sheets, in order.
+        parameters: A dict for each parameter, with the keys "name", "label", "default", "allowed"
+            (a phrase that describes the allowed values) and "cell" (the address of the input, or
+            None if the workbook does not show the parameter).
+        presets: The parameter values of each preset, by the preset's name.
+        outputs: A dict for each output, with the keys "name", "label", "cell", "mean" and "sd". The
+            last two are the exact mean and standard deviation, or None where they are unknown.
+        corrections: Paragraphs that say where the workbook differs from the course notes, and why.
+    """
+
     name: str
     topic: str | None
     summary: str
     sheets: list[str]
-    parameters: list[dict[str, Any]]  # name, label, default, allowed, and cell if it has one
+    parameters: list[dict[str, Any]]
     presets: dict[str, dict[str, Any]]
-    outputs: list[dict[str, Any]]  # name, label, cell, and the exact mean and sd (None if unknown)
+    outputs: list[dict[str, Any]]
     corrections: list[str]
 
 
 def list_exercises() -> list[str]:
-    """The names of the course's workbooks, in the order that they are taught."""
+    """List the exercises that come with simbook.
+
+    Returns:
+        The names that `build` and `describe` accept, in the order in which they are taught.
+    """
     return list(NAMES)
 
 
@@ -32,7 +52,20 @@ def topic_of(name: str) -> str | None:
 
 
 def describe(exercise: str | StrPath | Exercise) -> Description:
-    """With its default parameters."""
+    """Describe an exercise's sheets, parameters and outputs, without building a file.
+
+    Args:
+        exercise: The name of one of the course's exercises, the path of a .py file that defines an
+            exercise, or an `Exercise`. A .py file is run, so name only files that you trust.
+
+    Returns:
+        The description, for the exercise's default parameters.
+
+    Raises:
+        InputError: There is no exercise of that name.
+        FileError: The .py file does not exist.
+        LayoutError: The exercise's definition is faulty.
+    """
     found = find_exercise(exercise)
     settings = found.settings({})
     layout = found.laid_out(settings)
@@ -55,13 +88,14 @@ def describe(exercise: str | StrPath | Exercise) -> Description:
         outputs.append(
             {"name": name, "label": layout.label(name), "cell": str(cell), "mean": mean, "sd": sd}
         )
+    sheets = [sheet.name for sheet in layout.sheets]
+    if found.replicate:
+        sheets.append("Replications")
     return Description(
         found.name,
         topic_of(found.name),
         found.summary,
-        [sheet.name for sheet in layout.sheets]
-        + ["Replications"] * bool(found.replicate)
-        + [sheet_name(layout)],
+        [*sheets, sheet_name(layout)],
         parameters,
         {name: dict(values) for name, values in found.presets.items()},
         outputs,

@@ -1,10 +1,11 @@
-"""The course's exercises, and how an instructor's own is loaded.
+"""The course's exercises, and the loading of an instructor's own exercise.
 
-Each exercise is a folder. Its `model` has the parameters and the layout, and its `proof` adds the
-twin, the exact answers and the worked cases. What several exercises share is in `common`.
+Each exercise is a folder. Its `model` module has the parameters and the layout, and that module's
+docstring is printed on the workbook's Notes sheet. Its `proof` module adds what `verify` checks the
+workbook against: the model in plain Python (the twin), the exact answers and the worked cases. Code
+that several exercises share is in `common`.
 
-`TOPICS` and `NAMES` list the exercises, and `built_in` gives one by its exact name.
-`find_exercise` also takes a name as a user would type it, or the path of a Python file.
+`TOPICS` and `NAMES` list the exercises.
 """
 
 import importlib
@@ -41,6 +42,7 @@ NAMES = tuple(name for names in TOPICS.values() for name in names)
 
 
 def built_in(name: str) -> Exercise:
+    """Return the course's exercise that has exactly this name."""
     assert name in NAMES  # a name from a workbook must never choose what is imported
     folder = re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
     exercise: Exercise = importlib.import_module(f"{__name__}.{folder}.proof").EXERCISE
@@ -48,6 +50,10 @@ def built_in(name: str) -> Exercise:
 
 
 def find_exercise(which: str | StrPath | Exercise) -> Exercise:
+    """Return the exercise that a user asked for by name, by the path of a .py file, or directly.
+
+    A name may differ in letter case, spaces, hyphens and underscores, and may end in ".xlsx".
+    """
     if isinstance(which, Exercise):
         return which
     if str(which).lower().endswith(".py"):
@@ -60,11 +66,13 @@ def find_exercise(which: str | StrPath | Exercise) -> Exercise:
 
 
 def _from_file(path: Path) -> Exercise:
-    """Runs the file, which the user named for that purpose."""
+    """Run a Python file that the user named, and return the one exercise that it defines."""
     if not path.is_file():
-        raise FileError("no such file", path)
+        raise FileError("there is no such file", path)
     with faults_reported(str(path)):
         found = [x for x in runpy.run_path(str(path)).values() if isinstance(x, Exercise)]
     if len(found) != 1:
-        raise LayoutError(f"must define one Exercise, but defines {len(found)}", path)
+        raise LayoutError(
+            f"the file must define exactly one Exercise, but it defines {len(found)}", path
+        )
     return found[0]

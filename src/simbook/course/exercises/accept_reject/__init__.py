@@ -1,1 +1,1 @@
-"""Densities sampled by keeping some candidates and rejecting the rest."""
+"""The exercise AcceptReject, which samples densities by accepting or rejecting candidates."""

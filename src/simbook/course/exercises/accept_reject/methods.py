@@ -1,4 +1,4 @@
-"""The target densities f, and the proposals g that their candidates are drawn from."""
+"""The target densities f of AcceptReject, and the proposal densities g that supply candidates."""
 
 import math
 from typing import NamedTuple
@@ -7,8 +7,10 @@ from simbook.authoring import Settings
 
 
 class Target(NamedTuple):
+    """A density f to sample from, defined on the interval from `low` to `high`."""
+
     about: str
-    formula: str  # of {x}
+    formula: str  # Excel text for f, using {x}
     low: float
     high: float
     mean: str
@@ -26,16 +28,19 @@ TENT = Target("a tent on (1, 3)", "MAX(0,1-ABS({x}-2))", low=1, high=3, mean="2"
 
 
 class Method(NamedTuple):
-    """A target with a proposal g = (x − low)^power, scaled to be a density on (low, high)."""
+    """A target density f, paired with the proposal density g from which candidates are drawn.
+
+    g is proportional to (x − low)^power on the interval from `low` to `high`.
+    """
 
     key: str
     target: Target
-    least_c: float  # the smallest c for which c·g covers f
+    least_c: float  # the smallest c for which c·g is at least f everywhere
     low: float
     high: float
     power: int
-    draw: str  # of {u1}
-    g: str  # of {x}
+    draw: str  # Excel text that turns the uniform {u1} into a candidate
+    g: str  # Excel text for g, using {x}
 
 
 BOXES = [
@@ -54,14 +59,19 @@ METHODS = [*BOXES, GENERAL, *PROPOSALS, TRIANGLE]
 
 
 def bound(p: Settings, method: Method) -> float:
+    """Return the constant c by which this method multiplies its proposal density."""
     return float(getattr(p, f"c_{method.key}"))
 
 
 def least_allowed(method: Method) -> float:
-    """The smallest c cut to the four places that the sheet shows, is near enough."""
+    """Return the smallest c that a user may set for a method.
+
+    This is the true minimum rounded down to the four decimals that the sheet shows, so that a value
+    copied from the sheet is accepted.
+    """
     return math.floor(method.least_c * 10_000) / 10_000
 
 
 def cover(method: Method) -> str:
-    """c·g, as a formula of {x}."""
+    """Return the Excel text for c·g(x), the curve that must lie above the target density."""
     return f"c_{method.key}" + ("" if method.g == "1" else f"*{method.g}".replace("*1/", "/"))

@@ -46,14 +46,19 @@ def layout(book: Layout, p: Settings) -> None:
 
 
 def check(p: Settings, method: Method) -> None:
+    """Raise InputError if a method's c is too small, or so large that few rows are accepted."""
     c = bound(p, method)
     setting = f"c_{method.key} = {c:g}"
     if c < least_allowed(method):
         raise InputError(
-            f"{setting} is too small: c·g covers f only if c is at least {method.least_c:.4f}"
+            f"{setting} is too small; it must be at least {method.least_c:.4f}, so that c times "
+            "the proposal density is never below the target density"
         )
     if special.bdtr(1, p.rows, 1 / c) >= parts.RISK:
-        raise InputError(f"with {setting}, {p.rows} rows may accept too few values; add rows")
+        raise InputError(
+            f"with {setting}, a sample of {p.rows} rows may accept too few candidates to "
+            "calculate the results; increase the parameter rows"
+        )
 
 
 MODEL = Exercise(

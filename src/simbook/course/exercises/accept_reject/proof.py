@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of AcceptReject."""
+"""Checks for AcceptReject: the model in plain Python, exact answers and worked cases."""
 
 import math
 from collections.abc import Callable
@@ -80,7 +80,11 @@ def exact(p: Settings) -> Exact:
 
 
 def sheet_case(key: str, names: str, rows: list[tuple[Any, ...]]) -> Case:
-    """Each row has two typed values, the expected ones, and whether x is accepted."""
+    """Make a worked case for one sheet from rows of the course notes.
+
+    `names` lists the columns, separated by spaces. Each row holds the values to enter in the first
+    two columns, then the values expected in the others, and last whether the candidate is accepted.
+    """
     *columns, kept = zip(*rows, strict=True)
     found = {f"{key}.{name}": values for name, values in zip(names.split(), columns, strict=True)}
     accepted = [x if is_kept else "-" for x, is_kept in zip(found[f"{key}.x"], kept, strict=True)]

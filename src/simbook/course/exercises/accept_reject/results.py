@@ -27,7 +27,7 @@ def add_inputs(sheet: Sheet, panel: Panel, methods: Sequence[Method], rows: int)
 
 
 def add_cover_chart(sheet: Sheet, methods: Sequence[Method], *points: Series) -> None:
-    """The target under every method's cover."""
+    """Add a chart of the target density f, each method's curve c·g, and any given points."""
     key, several = methods[-1].key, len(methods) > 1
     lines = {"f": ("Target f", f"={methods[-1].target.formula}")}
     low, high = min(method.low for method in methods), methods[-1].high
@@ -41,7 +41,10 @@ def add_cover_chart(sheet: Sheet, methods: Sequence[Method], *points: Series) ->
 
 
 def candidates(sheet: Sheet, rows: int, x: str, height: str, accepted: str) -> list[Series]:
-    """The accepted and the rejected points. `height` is a formula, and the others are columns."""
+    """Return two chart series, for the accepted and the rejected candidates.
+
+    `x` and `accepted` name columns, and `height` is the Excel text for a candidate's y value.
+    """
     name, is_kept = f"{x.replace('.', '_')}_points", f"ISNUMBER({{{accepted}.row}})"
     off = parts.OFF_THE_CHART
     columns = [

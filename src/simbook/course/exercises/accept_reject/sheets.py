@@ -1,4 +1,4 @@
-"""The three kinds of sheet: a box, one general proposal, and four proposals side by side."""
+"""The sheets of AcceptReject: uniform proposals, general proposals, and a comparison of four."""
 
 from simbook.authoring import Column, Layout, Settings, parts
 from simbook.course.exercises.accept_reject.methods import BOXES, PROPOSALS, Method, cover
@@ -28,9 +28,10 @@ def averaged(name: str, header: str, formula: str, words: str, task: str | None 
 
 def add_box_sheet(book: Layout, p: Settings, method: Method, name: str, remark: str = "") -> None:
     width = method.high - method.low
+    divisor = f"/{width:g}" if width != 1 else ""
     columns = [
         averaged("x", "x", method.draw.format(u1="RAND()"), "Uniform across the box."),
-        averaged("y", "y", f"c_{method.key}*RAND()" + f"/{width:g}" * (width != 1), HEIGHT),
+        averaged("y", "y", f"c_{method.key}*RAND(){divisor}", HEIGHT),
         averaged(
             "f",
             "f(x)",

@@ -1,1 +1,1 @@
-"""A count of arrivals whose gaps are uniform."""
+"""The exercise ArrivalProcess, which counts arrivals whose interarrival times are uniform."""

@@ -35,7 +35,7 @@ def layout(book: Layout, p: Settings) -> None:
     panel = add_count(
         sheet, rows_and_spare(p), gap, task, "Uniform between the two limits.", "minutes"
     )
-    # The renewal theorem. It holds once the arrival times have spread over a whole gap or so.
+    # This is the renewal theorem, which applies once the spread of an arrival time is about a gap.
     long_run = '=IF(horizon/mean_gap*gap_spread<1,"too soon",horizon/mean_gap+(gap_spread-1)/2)'
     panel.value("Its mean, for a long horizon", long_run)
     panel.inputs("min_gap", "max_gap", "horizon")

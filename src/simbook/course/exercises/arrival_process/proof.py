@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of ArrivalProcess."""
+"""Checks for ArrivalProcess: the model in plain Python, exact answers and worked cases."""
 
 import math
 from dataclasses import replace
@@ -18,7 +18,10 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact(p: Settings) -> Exact:
-    """P(N >= k) is the chance that arrival k is in time."""
+    """Return the exact mean and standard deviation of the number of arrivals, N.
+
+    Both follow from P(N >= k), which is the probability that arrival k comes before the horizon.
+    """
     sure = first_with_chance_below(p, 1 - 1e-13) - 1
     unsure = range(sure + 1, first_with_chance_below(p, 1e-16))
     tails = [arrives_in_time(p, arrival) for arrival in unsure]
@@ -27,7 +30,10 @@ def exact(p: Settings) -> Exact:
 
 
 def distributions(p: Settings) -> dict[str, Cdf]:
-    """N is at most k just when arrival k + 1 is late."""
+    """Return the exact cumulative distribution function of the number of arrivals.
+
+    There are at most k arrivals exactly when arrival k + 1 comes after the horizon.
+    """
     return {"arrivals": lambda k: 1 - arrives_in_time(p, int(k) + 1) if k >= 0 else 0}
 
 

@@ -1,1 +1,1 @@
-"""A Bernoulli trial, and two ways to draw a binomial count."""
+"""The exercise BinomialVariate, which draws Bernoulli trials and binomial counts."""

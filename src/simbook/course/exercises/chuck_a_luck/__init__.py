@@ -1,1 +1,1 @@
-"""Chuck-a-luck: the worth of a dice game, found by playing it."""
+"""The exercise ChuckALuck, which estimates the expected payoff of a dice game by playing it."""

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of ChuckALuck."""
+"""Checks for ChuckALuck: the model in plain Python, exact answers and worked cases."""
 
 from dataclasses import replace
 from statistics import fmean

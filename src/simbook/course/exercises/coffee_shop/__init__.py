@@ -1,1 +1,1 @@
-"""A day's revenue and queue at a coffee shop with Poisson arrivals."""
+"""The exercise CoffeeShop, which simulates a day's revenue and queue with Poisson arrivals."""

@@ -1,4 +1,4 @@
-"""For the proof: the exact mean and standard deviation of the day's longest wait."""
+"""Calculates the exact mean and standard deviation of the day's longest wait in CoffeeShop."""
 
 import math
 from typing import Any
@@ -11,16 +11,17 @@ from simbook.course.exercises.common.moments import Moments
 
 
 def longest_wait(arrival_rate: float, service_rate: float, hours: float) -> Moments | str:
-    """Of the longest wait in line among those who arrive within the hours, from empty.
+    """Return the mean and standard deviation of the longest wait in a queue that starts empty.
 
-    P(some wait exceeds w) has a closed Laplace transform in time, from the first passage of the
-    workload. It is inverted by Abate and Whitt's Euler method and integrated over w. Two grids must
-    agree, or there is no answer.
+    Only customers who arrive within `hours` count. The probability that some wait exceeds w has a
+    closed-form Laplace transform in time, which comes from the first passage of the workload. The
+    transform is inverted by Abate and Whitt's Euler method and integrated over w. This is done on
+    two grids, and if they disagree the function returns a text that says why there is no answer.
     """
     coarse, fine = (wait_moments(arrival_rate, service_rate, hours, size) for size in (40, 80))
     if np.allclose(coarse, fine, rtol=1e-5, atol=0):
         return fine
-    return "the Laplace inversion for the longest wait does not settle at these rates"
+    return "the numerical method for the exact longest wait does not converge at these rates"
 
 
 def wait_moments(lam: float, mu: float, hours: float, size: int) -> Moments:
@@ -36,7 +37,7 @@ def wait_moments(lam: float, mu: float, hours: float, size: int) -> Moments:
 
 
 def longer_than(w: NDArray[Any], lam: float, mu: float, hours: float, size: int) -> NDArray[Any]:
-    """The chance that some wait exceeds each of a column of lengths."""
+    """Return, for each length in the column vector `w`, the probability of a longer wait."""
     damping, smoothing = 24, 12
     k = np.arange(size + smoothing + 1)
     s = (damping + 2j * np.pi * k) / (2 * hours)

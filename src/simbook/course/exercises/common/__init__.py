@@ -1,6 +1,7 @@
-"""What several exercises share.
+"""Code that several exercises share.
 
-For models: `parameters`, `generators`, `counting_sheet` and `shop_sheets`.
-For proofs: `moments`, `sampling`, `queue_theory` and `shop_proof`. No model imports these, so that
-a proof stays independent of what it checks.
+The layouts use `parameters`, `generators`, `counting_sheet` and `shop_sheets`.
+
+The checks use `moments`, `sampling`, `queue_theory` and `shop_proof`. No layout imports these four,
+so that the checks stay independent of the formulas that they check.
 """

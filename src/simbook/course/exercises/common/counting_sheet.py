@@ -6,9 +6,10 @@ from simbook.authoring import Panel, Sheet, parts
 def add_count(
     sheet: Sheet, rows: tuple[int, int], gap: str, task: str, words: str, unit: str
 ) -> Panel:
-    """Gaps in column A and times in B from row 8, with their count in D10.
+    """Add a table of arrivals, their count and a chart, and return the panel with the count.
 
-    `rows` has those that are needed, and those to spare.
+    Interarrival times go in column A and arrival times in column B, from row 8. The count goes in
+    D10. `rows` holds the number of rows that are needed and the number of spare rows.
     """
     columns = parts.arrival_columns(gap, "Interarrivals", "Arrival times", task, words)
     sheet.table("customers", rows[0], columns, at="A7", spare=rows[1])

@@ -1,4 +1,4 @@
-"""The course's three linear congruential generators."""
+"""The constants of the three linear congruential generators that the course uses."""
 
 PRESETS = {
     "A": {"multiplier": 13, "increment": 65, "modulus": 100, "start": 35},

@@ -1,4 +1,4 @@
-"""Exact means and standard deviations, and a CDF."""
+"""Exact means and standard deviations of common distributions, and the Poisson CDF."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -20,6 +20,7 @@ def binomial(trials: int, chance: float) -> Moments:
 
 
 def average_of(count: int, one: Moments) -> Moments:
+    """Return the mean and standard deviation of the average of `count` independent values."""
     return one[0], one[1] / math.sqrt(count)
 
 

@@ -1,4 +1,4 @@
-"""The parameter that most exercises share."""
+"""The parameter for the number of rows in a sample, which most exercises share."""
 
 from simbook.authoring import Parameter
 

@@ -1,4 +1,4 @@
-"""One server, first come first served: in plain Python, and its exact head count."""
+"""A first-come, first-served queue with one server: a simulation and an exact distribution."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -26,10 +26,14 @@ def serve(arrivals: Iterable[float], services: Iterable[float]) -> list[Visit]:
 
 
 def head_count(periods: Sequence[tuple[float, float]], service_rate: float) -> list[float] | str:
-    """The chance of each, after periods of (hours, arrival rate), by Kolmogorov's equation."""
+    """Return the probability of each number of customers in the system after the last period.
+
+    Each period is (hours, arrival rate), and the queue starts empty. The probabilities come from
+    Kolmogorov's forward equation. If that would take too long to solve, a text says so instead.
+    """
     expected = sum(hours * rate for hours, rate in periods)
     if service_rate * sum(hours for hours, _ in periods) + expected > 1e5:
-        return "the rates are too high for the forward equation to be solved quickly"
+        return "the exact answer would take too long to calculate at such high rates"
     size = int(expected + 10 * math.sqrt(expected)) + 30
     chances = np.eye(1, size)[0]
     for hours, rate in periods:

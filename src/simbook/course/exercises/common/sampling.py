@@ -1,4 +1,4 @@
-"""Sampling in plain Python, for the twins."""
+"""Turns uniform numbers into samples in plain Python, to check the workbooks' formulas against."""
 
 import math
 from bisect import bisect_right
@@ -8,7 +8,10 @@ from statistics import NormalDist
 
 
 def look_up(u: float, values: Sequence[float], probabilities: Sequence[float]) -> float:
-    """Intervals are closed on the left."""
+    """Return the value of a discrete distribution that the uniform number `u` selects.
+
+    If `u` is exactly on the boundary between two values, the later value is chosen, as in VLOOKUP.
+    """
     edges = [round(edge, 12) for edge in accumulate(probabilities[:-1])]
     return values[bisect_right(edges, u)]
 
@@ -24,5 +27,5 @@ def normal(u: float, mean: float = 0, sd: float = 1) -> float:
 def congruential_sequence(
     count: int, multiplier: int, increment: int, modulus: int, start: int
 ) -> list[int]:
-    """x_1, x_2, ... in exact arithmetic."""
+    """Return the first `count` values after `start` of a linear congruential generator."""
     return [start := (multiplier * start + increment) % modulus for _ in range(count)]

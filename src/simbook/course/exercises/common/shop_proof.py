@@ -1,4 +1,4 @@
-"""The twin and the exact answers of the coffee shop, which CoffeeShop and VaryingRates share."""
+"""Checks for CoffeeShop and VaryingRates: the shop in plain Python, and its exact answers."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _GRID = 2**18
 def shop_twin(
     p: Settings, u: Uniforms, arrivals: Sequence[float], closing: float
 ) -> dict[str, float]:
-    """The results of the till and the queue, given the arrival times."""
+    """Calculate the shop's revenue and queue results in plain Python, from the arrival times."""
     spends = [max(0, normal(x, p.spend_mean, p.spend_sd)) for x in u("till.spend")]
     visits = serve(arrivals, (exponential(x, p.service_rate) for x in u("queue.service")))
     admitted = [visit for visit in visits if visit.arrival <= closing]
@@ -34,7 +34,7 @@ def shop_twin(
 
 
 def spend(mean: float, sd: float) -> Moments:
-    """Of a normal amount that is floored at 0."""
+    """Return the mean and standard deviation of a normal amount whose negative values become 0."""
     positive, density = NormalDist().cdf(mean / sd), NormalDist().pdf(mean / sd)
     first = mean * positive + sd * density
     square = (mean**2 + sd**2) * positive + mean * sd * density
@@ -42,13 +42,13 @@ def spend(mean: float, sd: float) -> Moments:
 
 
 def revenue(customers: float, mean: float, sd: float) -> Moments:
-    """Of a Poisson number of such amounts."""
+    """Return the mean and standard deviation of what a Poisson number of customers spend."""
     each, spread = spend(mean, sd)
     return customers * each, math.sqrt(customers * (each**2 + spread**2))
 
 
 def shop_exact(p: Settings, periods: Sequence[tuple[float, float]]) -> Exact:
-    """For periods of (hours, arrival rate)."""
+    """Return the exact answers of the shop's outputs. Each period is (hours, arrival rate)."""
     expected = sum(hours * rate for hours, rate in periods)
     heads = head_count(periods, p.service_rate)
     return {
@@ -60,7 +60,10 @@ def shop_exact(p: Settings, periods: Sequence[tuple[float, float]]) -> Exact:
 
 
 def revenue_cdf(customers: float, mean: float, sd: float) -> Cdf:
-    """On a fine grid of amounts. A Poisson sum's transform is exp(customers × (a spend's − 1))."""
+    """Return the cumulative distribution function of the day's revenue, calculated on a fine grid.
+
+    If one customer's spending has the Fourier transform φ, the total has exp(customers × (φ − 1)).
+    """
     average, spread = revenue(customers, mean, sd)
     edges = (np.arange(_GRID) + 0.5) * (average + 12 * spread + abs(mean) + 8 * sd) / _GRID
     one = np.diff(special.ndtr((edges - mean) / sd), prepend=0)

@@ -1,10 +1,10 @@
-"""The till and the queue of the coffee shop, which CoffeeShop and VaryingRates share."""
+"""The revenue and queue sheets of the coffee shop, which CoffeeShop and VaryingRates share."""
 
 from dataclasses import replace
 
 from simbook.authoring import Column, Panel, Parameter, Series, Sheet, parts
 
-TICKS = 480  # times at which the customers are counted: each minute, in a day of 8 hours
+TICKS = 480  # how often the chart counts the customers: once a minute in a day of 8 hours
 
 SHOP_CORRECTIONS = [
     "A normal spend is negative 0.6% of the time, so it is floored at 0, "
@@ -77,7 +77,7 @@ QUEUE_COLUMNS = [
 
 
 def add_revenue(panel: Panel, customers: str) -> None:
-    """`customers` is a formula for how many are expected."""
+    """Add the revenue sheet's results. `customers` is Excel text for the expected arrivals."""
     floored = "=spend_mean*NORM.S.DIST(spend_z,TRUE)+spend_sd*NORM.S.DIST(spend_z,FALSE)"
     panel.footer.heading("Behind the exact means")
     panel.footer.value("Mean spend over its SD", "=spend_mean/spend_sd", name="spend_z")
@@ -108,7 +108,7 @@ def add_till(sheet: Sheet, rows: int, spare: int, arrivals: list[Column]) -> Non
 
 
 def add_queue(sheet: Sheet, gap: Column) -> None:
-    """Columns A to H, and their results. The arrivals are those of the table `till`."""
+    """Add the queue's table in columns A to H, and its results, for the arrivals in `till`."""
     till = sheet.book.tables["till"]
     columns = [replace(column, width=8) for column in (gap, *QUEUE_COLUMNS)]
     sheet.table("queue", till.rows - till.spare, columns, spare=till.spare)

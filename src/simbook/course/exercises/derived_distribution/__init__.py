@@ -1,1 +1,1 @@
-"""The distribution of a function of several random inputs."""
+"""The exercise DerivedDistribution, which simulates a function of several random variables."""

@@ -47,7 +47,7 @@ def layout(book: Layout, p: Settings) -> None:
     density = unless_changed("IF({x}<1,{x}-{x}*LN({x}),2-{x}+({x}-1)*LN({x}-1))", "0")
     parts.histogram(sheet, "draws.w", "The distribution of W", "w", 0, 2, density=density)
     gap = "=SUM({draws.w})-SUM({draws.x})-SUMPRODUCT({draws.y},{draws.z})"
-    differs = "=IF(COUNT({draws.w})*ABS({gap})>1E-6,1,0)"  # a handout has no W yet
+    differs = "=IF(COUNT({draws.w})*ABS({gap})>1E-6,1,0)"  # W is blank in a handout
     checks = [Column("gap", "W less X + Y·Z", gap), Column("changed", "W has changed", differs)]
     sheet.table("formula", 1, checks, workings=True)
 

@@ -1,1 +1,1 @@
-"""Five small discrete distributions, sampled from uniforms or from random digits."""
+"""The exercise DiscreteTables, which samples five small discrete distributions."""

@@ -1,4 +1,4 @@
-"""A sheet that looks up random numbers in the cumulative probabilities of one table."""
+"""Builds a sheet that samples a discrete distribution from its cumulative probabilities."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,7 +12,7 @@ class Lookup(NamedTuple):
     sheet: str
     title: str
     what: str
-    digits: int  # 0 for a plain uniform
+    digits: int  # how many random digits each sample uses, or 0 if it uses RAND()
     rows: str
     try_this: str
     answer: str
@@ -92,7 +92,8 @@ def add_digit_groups(sheet: Sheet, key: str, digits: int, what: str) -> None:
 def check_multiples(key: str, chances: Sequence[float], scale: int) -> None:
     if any(abs(chance * scale - round(chance * scale)) > 1e-9 for chance in chances):
         raise InputError(
-            f"{key}_probabilities must be multiples of {1 / scale:g}, to fit the digits"
+            f"{key}_probabilities must be multiples of {1 / scale:g}, because the sheet "
+            "samples them with random digits"
         )
 
 

@@ -99,7 +99,7 @@ def layout(book: Layout, p: Settings) -> None:
 
 
 def add_step_chart(sheet: Sheet, steps: int) -> None:
-    """The CDF as a staircase, with two corners at each value."""
+    """Add a chart of the discrete CDF as a staircase, which needs two points at each value."""
     xs = [f"=INDEX(sixths_values,{k // 2 + 1})" for k in range(2 * steps)]
     heights = [f"=INDEX({{sixths_chances.below}},{(k + 1) // 2 + 1})" for k in range(2 * steps - 1)]
     total = "=SUM(sixths_probabilities)"

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of DiscreteTables."""
+"""Checks for DiscreteTables: the model in plain Python, exact answers and worked cases."""
 
 from collections.abc import Sequence
 from dataclasses import replace

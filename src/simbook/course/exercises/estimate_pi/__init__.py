@@ -1,1 +1,1 @@
-"""An estimate of π from the share of darts that land in a circle."""
+"""The exercise EstimatePi, which estimates π from the proportion of darts that land in a circle."""

@@ -1,1 +1,1 @@
-"""A bivariate normal, sampled one coordinate at a time."""
+"""The exercise GibbsSampler, which samples a bivariate normal one coordinate at a time."""

@@ -58,7 +58,10 @@ def layout(book: Layout, p: Settings) -> None:
 
 
 def add_charts(sheet: Sheet, p: Settings) -> None:
-    """Each sweep moves across to its x, and then up or down to its y."""
+    """Add a scatter chart with the path of the first sweeps, and a chart of x against the sweep.
+
+    In the path, each sweep moves horizontally to its new x, and then vertically to its new y.
+    """
     corners = range(2 * min(SWEEPS_DRAWN, p.rows))
     path = [
         Column("across", "Sweep of x", values=[k // 2 + 1 for k in corners]),

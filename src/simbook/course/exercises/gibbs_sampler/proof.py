@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of GibbsSampler."""
+"""Checks for GibbsSampler: the model in plain Python, exact answers and worked cases."""
 
 import math
 from dataclasses import replace
@@ -22,9 +22,13 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact(p: Settings) -> Exact:
-    """x₁, y₁, x₂, ... is a Gaussian autoregression, so Isserlis's theorem gives the spreads."""
+    """Return the exact mean and standard deviation of the averages of x and of x·y.
+
+    The sequence x₁, y₁, x₂, ... is a Gaussian autoregression, so Isserlis's theorem gives the
+    variances.
+    """
     if p.rows > 2000:
-        reason = "the covariances of over 2,000 rows are too many"
+        reason = "the exact answer would take too long to calculate for more than 2,000 rows"
         return {"mean_x": reason, "mean_xy": reason}
     xs = np.arange(1, 2 * p.rows, 2)
     ys, rho = xs + 1, p.correlation

@@ -1,1 +1,1 @@
-"""A rare event, made common and then weighted back."""
+"""The exercise ImportanceSampling, which estimates the probability of a rare event."""

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of ImportanceSampling."""
+"""Checks for ImportanceSampling: the model in plain Python, exact answers and worked cases."""
 
 import math
 from dataclasses import replace

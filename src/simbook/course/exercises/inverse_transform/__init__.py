@@ -1,1 +1,1 @@
-"""Continuous distributions sampled by inverting their CDFs."""
+"""The exercise InverseTransform, which samples continuous distributions by inverting their CDFs."""

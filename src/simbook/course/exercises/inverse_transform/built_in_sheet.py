@@ -1,8 +1,8 @@
-"""The sheet InverseFunctions: nine inverse CDFs that a spreadsheet has built in."""
+"""Builds the sheet InverseFunctions, which samples with nine of Excel's built-in inverse CDFs."""
 
 from simbook.authoring import Column, Layout, Settings, parts
 
-# Each inverse as a formula of {u}, and the mean of its distribution.
+# For each distribution: its inverse CDF as Excel text that uses {u}, and its mean.
 BUILT_IN = {
     "norm": ("NORM.INV({u},2.5,1)", "2.5"),
     "norm_s": ("NORM.S.INV({u})", "0"),

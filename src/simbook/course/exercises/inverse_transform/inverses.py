@@ -1,11 +1,14 @@
-"""Six distributions, each with its inverse CDF written out."""
+"""The six distributions of InverseTransform whose inverse CDF is written out as a formula."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Inverse:
-    """`inverse` is a formula of {u}; `density` and `cdf` are formulas of {x}."""
+    """The formulas and texts for the sheet of one distribution.
+
+    `inverse` is a formula that uses {u}. `density` and `cdf` are formulas that use {x}.
+    """
 
     key: str
     about: str

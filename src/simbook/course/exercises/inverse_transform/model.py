@@ -28,7 +28,7 @@ PRESETS: dict[str, dict[str, float]] = {
 
 def layout(book: Layout, p: Settings) -> None:
     if p.low >= p.high:
-        raise InputError(f"high must be above low, which is {p.low:g}")
+        raise InputError(f"the parameter high must be above low, which is {p.low:g}")
     for inverse in INVERSES:
         add_inverse_sheet(book, p, inverse)
     add_built_in_sheet(book, p)

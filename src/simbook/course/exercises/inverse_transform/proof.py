@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of InverseTransform."""
+"""Checks for InverseTransform: the model in plain Python, exact answers and worked cases."""
 
 import math
 from collections.abc import Callable
@@ -72,7 +72,9 @@ def exact(p: Settings) -> Exact:
 def case(
     key: str, us: list[float], xs: list[float], preset: str = "", *, shown: bool = False
 ) -> Case:
-    about = f"the {key} distribution, from U = {us[0]}" + ", at other inputs" * bool(preset)
+    about = f"the {key} distribution, from U = {us[0]}"
+    if preset:
+        about += ", at other inputs"
     return Case(
         about,
         uniforms={f"{key}.u": us},
@@ -132,5 +134,5 @@ CASES = [
     BUILT_IN_CASE,
 ]
 
-# The built-in inverses are dear, and each trial already averages 500 draws.
+# Few trials are run: the built-in inverses are slow, and each trial already averages 500 draws.
 EXERCISE = replace(MODEL, twin=twin, exact=exact, cases=CASES, trials=3000)

@@ -1,1 +1,1 @@
-"""A linear congruential generator: where uniforms come from."""
+"""The exercise LinearCongruential, which shows how a generator makes uniform random numbers."""

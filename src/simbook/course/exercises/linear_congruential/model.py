@@ -88,7 +88,8 @@ def check(p: Settings) -> None:
         raise InputError(f"multiplier, increment and start must be below the modulus, {p.modulus}")
     if p.multiplier * (p.modulus - 1) + p.increment > 2**53:
         raise InputError(
-            "multiplier × (modulus − 1) + increment is past 2^53, where a spreadsheet loses digits"
+            "multiplier × (modulus − 1) + increment is past 2^53, so a spreadsheet could not "
+            "calculate it exactly; choose a smaller multiplier or modulus"
         )
 
 

@@ -1,1 +1,1 @@
-"""A Markov chain whose long-run distribution is a chosen one."""
+"""The exercise MetropolisChain, which runs a Markov chain with a chosen long-run distribution."""

@@ -74,7 +74,10 @@ CHAIN_COLUMNS = [
 def layout(book: Layout, p: Settings) -> None:
     states = range(1, len(p.probabilities) + 1)
     if p.start_state not in states or p.probabilities[p.start_state - 1] == 0:
-        raise InputError(f"start_state must be from 1 to {len(states)}, with a weight above 0")
+        raise InputError(
+            f"start_state must be a state from 1 to {len(states)} whose entry in probabilities "
+            "is above 0"
+        )
     sheet = book.sheet(
         "MetropolisChain",
         "A Metropolis chain",

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of MetropolisChain."""
+"""Checks for MetropolisChain: the model in plain Python, exact answers and worked cases."""
 
 import math
 from dataclasses import replace
@@ -23,7 +23,11 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact(p: Settings) -> Exact:
-    """The first two moments of a sum along the chain, by stepping back from the last row."""
+    """Return the exact mean and standard deviation of the average state and the share of moves.
+
+    Each output is a sum over the chain's steps. Its first two moments are found by working
+    backwards from the last row.
+    """
     target = np.array(p.probabilities)
     old, new = np.indices((len(target),) * 2)
     move = (abs(old - new) == 1) * np.minimum(1, target[new] / np.maximum(target[old], 1e-300)) / 2

@@ -1,1 +1,1 @@
-"""An office hour as an M/M/1 queue from an empty start, beside its steady state."""
+"""The exercise OfficeHour, which compares one run of an M/M/1 queue with its steady state."""

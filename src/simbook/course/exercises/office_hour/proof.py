@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of OfficeHour."""
+"""Checks for OfficeHour: the model in plain Python, exact answers and worked cases."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -33,9 +33,11 @@ def twin(p: Settings, u: Uniforms) -> dict[str, Any]:
 
 
 def time_integral(reward: Reward, customers: int, lam: float, mu: float) -> Moments:
-    """Of the integral of reward(head count) from an empty start until the last customer leaves.
+    """Return the mean and standard deviation of the integral over time of `reward(n)`.
 
-    By first-step analysis, over the number of arrivals and departures that are still to happen.
+    n is the number of customers in the system. The queue starts empty, and the integral ends when
+    the last customer leaves. The method is first-step analysis on the numbers of arrivals and
+    departures that are still to come.
     """
     to_come = np.arange(customers + 1)
     first, second = np.zeros((2, customers + 1))
@@ -76,7 +78,7 @@ def students_case(about: str, rows: Sequence[tuple[float, ...]], typed: dict[str
     )
 
 
-# U1 and U2, and then the arrival, start, departure, time in the system and idle time.
+# Each row holds U1, U2, the arrival, start and departure, the time in the system and the idle time.
 FIRST_STUDENTS = [
     (0.158, 0.529, 0.1230106831, 0.1230106831, 0.1548490254, 0.03183834236, 0.1230106831),
     (0.646, 0.309, 0.1521410681, 0.1548490254, 0.2135697255, 0.06142865745, 0),

@@ -1,1 +1,1 @@
-"""A count of arrivals whose gaps are exponential."""
+"""The exercise PoissonProcess, which counts arrivals whose interarrival times are exponential."""

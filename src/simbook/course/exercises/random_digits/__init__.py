@@ -1,1 +1,1 @@
-"""Reading numbers from a printed table of random digits."""
+"""The exercise RandomDigits, which reads numbers from a printed table of random digits."""

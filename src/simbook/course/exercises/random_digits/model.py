@@ -88,7 +88,7 @@ def add_results(sheet: Sheet) -> None:
 
 
 def add_stream(sheet: Sheet, p: Settings) -> None:
-    """The digits in the order that they are read, each with its worth in its number."""
+    """Add a helper table of the digits in reading order, each multiplied by its place value."""
     along = 'direction="along rows"'
     start = f"=IF({along},50*(start_row-1)+start_column-1,10*(start_column-1)+start_row-1)"
     sheet.table("skipped", 1, [Column("digits", "Digits skipped", start)], workings=True)

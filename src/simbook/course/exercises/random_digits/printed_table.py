@@ -1,4 +1,4 @@
-"""The course's table of random digits: ten lines, each of ten groups of five."""
+"""The course's table of random digits, which has ten lines of ten groups of five digits."""
 
 TABLE = """
 13982 70992 65172 28053 02190 83834 68012 70305 68781 88344

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of RandomDigits."""
+"""Checks for RandomDigits: the model in plain Python, exact answers and worked cases."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,8 +9,8 @@ from simbook.course.exercises.random_digits.model import MODEL
 from simbook.course.exercises.random_digits.printed_table import LINES
 
 
-def read_csv(p: Settings) -> tuple[list[int], float]:
-    """The numbers that are read, and the χ² of the whole table."""
+def read_digits(p: Settings) -> tuple[list[int], float]:
+    """Return the numbers read from the table of digits, and the χ² statistic of the whole table."""
     rows, row, column = ["".join(line) for line in LINES], p.start_row - 1, p.start_column - 1
     if p.direction == "along rows":
         digits, start = "".join(rows), 50 * row + column
@@ -22,7 +22,7 @@ def read_csv(p: Settings) -> tuple[list[int], float]:
 
 
 def twin(p: Settings, u: Uniforms) -> dict[str, Any]:
-    numbers, chi_square = read_csv(p)
+    numbers, chi_square = read_digits(p)
     return {
         "readings.number": numbers,
         "chi_square": chi_square,
@@ -31,7 +31,7 @@ def twin(p: Settings, u: Uniforms) -> dict[str, Any]:
 
 
 def exact(p: Settings) -> Exact:
-    numbers, chi_square = read_csv(p)
+    numbers, chi_square = read_digits(p)
     return {
         "first_number": (numbers[0], 0),
         "chi_square": (chi_square, 0),

@@ -1,1 +1,1 @@
-"""A price as a random walk, and the chance that it ends below a level."""
+"""The exercise RandomWalk, which estimates the chance that a price ends below a given level."""

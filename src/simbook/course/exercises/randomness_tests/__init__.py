@@ -1,1 +1,1 @@
-"""Tests of whether a generator's numbers look independent and uniform."""
+"""The exercise RandomnessTests, which tests whether numbers look independent and uniform."""

@@ -17,9 +17,9 @@ PARAMETERS = [
     Parameter("count", "Values", 100, whole=True, at_least=LAGS + 1, at_most=2000),
 ]
 
-# For each lag plot: its columns' header, its title, and the formula of a value. The wave is up to
-# 0.5 either way, so a series that has it is scaled back into the square.
+# The sine wave adds up to 0.5 either way, so a series with the wave is scaled back to fit the plot.
 CHOSEN = '=IF(hidden_sine="yes",({{series.value.{0}}}+0.5)/2,{{series.value.{0}}})'
+# For each lag plot: the header of its columns, its title, and the formula of one value.
 PLOTTED = {
     "chosen": ("Chosen", "The source chosen on Tests", CHOSEN),
     "poor": (
@@ -64,7 +64,7 @@ def add_lag_plots_sheet(book: Layout, p: Settings) -> None:
 
 def add_whole_numbers_sheet(book: Layout, p: Settings) -> None:
     if p.lowest >= p.highest:
-        raise InputError("highest must be above lowest")
+        raise InputError(f"the parameter highest must be above lowest, which is {p.lowest}")
     sheet = book.sheet(
         "WholeNumbers",
         "Whole numbers from RANDBETWEEN",

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of RandomnessTests."""
+"""Checks for RandomnessTests: the model in plain Python, exact answers and worked cases."""
 
 import math
 from dataclasses import replace
@@ -13,12 +13,13 @@ from simbook.course.exercises.common.sampling import congruential_sequence
 from simbook.course.exercises.randomness_tests.model import MODEL
 from simbook.course.exercises.randomness_tests.statistics_sheet import SINE_PERIOD
 
-# For 100 uniforms. They need E[S4 / S2²] of the centred values, found by numerical integration.
+# The standard deviations of these statistics for 100 uniforms. They depend on E[S4 / S2²] of the
+# centred values, which was found by numerical integration.
 SDS_OF_100 = {"lag_1": 0.09906932648, "lag_10": 0.09446948645, "durbin_watson": 0.1985676489}
 
 
 def sine_wave(p: Settings) -> list[float]:
-    height = 0.5 * (p.hidden_sine == "yes")
+    height = 0.5 if p.hidden_sine == "yes" else 0.0
     return [height * math.sin(2 * math.pi * (i + 1) / SINE_PERIOD) for i in range(p.count)]
 
 
@@ -68,7 +69,9 @@ def exact(p: Settings) -> Exact:
 
 def preset_case(source: str, sine: str, *figures: Any) -> Case:
     names = ("average", "lag_1", "lag_10", "durbin_watson", "chi_square", "bin_counts")
-    about = f"preset {source}" + " with the sine wave" * (sine == "yes")
+    about = f"preset {source}"
+    if sine == "yes":
+        about += " with the sine wave"
     expect = dict(zip(names, figures, strict=False))
     return Case(about, typed={"source": source, "hidden_sine": sine}, expect=expect)
 

@@ -1,4 +1,4 @@
-"""The sheet Tests: autocorrelation, Durbin-Watson and χ² of a series that may hide a sine wave."""
+"""Builds the sheet Tests, which runs autocorrelation, Durbin-Watson and χ² tests on a series."""
 
 from simbook.authoring import Column, Layout, Panel, Series, Settings, Sheet, parts
 from simbook.course.exercises.common.generators import PRESETS
@@ -98,7 +98,7 @@ def add_results(sheet: Sheet) -> None:
 
 
 def add_p_values(panel: Panel) -> None:
-    """All but χ² by the normal approximation, on both sides."""
+    """Add each test's p-value. Except for χ², they are two-sided normal approximations."""
     root = "SQRT(series_length)"
     scores = {
         "Average": f"(average-1/2)*SQRT(12)*{root}",

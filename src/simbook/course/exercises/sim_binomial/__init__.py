@@ -1,1 +1,1 @@
-"""Faulty phones in a shipment: binomial counts as sums of Bernoulli trials."""
+"""The exercise SimBinomial, which counts faulty phones by adding up Bernoulli trials."""

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of SimBinomial."""
+"""Checks for SimBinomial: the model in plain Python, exact answers and worked cases."""
 
 from dataclasses import replace
 

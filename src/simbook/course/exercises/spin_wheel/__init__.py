@@ -1,1 +1,1 @@
-"""A prize wheel: a discrete distribution sampled by table look-up."""
+"""The exercise SpinWheel, which simulates a prize wheel by looking up random numbers in a table."""

@@ -72,7 +72,7 @@ def add_results(sheet: Sheet) -> None:
     panel.heading("The wheel ($)")
     task = "Find the wheel's expected payout from its table."
     panel.output("true_mean", "True mean", "=SUMPRODUCT(probabilities,payouts)", task=task)
-    # By address, since stock `formulas` cannot parse a name that starts with "true".
+    # Use the address, because the `formulas` library cannot parse a name that starts with "true".
     variance = "=SUMPRODUCT(probabilities,(payouts-{true_mean})^2)"
     panel.output(
         "true_variance",

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of SpinWheel."""
+"""Checks for SpinWheel: the model in plain Python, exact answers and worked cases."""
 
 import math
 from dataclasses import replace
@@ -21,9 +21,13 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact_sample_sd(p: Settings) -> Moments | str:
-    """By going through every way to share the spins among the four payouts."""
+    """Return the exact mean and standard deviation of the spins' sample standard deviation.
+
+    The calculation lists every way to divide the spins among the four payouts. If there are too
+    many spins for that, a text says so instead.
+    """
     if p.spins > 150:
-        return "there are too many ways to share more than 150 spins"
+        return "the exact answer would take too long to calculate for more than 150 spins"
     three = np.indices((p.spins + 1,) * 3).reshape(3, -1)
     counts = np.vstack([three, p.spins - three.sum(axis=0)])[:, three.sum(axis=0) <= p.spins].T
     logs = special.xlogy(counts, p.probabilities) - special.gammaln(counts + 1)

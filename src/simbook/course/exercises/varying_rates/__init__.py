@@ -1,1 +1,1 @@
-"""The coffee shop, with an arrival rate that changes through the day."""
+"""The exercise VaryingRates, in which a coffee shop's arrival rate changes during the day."""

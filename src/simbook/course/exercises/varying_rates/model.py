@@ -50,7 +50,8 @@ def add_revenue_sheet(book: Layout, p: Settings, expected: float) -> None:
         "SUMPRODUCT(--(period_ends<={periods.start}))>0",
         "Each period must end after the one before it.",
     )
-    # The chart stands before the table, which it needs to know the length of.
+    # The chart is added first so that it goes to the left of the table. Its series is set last,
+    # because the series needs the length of the table.
     chart = sheet.chart(
         "Arrivals through the day", "Time (hours)", "Count so far", x_range=(0, None)
     )

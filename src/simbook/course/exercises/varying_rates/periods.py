@@ -1,4 +1,4 @@
-"""The periods of the day: their lengths and rates, their table, and the arrivals in each."""
+"""The periods into which VaryingRates divides the day, each with its own arrival rate."""
 
 from itertools import pairwise
 
@@ -20,12 +20,15 @@ PERIOD_COLUMNS = [
 
 
 def periods_of(p: Settings) -> list[tuple[float, float]]:
-    """The length and rate of each."""
+    """Return the length in hours and the arrival rate of each period of the day."""
     if len(p.period_ends) != len(p.rates):
-        raise InputError(f"there are {len(p.period_ends)} period_ends, but {len(p.rates)} rates")
+        raise InputError(
+            f"there are {len(p.period_ends)} period_ends, but {len(p.rates)} rates; "
+            "give one rate for each period"
+        )
     lengths = [end - start for start, end in pairwise((0, *p.period_ends))]
     if min(lengths) <= 0:
-        raise InputError("period_ends must rise")
+        raise InputError("each value of period_ends must be greater than the one before it")
     return list(zip(lengths, p.rates, strict=True))
 
 

@@ -1,4 +1,4 @@
-"""The twin, exact answers and worked cases of VaryingRates."""
+"""Checks for VaryingRates: the model in plain Python, exact answers and worked cases."""
 
 import math
 from dataclasses import replace
@@ -12,6 +12,7 @@ from simbook.course.exercises.varying_rates.periods import periods_of
 
 
 def clock_time(p: Settings, load: float) -> float:
+    """Return the time of day by which `load` arrivals are expected."""
     time, periods = 0.0, periods_of(p)
     for hours, rate in periods[:-1]:
         if load < hours * rate:

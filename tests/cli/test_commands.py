@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 
 from helpers import built, changed_copy, write
@@ -72,6 +73,34 @@ def test_recalc_prints_what_it_can(cli, tmp_path):
     assert "S!A1 -> S!B1 -> S!A1" in result.stderr
 
 
+@pytest.fixture
+def sensitivity(cli, tmp_path):
+    path = write(
+        tmp_path / "x.xlsx", {"A1": 3, "A2": "=RAND()", "A3": "=RAND()", "B1": "=A1*A2+A3"}
+    )
+    return lambda *words: cli("sensitivity", path.name, "--cell", "B1", *words)
+
+
+@pytest.mark.parametrize("sampling", ["plain", "lhs"])
+def test_sensitivity_prints_the_same_with_any_jobs_or_engine(sensitivity, sampling):
+    words = "-n", 100_000, "--sampling", sampling, "--json"
+    usual = sensitivity(*words, "--jobs", 1, "--engine", "numpy")
+    assert usual.exit_code == 0
+    assert sensitivity(*words, "--jobs", 2, "--engine", "numpy").output == usual.output
+    assert sensitivity(*words, "--jobs", 2).output == usual.output
+
+
+def test_sensitivity_names_its_sampling(sensitivity, tmp_path):
+    words, ending = ("-n", 64, "--sampling", "lhs"), "seed 0, Latin hypercube sampling"
+    assert sensitivity(*words, "--report", "r.html").stdout.splitlines()[0].endswith(ending)
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert ending in page and "--sampling lhs -n 64" in page
+    found = json.loads(sensitivity(*words, "--report", "r.xlsx", "--json").stdout)
+    assert found["sampling"] == "lhs"
+    assert ending in openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"]["A2"].value
+    assert "sampling" not in json.loads(sensitivity("-n", 64, "--json").stdout)
+
+
 def test_text_cannot_steer_the_terminal(cli, tmp_path):
     assert "\x1b" not in cli("recalc", write(tmp_path / "x.xlsx", {"A1": '=CHAR(27)&"[2J"'})).stdout
 
@@ -106,6 +135,7 @@ def test_text_cannot_steer_the_terminal(cli, tmp_path):
         (["simulate", WHEEL, "-n", "0"], "whole number from 1"),
         (["simulate", WHEEL, "-n", "1e12"], "past the limit"),
         (["simulate", WHEEL, "--jobs", "0"], "jobs must be"),
+        (["sensitivity", WHEEL, "--jobs", "0"], "jobs must be"),
         (["simulate", WHEEL, "--precision", "x"], "precision must be"),
         (["simulate", WHEEL, "--csv", WHEEL], "never overwritten"),
         (["simulate", SHOP, "--sweep", "arrival_rate=4,05"], "decimal comma"),

@@ -18,6 +18,9 @@ from simbook.cli.sources import check_targets, open_book, typed_inputs
 )
 @options.seed
 @options.set_cells
+@options.sampling
+@options.jobs
+@options.engine
 @options.report
 @options.as_json
 def command(
@@ -26,6 +29,9 @@ def command(
     trials: str | None,
     seed: int,
     assignments: tuple[str, ...],
+    sampling: str,
+    jobs: int,
+    engine: str | None,
     report: Path | None,
     as_json: bool,
 ) -> None:
@@ -43,14 +49,24 @@ def command(
     count, inputs = options.count(trials), typed_inputs(workbook, assignments)
     with progress_bar("Simulating") as progress:
         result = Book(workbook).sensitivity(
-            cells, trials=count, seed=seed, inputs=inputs, progress=progress
+            cells,
+            trials=count,
+            seed=seed,
+            inputs=inputs,
+            jobs=jobs,
+            progress=progress,
+            engine=engine,
+            sampling=sampling,
         )
     if report:
         result.to_report(report)
     print_notes(notes := notes_of(result))
     if as_json:
         outputs = {name: drivers.summary() for name, drivers in result.items()}
-        print_json({"trials": result.trials, "seed": seed, "outputs": outputs, "notes": notes})
+        document = {"trials": result.trials, "seed": seed, "outputs": outputs}
+        if result.run.sampling != "plain":
+            document["sampling"] = result.run.sampling
+        print_json({**document, "notes": notes})
     else:
         print_sensitivity(result)
     if report:

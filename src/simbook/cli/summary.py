@@ -111,7 +111,7 @@ def print_engine(result: SimulationResult | SweepResult) -> None:
     use = _engine_use(result)
     say()
     if use.name == "numpy":
-        say(f"The trials were calculated with NumPy, since {use.reason}.")
+        say(f"The workbook was calculated with NumPy, since {use.reason}.")
         return
     compiled = use.cells - sum(each.cells for each in use.left_out)
     say(

@@ -89,7 +89,7 @@ def value(output: Output, number: float | None) -> str:
 
 
 def spread(output: Output, number: float | None) -> str:
-    """Format an output's SD or standard error in the format for differences of its values."""
+    """Format an output's SD or standard error. For a date, the result is a number of days."""
     return output.number_format.of_differences.show(number)
 
 
@@ -140,12 +140,8 @@ def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
         ["mean", f"{mean(output)}, 95% interval {interval(output.ci95, output.number_format)}"]
     ]
     if output.replicates is not None and output.worth:
-        rows += [
-            [
-                "worth",
-                f"about {_worth(output)} plain trials, which would give an equally precise mean",
-            ]
-        ]
+        worth = f"about {_worth(output)} plain trials, which would give an equally precise mean"
+        rows.append(["worth", worth])
     rows += [
         ["SD", f"{spread(output, output.sd)}, standard error {spread(output, output.se)}"],
         ["minimum", f"{value(output, output.min)} in trial {output.min_trial}"],

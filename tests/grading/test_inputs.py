@@ -6,6 +6,7 @@ import pytest
 from openpyxl.worksheet.datavalidation import DataValidation
 
 import simbook
+from simbook.formula.address import parse_area
 
 from helpers import filled, key_for, small_key, statuses, write
 
@@ -99,3 +100,48 @@ def test_handout_lists_the_inputs(tmp_path, names, note):
 def test_years_across_the_top_are_no_inputs(years):
     cells = {**years, "B2:F2": "=100*RAND()", "B4": 0.08, "B5": "=SUMPRODUCT(B2:F2/(1+B4)^B1:F1)"}
     assert not small_key(cells, {"value": "B5"})({"B5": "=NPV(B4,B2:F2)"})
+
+
+THREE_POINTS = {
+    "under headings": ({"B1:D1": ["Min", "Likely", "Max"]}, "B2:D2"),
+    "beside captions": ({"A1:A3": ["Min", "Likely", "Max"]}, "B1:B3"),
+    "past a column of units": ({"A1:A3": ["Min", "Likely", "Max"], "B1:B3": "days"}, "C1:C3"),
+    "past an empty column": ({"A1:A3": ["Min", "Likely", "Max"]}, "C1:C3"),
+    "in a row of a table": ({"B1:D1": ["Min", "Likely", "Max"], "A2": "Build"}, "B2:D2"),
+    "above their captions": ({"B3:D3": ["Min", "Likely", "Max"]}, "B2:D2"),
+}
+
+
+@pytest.mark.parametrize("values", [[3, 4, 5], [1, 2, 3]])
+@pytest.mark.parametrize("layout", THREE_POINTS)
+def test_even_steps_with_their_own_captions_are_inputs(layout, values):
+    captions, ref = THREE_POINTS[layout]
+    pert = "={0}+({2}-{0})*BETA.INV(G7,1+4*({1}-{0})/({2}-{0}),1+4*({2}-{1})/({2}-{0}))"
+    linked = pert.format(*(cell.area.absolute for cell in parse_area(ref, "").cells()))
+    cells = captions | {ref: values, "G7:G26": "=RAND()", "H7:H26": linked}
+    lost = small_key(cells, {"time": "H7:H26"})
+    assert statuses(lost({})) == {}
+    assert statuses(lost({"H7:H26": pert.format(*values)})) == {"time": "fail"}
+
+
+@pytest.mark.parametrize(
+    ("captions", "values", "are_inputs"),
+    [
+        (["Year 1", "Year 2", "Year 3"], [1, 2, 3], False),
+        (["Jan", "Feb", "Mar"], [1, 2, 3], False),
+        (["Actual", "Budget", "Forecast"], [2024, 2025, 2026], False),
+        (["One", "Two", "Three", "Four"], [1, 2, 3, 4], False),
+        (["Customer", "Gap", "Arrival", "Start", "End"], [1, 2, 3, 4, 5], False),
+        (["Mon", "Tue", "Wed", "Thu", "Fri"], [10, 20, 30, 40, 50], False),
+        (["Week 1", "Week 2", "Week 3"], [10, 11, 12], True),
+        (["Tin", "Bronze", "Silver", "Gold", "Platinum"], [10, 20, 30, 40, 50], True),
+    ],
+)
+@pytest.mark.parametrize("is_across", [True, False])
+def test_captions_tell_a_counter_from_inputs(captions, values, are_inputs, is_across):
+    count, last = len(values), "ABCDE"[len(values) - 1]
+    words, numbers = (
+        (f"A1:{last}1", f"A2:{last}2") if is_across else (f"A1:A{count}", f"B1:B{count}")
+    )
+    cells = {words: captions, numbers: values, "H9": f"=SUM({numbers})*RAND()"}
+    assert bool(small_key(cells, {"total": "H9"}).key.varied) == are_inputs

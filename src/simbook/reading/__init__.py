@@ -2,7 +2,7 @@
 
 Every other room asks this one, so that they all read a sheet in the same way.
 
-- `captions` finds the words that say what a cell is.
+- `captions` finds the words that say what a cell is, and `wording` interprets those words.
 - `locating` finds the cells that a user means by a reference or a caption.
 - `inputs` decides which typed values are inputs.
 - `draw_groups` sorts the random cells into the groups that a reader would name.

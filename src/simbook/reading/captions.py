@@ -1,12 +1,14 @@
 """The words beside or above a cell that say what it is."""
 
 import re
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from simbook.errors import SimbookError
 from simbook.formula.address import Cell
 from simbook.formula.scalars import ExcelError
+from simbook.reading.wording import is_unit
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import find_area
 
@@ -19,14 +21,6 @@ _NO_CAPTION = re.compile(r"[\W_]*|n/?a|[-+]?[\d.,]+|=.*", re.I)
 _SAYS_NOTHING = re.compile(r"(value|result|amount|input|output)s?|simulated", re.I)
 _STATISTIC = re.compile(r"totals?|sum|mean|average|avg|median|m(in|ax)\w*|s[td].{0,16}", re.I)
 _ARROWS = re.compile(r"^(<-+|<==+|←) ?| ?(-+>|=+>|→)$")
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|(in |per |[%$€£¥₹/]|'?000).{0,14}|\S{1,8} ?(/| per ) ?\S{1,9}|\w{0,3}[%$€£¥₹]|"
-    r"(?-i:[kMm]?(USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|INR|BRL|MXN|SEK)( ?\w{1,3})?)|"
-    r"(sec|second|min|minute|hr|hour|day|week|month|yr|year|unit|item|piece|pc|dollar|euro|pound|"
-    r"tonne|ton|litre|liter|mile|metre|meter|barrel|thousand|million)s?|people|percent|"
-    r"kg|km|cm|mm|ml|lbs?|ft|bbl|[kMG]Wh?|[ghlmst]|[万千亿]?[元円个件天人吨]|小时|分钟",
-    re.I,
-)
 _ASIDE = re.compile(r"units?|owner|pred\w*\.?|depends.*|after|notes?|comments?|symbol|status", re.I)
 _ONE_REFERENCE = re.compile(r"\+?((?:'[^']+'!|\w+!)?\$?[A-Z]{1,3}\$?\d+)")
 
@@ -35,6 +29,7 @@ class Caption(NamedTuple):
     beside: tuple[str, ...] = ()
     above: tuple[str, ...] = ()
     is_near: bool = False  # no other value lies between it and its cell
+    place: Cell | None = None  # the cell that holds the words. In a grid, it is the one beside
 
     @property
     def text(self) -> str | None:
@@ -70,16 +65,16 @@ class Captions:
     def of(self, cell: Cell) -> Caption:
         """Both parts are given only in a table that has captions down its side and on its top."""
         if text := self._after(cell, _ACROSS):
-            return Caption((text,), (), True)
+            return Caption((text,), (), True, cell.moved(0, 1))
         if text := self._after(cell, _DOWN):
-            return Caption((), (text,), True)
+            return Caption((), (text,), True, cell.moved(1))
         left, top = self._left_of(cell), self._top_of(cell)
         is_foot = left and _STATISTIC.fullmatch(left.texts[-1]) and self._sums_its_column(cell)
         if left and top and (is_foot or self._is_in_grid(cell, top)):
-            return Caption(left.texts, top.texts, True)
+            return Caption(left.texts, top.texts, True, left.cell)
         if left and not (top and not top.passed and left.passed):
-            return Caption(left.texts, (), not left.passed)
-        return Caption((), top.texts, not top.passed) if top else Caption()
+            return Caption(left.texts, (), not left.passed, left.cell)
+        return Caption((), top.texts, not top.passed, top.cell) if top else Caption()
 
     def beside(self, cell: Cell) -> str | None:
         found = self._left_of(cell)
@@ -87,6 +82,23 @@ class Captions:
 
     def above(self, cell: Cell) -> str | None:
         return " ".join(found.texts) if (found := self._top_of(cell)) else None
+
+    def place_for(self, run: Sequence[Cell]) -> Cell | None:
+        """Return the cell that holds the caption of one cell, or the heading of several."""
+        if len(run) == 1:
+            return self.of(run[0]).place
+        return found.cell if (found := self._top_of(run[0])) else None
+
+    def runs_down(self, cells: Sequence[Cell]) -> Iterator[list[Cell]]:
+        """Group cells that lie one under another, unless each has a caption of its own beside it."""
+        runs: list[list[Cell]] = []
+        for cell in sorted(cells, key=lambda cell: (cell.sheet, cell.column, cell.row)):
+            if not runs or runs[-1][-1].moved(1) != cell:
+                runs.append([])
+            runs[-1].append(cell)
+        for run in runs:
+            is_form = all((found := self._left_of(cell)) and not found.passed for cell in run)
+            yield from ([cell] for cell in run) if is_form else [run]
 
     def repeated_by(self, cell: Cell) -> Cell | None:
         """The cell that a formula such as =B7 shows again."""
@@ -128,7 +140,7 @@ class Captions:
     def _after(self, cell: Cell, step: tuple[int, int]) -> str | None:
         """Some people put each caption under its value, or to its right."""
         text = self.text_in(cell.moved(*step))
-        if not text or _UNIT.fullmatch(text):
+        if not text or is_unit(text):
             return None
         points_back = _ARROWS.match(str(self._model.constants.get(cell.moved(*step))))
         if points_back and step == _ACROSS:
@@ -192,11 +204,7 @@ class Captions:
             cells.insert(0, cell)
         texts = {cell: text for cell in cells if (text := self.text_in(cell))}
         first = next(iter(texts))
-        kept = (
-            x
-            for c, x in texts.items()
-            if c == first or not (_UNIT.fullmatch(x) or self._is_aside(c))
-        )
+        kept = (x for c, x in texts.items() if c == first or not (is_unit(x) or self._is_aside(c)))
         return tuple(kept)
 
     def _is_text(self, cell: Cell) -> bool:

@@ -9,6 +9,8 @@ from itertools import accumulate, groupby, pairwise, product
 from simbook.formula.address import Area, Cell, area_at
 from simbook.formula.scalars import Scalar, agree
 from simbook.plan.program import Program
+from simbook.reading.captions import Captions
+from simbook.reading.wording import are_distinct, only_count
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import named_area
 from simbook.xlsx.stamp import read_stamp
@@ -18,6 +20,7 @@ Line = tuple[Cell, ...]
 Follower = tuple[Line, Callable[[Sequence[float]], Sequence[float]]]
 
 _LONG_PROGRESSION = 5
+_YEARS = range(1950, 2100)
 
 
 @dataclass(frozen=True)
@@ -163,21 +166,34 @@ def _followers(
 
 def _structure(program: Program, numbers: Numbers) -> set[Cell]:
     """Numbers that lay the model out: counters, faces, years, and counts of rows."""
-    model, found = program.model, set[Cell]()
+    captions, found = Captions(program.model), set[Cell]()
     for line in _lines(numbers):
         steps = [round(numbers[b] - numbers[a], 9) for a, b in pairwise(line)]
         for step, places in groupby(range(len(steps)), steps.__getitem__):
             first, *rest = places
             run = line[first : first + len(rest) + 2]
-            has_captions = all(isinstance(model.constants.get(c.moved(0, -1)), str) for c in run)
-            is_count = abs(step) == 1 and len(run) > 2 and not has_captions
-            is_chances = total_of([numbers[cell] for cell in line])
-            if step and not is_chances and (is_count or len(run) >= _LONG_PROGRESSION):
+            is_even = (abs(step) == 1 and len(run) > 2) or (step and len(run) >= _LONG_PROGRESSION)
+            if not is_even or total_of([numbers[cell] for cell in line]):
+                continue
+            if not _are_named_one_by_one(captions, run, [numbers[cell] for cell in run]):
                 found.update(run)
     for cell, value in numbers.items():
         if value % 1 == 0 and cell not in found and _counts_rows(program, cell, value):
             found.add(cell)
     return found
+
+
+def _are_named_one_by_one(captions: Captions, run: Line, values: Sequence[float]) -> bool:
+    """Say whether evenly spaced numbers are separate quantities, as Min, Likely and Max are."""
+    if captions.of(run[0]).text == captions.of(run[-1]).text:  # this spares reading a long column
+        return False
+    texts = [captions.of(cell).text for cell in run]
+    by_ones = abs(values[1] - values[0]) == 1
+    if not are_distinct(texts) or (by_ones and all(value in _YEARS for value in values)):
+        return False
+    # Any one of these signs can be chance, but two together show a counter.
+    signs = [by_ones and values[0] in (0, 1), only_count(texts), len(run) >= _LONG_PROGRESSION]
+    return sum(signs) < 2
 
 
 def _goes_on_from(program: Program, cell: Cell, step: tuple[int, int]) -> bool:

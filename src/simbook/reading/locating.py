@@ -1,12 +1,11 @@
 """The cells that a user means by a reference or a caption."""
 
-import re
-import unicodedata
 from collections.abc import Callable
 
 from simbook.errors import InputError, nearest_word, suggestion
 from simbook.formula.address import Area, Cell, unquoted
 from simbook.reading.captions import MOST_BLANKS, MOST_PASSED, NEAR_BLANKS, Captions
+from simbook.reading.wording import normalised, without_unit
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import UnknownName, cell_names, find_area
 from simbook.xlsx.stamp import read_stamp
@@ -90,12 +89,12 @@ class _Search:
     def cells_called(self, caption: str, sheet: str | None) -> list[Cell]:
         """Failing the whole caption, that of a row or column will do, or one without its unit."""
         texts = {cell: text for cell, text in self._texts.items() if sheet in (None, cell.sheet)}
-        wanted = _plain(caption)
-        found = self._matching(wanted, texts, _plain) or self._matching(
-            wanted, texts, _without_unit
+        wanted = normalised(caption)
+        found = self._matching(wanted, texts, normalised) or self._matching(
+            wanted, texts, without_unit
         )
         # An input may itself be text, as a choice from a list is.
-        beside = (cell.moved(0, 1) for cell, text in texts.items() if _plain(text) == wanted)
+        beside = (cell.moved(0, 1) for cell, text in texts.items() if normalised(text) == wanted)
         return found or [
             cell
             for cell in beside
@@ -138,12 +137,3 @@ class _Search:
             x for c, x in self._texts.items() if is_value(c.moved(0, 1)) or is_value(c.moved(1))
         ]
         return nearest_word(typed, known[:_MOST_COMPARED])
-
-
-def _plain(text: str | None) -> str:
-    """As it may be typed: in any case, with any spacing, and without a closing colon."""
-    return "".join(unicodedata.normalize("NFKC", text or "").casefold().split()).rstrip(":=")
-
-
-def _without_unit(text: str | None) -> str:
-    return _plain(re.sub(r" [(\[][^()\[\]]*[)\]]$", "", text or ""))

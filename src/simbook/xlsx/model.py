@@ -129,6 +129,10 @@ class Model:
         """A sheet's own name hides the workbook's."""
         return self.names.get((sheet, name.upper())) or self.names.get((None, name.upper()))
 
+    def is_filled(self, cell: Cell) -> bool:
+        """Say whether a cell holds a formula or a value, or shows part of an array's result."""
+        return cell in self.formulas or cell in self.constants or cell in self.stored
+
     def reading_order(self, cell: Cell) -> tuple[int, int, int]:
         return self._sheet_order[cell.sheet], cell.row, cell.column
 

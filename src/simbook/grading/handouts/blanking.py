@@ -11,7 +11,6 @@ from simbook.grading.handouts.repeats import without_repeats
 from simbook.grading.keys.key import Key
 from simbook.grading.keys.tasks import spoilers
 from simbook.grading.marking.attempts import marks_for
-from simbook.grading.placing.labels import runs_down
 from simbook.reading.inputs import declared_areas
 from simbook.xlsx.charts import with_chart_data
 from simbook.xlsx.package import Package
@@ -73,7 +72,7 @@ def _on_inputs(key: Key) -> list[str]:
         ]
         unused = f"{', '.join(idle)} will not be varied, as no task depends on a typed value there"
         return [f"marking will vary {', '.join(names) or 'no input'}", *[unused] * bool(idle)]
-    runs = [Area(*run[0], *run[-1][1:]) for run in runs_down(key.model, cells)]
+    runs = [Area(*run[0], *run[-1][1:]) for run in key.captions.runs_down(cells)]
     listed = [
         key.cell_names.get(area.first, str(area)) if area.size == 1 else str(area) for area in runs
     ]

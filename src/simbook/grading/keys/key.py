@@ -18,6 +18,7 @@ from simbook.grading.keys.tasks import Task, read_tasks, spoilers
 from simbook.grading.keys.trials import MIXED, VARIED, Setting
 from simbook.plan import nodes
 from simbook.plan.program import Program
+from simbook.reading.captions import Captions
 from simbook.reading.inputs import Input, find_inputs
 from simbook.simulation.experiment import Experiment, Scenario
 from simbook.values import boxed
@@ -40,6 +41,7 @@ class Key:
     ) -> None:
         self._book, self.program = book, (program := program or book.program)
         self.model, self.tasks = program.model, read_tasks(program.model)
+        self.captions = Captions(self.model)
         appearance = Appearance(book.package, book.model)
         formats = appearance.number_formats([task.cells[0] for task in self.tasks])
         self.decimals_shown = {t.name: decimals_shown(formats[t.cells[0]]) for t in self.tasks}

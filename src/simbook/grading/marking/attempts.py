@@ -19,7 +19,6 @@ from simbook.grading.marking.symptoms import NOT_FILLED
 from simbook.grading.marks import UNMARKED, TaskMark, in_doubt
 from simbook.grading.placing import alternatives
 from simbook.grading.placing.alignment import outline
-from simbook.grading.placing.labels import is_filled
 from simbook.grading.placing.placement import Placement, placement_of
 from simbook.reading.inputs import Input
 from simbook.xlsx.model import Model
@@ -67,7 +66,7 @@ def _at_each_size(attempt: Attempt, copies: Mapping[str, str]) -> Iterator[list[
         for task in table
         if task.name not in placement.lost
     ]
-    unfinished = [task for task, end in ends if end and not is_filled(model, end)]
+    unfinished = [task for task, end in ends if end and not model.is_filled(end)]
     if not other and not unfinished:
         placement.guessed.update(task.cells[-1] for task in table)
     yield (usual := _marked(attempt))

@@ -9,7 +9,7 @@ from simbook.formula.address import Cell, quoted
 from simbook.grading.keys.key import Key
 from simbook.grading.keys.resizing import Resize
 from simbook.grading.placing.alignment import is_same
-from simbook.grading.placing.labels import is_filled, shared_labels, unique_texts
+from simbook.grading.placing.landmarks import shared_labels, unique_texts
 from simbook.grading.placing.names import shared_names
 from simbook.grading.placing.placement import Placement
 from simbook.xlsx.model import Formula, Model
@@ -74,7 +74,7 @@ def other_size(
 
 def _rows_left_empty(model: Model, cells: list[Cell]) -> int:
     """At the end of a task that is begun."""
-    rows = [cell.row for cell in cells if is_filled(model, cell)]
+    rows = [cell.row for cell in cells if model.is_filled(cell)]
     return cells[-1].row - max(rows) if rows else 0
 
 

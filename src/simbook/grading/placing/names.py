@@ -5,7 +5,6 @@ from itertools import combinations, islice
 
 from simbook.formula.address import Area, Cell
 from simbook.grading.placing.alignment import outline
-from simbook.grading.placing.labels import is_filled
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import named_area
 
@@ -35,7 +34,7 @@ def paired(ours: Model, area: Area, theirs: Model, other: Area) -> dict[Cell, Ce
     rows = list(range(other.top, other.bottom + 1))
     columns = list(range(other.left, other.right + 1))
     if (other.height, other.width) != (area.height, area.width):
-        filled = [cell for cell in other.cells() if is_filled(theirs, cell)]
+        filled = [cell for cell in other.cells() if theirs.is_filled(cell)]
         rows = rows if other.height == area.height else sorted({cell.row for cell in filled})
         columns = columns if other.width == area.width else sorted({c.column for c in filled})
     if len(rows) == area.height and len(columns) > area.width:

@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, replace
 from simbook.formula.address import Cell
 from simbook.grading.keys.key import Key
 from simbook.grading.placing.alignment import Aligner, is_same
-from simbook.grading.placing.labels import (
-    caption_of,
-    is_filled,
+from simbook.grading.placing.landmarks import (
     paired_sheets,
-    runs_down,
     shared_labels,
     unique_texts,
 )
@@ -114,7 +111,7 @@ class _Finder:
         wanted = set(cells)
         groups += [[cell for cell in task.cells if cell in wanted] for task in self._key.tasks]
         groups += [[cell for cell in cells if cell not in self._used]]
-        for run in (run for group in groups for run in runs_down(self._ours, group)):
+        for run in (run for group in groups for run in self._key.captions.runs_down(group)):
             options = self._options(run)
             best = max(options, key=lambda x: self._fit(run, x)) if options[1:] else options[0]
             for cell, place in zip(run, best, strict=True):
@@ -134,7 +131,7 @@ class _Finder:
             return [start.moved(k) if is_inside else None for k in range(len(run))]
 
         options = [aligned, starting_at(first._replace(sheet=self._sheet))]
-        caption = caption_of(self._ours, run)
+        caption = self._key.captions.place_for(run)
         if caption and (there := self._labels.get(caption)):
             moved = there.moved(first.row - caption.row, first.column - caption.column)
             if not self._is_in_order:
@@ -151,7 +148,7 @@ class _Finder:
         """An answer may be anything but text, and an input any number."""
         total = 0
         for cell, place in zip(run, places, strict=True):
-            if place and is_filled(self._theirs, place):
+            if place and self._theirs.is_filled(place):
                 was, now = self._ours.constants.get(cell), self._theirs.constants.get(place)
                 if cell in self._answers:
                     total += not isinstance(now, str)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simbook.formula.address import Area, Cell
-from simbook.formula.scalars import ExcelError, shown
+from simbook.formula.scalars import ExcelError
 from simbook.formula.tree import Ref, walk
 from simbook.values.typed import number_in
 from simbook.verification.audit.survey import ACROSS, DOWN, Findings, Survey, stepped
@@ -102,13 +102,15 @@ def _stops_in_a_run(survey: Survey, last: Cell) -> bool:
 
 
 def _is_labelled_as_a_part(survey: Survey, cell: Cell, area: Area) -> bool:
-    """As in "Warm-up mean", or "Mean of 100" for a range of 100 rows."""
-    for step in (ACROSS, DOWN):
-        label = survey.model.constants.get(stepped(cell, step, -1))
-        numbers = re.findall(r"\d+", shown(label).replace(",", ""))
-        if str(area.height) in numbers or _NAMES_A_PART.search(shown(label)):
-            return True
-    return False
+    """Say whether a summary is captioned as covering only some rows, as in "Mean of first 100".
+
+    The number of rows may also be entered in the cell to its left or above it.
+    """
+    caption = f"{survey.captions.beside(cell) or ''} {survey.captions.above(cell) or ''}"
+    neighbours = (survey.model.constants.get(stepped(cell, step, -1)) for step in (ACROSS, DOWN))
+    numbers = re.findall(r"\d+", caption.replace(",", ""))
+    is_counted = str(area.height) in numbers or area.height in neighbours
+    return is_counted or bool(_NAMES_A_PART.search(caption))
 
 
 def _is_one_of_several_parts(name: str, area: Area, others: list[tuple[str, Area]]) -> bool:

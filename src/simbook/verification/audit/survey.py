@@ -11,6 +11,7 @@ from simbook.formula.address import Area, Cell, area_at
 from simbook.formula.rewrite import as_typed
 from simbook.formula.scalars import Scalar
 from simbook.formula.tree import Call, Literal, Name, Node, Ref, walk
+from simbook.reading.captions import Captions
 from simbook.verification.audit.spelling import spelling, unbracketed
 from simbook.xlsx.refs import named_area
 
@@ -25,6 +26,7 @@ class Survey:
     def __init__(self, calculation: Trial) -> None:
         self.calculation = calculation
         self.program, self.model = calculation.program, calculation.model
+        self.captions = Captions(self.model)
         # Formulas that are only spelled differently share one tree, and so count as copies.
         self.trees: dict[Cell, Node] = {}
         by_spelling: dict[str, Node] = {}

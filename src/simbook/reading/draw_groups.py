@@ -3,7 +3,6 @@
 A group is either a range of copied formulas, such as a column of service times, or a single cell.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from simbook.formula.address import Area, Cell
 from simbook.plan.program import Program
 from simbook.reading.captions import Captions
+from simbook.reading.wording import are_distinct, only_count
 from simbook.xlsx.refs import cell_names
 
 # A run of at most this many cells is short enough to be a list of separate things. The search
@@ -20,14 +20,6 @@ _SHORT = 12
 _STEPS_FOLLOWED = 3
 # A run of more cells than this stays one group, even if each cell has a caption.
 _MOST_CAPTIONED = 40
-# Numbers, months and weekdays only count the cells of a series, as in "Week 1" and "Week 2".
-_COUNTING = re.compile(
-    r"\d+|\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|"
-    r"(sep|sept|nov|dec)(ember)?|oct(ober)?|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b",
-    re.I,
-)
-# Captions that start with these words name separate things, even as "Task 1" and "Task 2".
-_THINGS = re.compile(r"(risk|task|activity|project|product|part|component|asset|x)\b", re.I)
 
 
 class Group(NamedTuple):
@@ -114,9 +106,7 @@ class _Grouper:
             return False
         caption = self._captions.beside if step[0] else self._captions.above
         texts = [caption(cell) or self._names.get(cell) for cell in cells]
-        stems = {_COUNTING.sub("", text or "") for text in texts}
-        is_count = len(stems) == 1 and len(texts) > 3 and not _THINGS.match(min(stems))
-        if all(texts) and len(set(texts)) == len(texts) and not is_count:
+        if are_distinct(texts) and not (len(texts) > 3 and only_count(texts)):
             return True
         return len(cells) <= _SHORT and all(self._is_picked(cell, step) for cell in cells)
 

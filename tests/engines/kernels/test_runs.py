@@ -130,9 +130,10 @@ def test_the_command_tells_what_was_left_out(cli, tmp_path):
     write(tmp_path / "q.xlsx", filled(queue(9, **{"D2:D4": "=LEN(C2)", "F1": "=SUM(D2:D4)"})))
     words = "simulate", "q.xlsx", "--cell", "F1", "--engine", "kernels", "--show-engine"
     said = cli(*words).output
-    assert "Kernels calculated 9 of the 12 formula cells that vary." in said
+    assert "Compiled kernels calculated 9 of the 12 formula cells that vary between trials." in said
     assert (
-        "On NumPy: S!D2 and 2 more like it, since there is no kernel for this use of LEN." in said
+        "NumPy calculated S!D2 and 2 more with the same formula, "
+        "since there is no kernel for this use of LEN." in said
     )
     assert json.loads(cli(*words, "--json").stdout)["engine"]["left_out"][0]["cells"] == 3
 

@@ -1,4 +1,4 @@
-"""Kernels against NumPy, on every cell of a workbook."""
+"""Functions that check that compiled kernels and NumPy calculate the same values."""
 
 import numpy as np
 
@@ -18,7 +18,12 @@ def _run(program, cells, trials, choice, draws):
 
 
 def compared(program, cells=None, trials=40, tolerance=0.0, draws=None):
-    """Fails unless the engines agree: to the bit, errors' origins too, or within a tolerance."""
+    """Run a program on kernels and on NumPy, and fail unless the two agree in every trial.
+
+    All calculated cells are compared, unless `cells` chooses some. By default the values must match
+    bit for bit, and errors must come from the same cell. `tolerance` allows a difference relative
+    to the cell's largest value. Return the report of which cells were compiled.
+    """
     cells, draws = cells or program.cells(program.calculated), draws or Draws(1)
     wanted, _ = _run(program, cells, trials, Choice("numpy"), draws)
     found, use = _run(program, cells, trials, Choice("kernels", may_differ=tolerance > 0), draws)
@@ -39,7 +44,11 @@ def compared(program, cells=None, trials=40, tolerance=0.0, draws=None):
 
 
 def left_out(cells, names=None, **options):
-    """Compares the engines on cells that may be ranges. Gives the reasons, by first cell."""
+    """Compare kernels with NumPy on a small workbook, and return why formulas were not compiled.
+
+    The keys of `cells` may be ranges. The result maps the first cell of each formula that was not
+    compiled to the reason.
+    """
     use = compared(book(filled(cells), names)._workbook.program, **options)
     assert use.name == "kernels", use.reason
     return {each.cell.removeprefix("S!"): each.reason for each in use.left_out}

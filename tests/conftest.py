@@ -1,3 +1,5 @@
+"""Settings and fixtures that all the tests share, and the rule for when slow tests run."""
+
 import gc
 import os
 
@@ -13,8 +15,8 @@ from simbook.xlsx import libreoffice as office
 
 from helpers import ENGINES, dice
 
-gc.set_threshold(100_000)  # as the command does
-threadpool_limits(1)  # the tests already run on every core
+gc.set_threshold(100_000)  # Collect garbage as rarely as the simbook command does.
+threadpool_limits(1)  # The test processes already use every core.
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -25,8 +27,26 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    """Leave out the slow tests, unless the command line chooses which tests to run.
+
+    A path, a test id, `-k`, `-m` or `--last-failed` runs every test that it matches, slow or not.
+    Putting `-m "not slow"` in `addopts` would instead deselect a slow test that was named.
+    """
+    names_a_path = config.args_source is pytest.Config.ArgsSource.ARGS
+    has_filter = any(config.getoption(name, None) for name in ("keyword", "markexpr", "lf"))
+    if not names_a_path and not has_filter:
+        config.option.markexpr = "not slow"
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.option.markexpr == "not slow":
+        terminalreporter.write_line("The slow tests were left out. Run them with: pytest -m slow")
+
+
 @pytest.fixture(scope="session")
 def libreoffice():
+    """Provide LibreOffice's path. If it is missing, skip the test, or fail it when CI is set."""
     try:
         return office.find()
     except simbook.LibreOfficeError as error:
@@ -35,17 +55,22 @@ def libreoffice():
 
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
-    """Runs the command in an empty folder. An exception that it lets out fails the test."""
+    """Provide a function that runs the simbook command in the test's temporary folder.
+
+    An exception that the command does not handle fails the test.
+    """
     monkeypatch.chdir(tmp_path)
     return lambda *words: CliRunner().invoke(main, [*map(str, words)], catch_exceptions=False)
 
 
 @pytest.fixture(params=ENGINES)
 def engine(request):
+    """Run the test once with each engine's name."""
     return request.param
 
 
 @pytest.fixture
 def key(tmp_path):
+    """Provide the path of a small answer key, the workbook that `helpers.dice` makes."""
     (tmp_path / "dice-key.xlsx").write_bytes(dice())
     return tmp_path / "dice-key.xlsx"

@@ -1,4 +1,7 @@
-"""Small workbooks for tests, written with openpyxl alone."""
+"""Functions that the tests share, mostly for making small workbooks and checking their values.
+
+The small workbooks are written with openpyxl, so that they do not depend on simbook's own writer.
+"""
 
 import io
 import re
@@ -7,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 import openpyxl
+import pytest
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
 from openpyxl.worksheet.table import Table, TableColumn
@@ -26,21 +30,35 @@ from simbook.xlsx.package import unzip
 ROOT = Path(__file__).parent.parent
 ENGINES = ("formulas", "numpy")
 
-
+# The course's four main workbooks, which are tested more thoroughly than the others.
 HEADLINE = ("SpinWheel", "SimBinomial", "ArrivalProcess", "CoffeeShop")
 
 
+def slow(*values):
+    """Return one case for `pytest.mark.parametrize`, marked as slow."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def slow_except(cases, *quick):
+    """Return `cases` for `pytest.mark.parametrize`, marking as slow all that are not in `quick`."""
+    assert set(quick) <= set(cases), "every quick case must be one of the cases"
+    return [case if case in quick else slow(case) for case in cases]
+
+
 def built(name):
-    """The committed workbook, which test_built_files holds to a fresh build."""
+    """Return the path of an exercise's committed workbook.
+
+    test_built_files.py checks that this file matches a fresh build.
+    """
     return ROOT / "workbooks" / f"{name}.xlsx"
 
 
 class Spill(ArrayFormula):
-    """A dynamic array. `ref` is what it covered when the file was saved."""
+    """A dynamic array formula. `ref` is the range that it filled when the file was saved."""
 
 
 class Raw(str):
-    """A formula that is stored exactly as given, with no prefixes added."""
+    """A formula that is stored exactly as written, without added prefixes such as `_xlfn.`."""
 
 
 def array(ref, text):
@@ -58,11 +76,17 @@ def data_table(ref, row=None, column=None):
 
 
 def column(letter, values, start=1):
+    """Return `values` by address, going down a column from row `start`. None leaves a gap."""
     return {f"{letter}{row}": x for row, x in enumerate(values, start) if x is not None}
 
 
 def workbook_bytes(cells, names=None, adjust=None):
-    """Keys are "A1", on the sheet S, or "Other!A1". A name "Other!x" belongs to that sheet."""
+    """Return the bytes of an .xlsx file that has the given cells and defined names.
+
+    A key of `cells` is an address: "A1" is on the first sheet, which is called S, and "Other!A1" is
+    on the sheet Other. In `names`, the key "Other!x" defines a name that is local to that sheet.
+    `adjust` is called with the openpyxl workbook just before it is saved.
+    """
     book = openpyxl.Workbook()
     book.active.title = "S"
     for key, value in cells.items():
@@ -98,6 +122,7 @@ def zipped(parts):
 
 
 def edited(data, pattern, replacement, part="xl/worksheets/sheet1.xml"):
+    """Return a workbook's bytes with the first match of `pattern` replaced in one XML part."""
     parts = parts_of(data)
     text, count = re.subn(pattern, replacement, parts[part].decode(), count=1, flags=re.S)
     assert count, pattern
@@ -105,7 +130,7 @@ def edited(data, pattern, replacement, part="xl/worksheets/sheet1.xml"):
 
 
 def strict(data):
-    """The workbook with the namespaces and relationships of Strict OOXML."""
+    """Return a workbook's bytes with the namespaces and relationships of Strict OOXML."""
     old, new = rb"http://schemas.openxmlformats.org/", rb"http://purl.oclc.org/ooxml/"
     changes = [
         (old + rb"(spreadsheetml|drawingml|officeDocument)/2006/", new + rb"\1/"),
@@ -120,7 +145,7 @@ def strict(data):
 
 
 def add_table(sheet, ref, name="T", totals=False):
-    """Its columns are named by its first row."""
+    """Add an Excel table to a sheet and return the table. The first row names its columns."""
     table = Table(displayName=name, ref=ref, totalsRowCount=1 if totals else None)
     table.tableColumns = [TableColumn(k, name=x.value) for k, x in enumerate(sheet[ref][0], 1)]
     sheet.add_table(table)
@@ -133,7 +158,7 @@ def write(path, cells, names=None, adjust=None):
 
 
 def workbook_from(data):
-    """As the rooms below the public face see it."""
+    """Load a file's bytes as the internal `Workbook`, which the public `simbook.Book` wraps."""
     return Workbook(unzip(data, Path("test.xlsx")))
 
 
@@ -146,11 +171,12 @@ def book(cells, names=None, adjust=None):
 
 
 def value(formula, cells=None, engine="numpy", names=None):
+    """Return the result of a formula, which is placed in Z1 of a workbook that has `cells`."""
     return book({**(cells or {}), "Z1": formula}, names).recalculate(engine=engine)["Z1"]
 
 
 def changed_copy(source, target, cells):
-    """As if someone typed into some cells and saved."""
+    """Save a copy of `source` with some cells changed, as a user might, and return its path."""
     copy = openpyxl.load_workbook(source)
     for key, content in cells.items():
         sheet, _, address = key.rpartition("!")
@@ -161,13 +187,17 @@ def changed_copy(source, target, cells):
 
 
 def by_libreoffice(data):
-    """The first sheet's values, as LibreOffice calculates them."""
+    """Have LibreOffice calculate a workbook, and return the first sheet's values by address."""
     saved = workbook_from(libreoffice.convert([data])[0]).model
     values = {**saved.constants, **saved.stored}
     return {cell.a1: x for cell, x in values.items() if cell.sheet == saved.sheets[0]}
 
 
 def same(found, wanted, tolerance=1e-9):
+    """Return whether a calculated value matches the expected one in both type and value.
+
+    Numbers may differ slightly. Expected text that starts with "#" means an Excel error.
+    """
     if isinstance(wanted, list):
         return len(found) == len(wanted) and all(map(same, found, wanted))
     if isinstance(wanted, int | float) and not isinstance(wanted, bool):
@@ -177,7 +207,7 @@ def same(found, wanted, tolerance=1e-9):
 
 
 def saved(source):
-    """An openpyxl workbook or one of our packages, as a file in memory."""
+    """Save an openpyxl workbook or a simbook `Package` to a file in memory and return it."""
     if hasattr(source, "zipped"):
         return io.BytesIO(source.zipped())
     source.save(buffer := io.BytesIO())
@@ -186,18 +216,23 @@ def saved(source):
 
 @cache
 def handout_and_key(exercise):
+    """Build the handout and the key of a built-in exercise, and return their packages."""
     return prepare(find_exercise(exercise), Path(), 0, {}, student=True)
 
 
 @cache
 def key_for(exercise):
+    """Return a built-in exercise's `Key`, ready for marking, and the key's package."""
     package = handout_and_key(exercise)[1]
     return Key(Workbook(package)), package
 
 
 @cache
 def function_examples():
-    """Each formula of functions/examples, with its stated result or ""."""
+    """Return a (formula, result) pair for each example in tests/functions/examples.
+
+    The result is empty text if the example does not state one.
+    """
     files = sorted((ROOT / "tests/functions/examples").glob("*.txt"))
     lines = [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
     texts = [text for line in lines if line and line[0] != "#" for text in line.split(" ¦ ")]
@@ -205,14 +240,18 @@ def function_examples():
 
 
 def same_figures(message):
-    """Whether some feedback sets a value against the very same one."""
+    """Return whether feedback contrasts two values that read the same: "5, but should be 5"."""
     value = r"""(-?\d[\d.]*(?:e[-+]\d+)?%?|"[^"]*"|TRUE|FALSE|#\S+|empty text)"""
     said = rf"{value}(?: of the [^,]*| or less| of the time)?,? (?:but|is) [a-z ]*?{value}"
     return any(a.rstrip(".") == b.rstrip(".") for a, b in re.findall(said, message))
 
 
 def filled(cells):
-    """Keys may be ranges, down which a formula is filled or a list is typed."""
+    """Expand the ranges among the keys of `cells`, and return the contents of each single cell.
+
+    A formula is copied across its range as Excel would fill it. A list supplies one item for each
+    cell. Cells whose content is None are left out.
+    """
     found = {}
     for ref, content in cells.items():
         sheet, bang, address = ref.rpartition("!")
@@ -226,7 +265,12 @@ def filled(cells):
 
 
 def small_key(cells, tasks, names=None, adjust=None):
-    """Tasks are ranges on the sheet S, by name. Gives a function that marks changes to the key."""
+    """Make an answer key from `cells`, and return a function that marks a submission against it.
+
+    `tasks` maps each task's name to a range on the sheet S. The returned function takes the cells
+    in which the submission differs from the key, and returns the marks of the tasks that did not
+    pass, by title. Its `key` attribute is the `Key`.
+    """
 
     def written(changes, tasks):
         ranges = {f"task_{x}": "S!" + parse_area(ref, "").absolute for x, ref in tasks.items()}
@@ -248,7 +292,12 @@ def statuses(lost):
 
 
 def dice(down=0, sheet="S", total="=SUM(B{0}:B{1})*E{2}", named=True):
-    """Ten dice on given uniforms, and their total times an input that has no name."""
+    """Return the bytes of a small answer key with two tasks: rolling ten dice, and their total.
+
+    The dice use uniform random numbers that the key supplies in column A. The total is multiplied
+    by a prize, which is an input without a defined name. `down` moves everything down by that many
+    rows, and `named=False` leaves out the names that define the tasks.
+    """
     rows = range(2 + down, 12 + down)
     cells = {f"A{1 + down}": "Uniform", f"D{2 + down}": "Prize", f"E{2 + down}": 2.5}
     cells |= {f"A{r}": "=RAND()" for r in rows} | {f"B{r}": f"=INT(6*A{r})+1" for r in rows}

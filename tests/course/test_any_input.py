@@ -1,4 +1,4 @@
-"""Whatever a student types into an input, the results are right or a warning shows."""
+"""Tests that any value a student enters in an input leads to correct results or a warning."""
 
 import math
 import random
@@ -12,13 +12,13 @@ from simbook.course.exercises import built_in
 from simbook.formula.scalars import ExcelError, agree
 from simbook.values.draws import plain_uniforms
 
-from helpers import built
+from helpers import built, slow_except
 
 SEED = 4
 
 
 def moves(parameter, rng):
-    """Likely ones, far ones and impossible ones."""
+    """Return values to try for a parameter: some likely, some extreme and some impossible."""
     default = parameter.default
     if parameter.choices:
         return [*(choice for choice in parameter.choices if choice != default), "other"]
@@ -55,7 +55,8 @@ def check_exact_answers(exercise, layout, settings, trial):
         return
     for name, answer in exercise.exact(settings).items():
         cell = beside.get(name)
-        is_reference = cell and cell.sheet == "Tests"  # those are the values if it were random
+        # The Tests sheet shows what a truly random source would give, whichever source is chosen.
+        is_reference = cell and cell.sheet == "Tests"
         if cell and layout.formula(cell) and not isinstance(answer, str) and not is_reference:
             assert trial.value(cell) == pytest.approx(answer[0], rel=1e-9, abs=1e-12), name
 
@@ -74,11 +75,13 @@ def check_charts(layout, trial):
             assert total(f"{name}.exact") * width == pytest.approx(1, abs=0.15), name
 
 
-@pytest.mark.parametrize("name", simbook.list_exercises())
+@pytest.mark.parametrize(
+    "name", slow_except(simbook.list_exercises(), "SpinWheel", "SimBinomial", "ArrivalProcess")
+)
 def test_right_results_or_a_warning(name):
     exercise, book, rng = built_in(name), Workbook.open(built(name)), random.Random(name)
     layout, checked = exercise.laid_out(exercise.settings({})), 0
-    book.model.rules.clear()  # pasting gets past validation
+    book.model.rules.clear()  # A student can get past data validation by pasting.
     trials = [({}, {})]
     for key, area in layout.inputs.items():
         parameter = layout.parameter(key)
@@ -92,7 +95,7 @@ def test_right_results_or_a_warning(name):
             continue
         try:
             settings = exercise.settings(given)
-            exercise.laid_out(settings)  # what cannot be built must not pass in silence
+            exercise.laid_out(settings)  # Inputs that cannot be built must have shown a warning.
             check_results(exercise, layout, settings, trial)
             check_exact_answers(exercise, layout, settings, trial)
             check_charts(layout, trial)

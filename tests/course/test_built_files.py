@@ -1,4 +1,4 @@
-"""The committed workbooks, as files."""
+"""Tests that the files in workbooks/ are up to date, valid, readable and calculated correctly."""
 
 import re
 from xml.etree import ElementTree
@@ -15,7 +15,7 @@ from simbook.verification.basics import agrees_with_libreoffice
 from simbook.xlsx import libreoffice as office
 from simbook.xlsx.refs import find_area
 
-from helpers import HEADLINE, ROOT, built, parts_of
+from helpers import HEADLINE, ROOT, built, parts_of, slow, slow_except
 
 NAMES = simbook.list_exercises()
 
@@ -27,7 +27,7 @@ def test_the_folder_holds_the_whole_course():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_committed_workbook_is_not_stale(tmp_path, name):
-    """Run `simbook build` if this fails."""
+    """If this test fails, run `simbook build` to update the committed workbooks."""
     path = simbook.build(name, tmp_path)
     fresh, committed = Workbook.open(path).model, Workbook.open(built(name)).model
     assert (fresh.formulas, fresh.names) == (committed.formulas, committed.names)
@@ -39,7 +39,10 @@ def test_committed_workbook_is_not_stale(tmp_path, name):
 
 
 def looks(path):
-    """All of the XML but the cells and the charts' copies of them, in canonical form."""
+    """Return the canonical XML of a workbook's sheets, charts and drawings.
+
+    The cells are left out, and so are the copies of cell values that the charts store.
+    """
     parts = parts_of(path.read_bytes())
     return {
         name: ElementTree.canonicalize(
@@ -50,7 +53,7 @@ def looks(path):
     }
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_except(NAMES, *HEADLINE))
 def test_fit_for_a_class(name):
     assert [str(error) for error in OpenXmlValidator().validate(built(name)).errors] == []
     *sheets, notes = openpyxl.load_workbook(built(name))
@@ -79,15 +82,18 @@ def test_charts_carry_the_values_of_their_cells(name):
 def test_plain_to_read(name):
     model = Workbook.open(built(name)).model
     for cell, formula in model.formulas.items():
-        calculation = re.sub(r'"[^"]{20,}"', '""', as_typed(formula.text))  # a warning's words
+        # Long text, such as the wording of a warning, does not count towards the length.
+        calculation = re.sub(r'"[^"]{20,}"', '""', as_typed(formula.text))
         assert len(calculation) <= 100, cell
-        # Steps that do nothing. In MOD(16807*1,…) the 1 is the generator's seed, and says so.
+        # Look for operations that do nothing, such as +0 and *1. MOD(16807*1,…) is allowed,
+        # because the 1 there shows the generator's seed.
         idle = r"(?<![\w.])\(-?[\d.]+\)|\(0\+|[-+*]0\)|(?<!16807)\*1\b[^./]"
         assert not re.search(idle, calculation), cell
     texts = (value for value in model.constants.values() if isinstance(value, str))
     assert not [text for text in texts if re.search(r"\blaws?\b", text)]
 
 
+@pytest.mark.slow
 def test_the_set_prints_in_120_pages(libreoffice):
     pdfs = office.convert([built(name).read_bytes() for name in NAMES], "pdf")
     assert 68 <= sum(len(re.findall(rb"/Type ?/Page\b", pdf)) for pdf in pdfs) <= 120
@@ -136,8 +142,8 @@ def test_cells_that_the_course_fixes():
     ]
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-@pytest.mark.parametrize("name", HEADLINE)
+@pytest.mark.parametrize("seed", [1, slow(2), slow(3)])
+@pytest.mark.parametrize("name", slow_except(HEADLINE, "SpinWheel", "CoffeeShop"))
 def test_formulas_agrees_with_libreoffice(libreoffice, name, seed):
     check = agrees_with_libreoffice(
         Workbook.open(built(name)).recalculate(seed=seed, engine="formulas")
@@ -145,7 +151,7 @@ def test_formulas_agrees_with_libreoffice(libreoffice, name, seed):
     assert check.status == "pass", check
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_except(NAMES, *HEADLINE))
 def test_both_engines_agree_in_every_cell(name):
     book = simbook.load(built(name))
     first, second = (

@@ -1,4 +1,4 @@
-"""The exercises against the course: worked cases, exact answers, and other parameters."""
+"""Tests that the exercises match the course's answers, and work with other parameters too."""
 
 import json
 
@@ -13,9 +13,9 @@ from simbook.verification.oracles import run_case
 from simbook.verification.subject import Subject
 from simbook.xlsx.stamp import Stamp, read_stamp
 
-from helpers import HEADLINE, ROOT, built
+from helpers import HEADLINE, ROOT, built, slow_except
 
-# The mean and SD of each output, as the course's catalogue gives them.
+# The mean and standard deviation of each output, taken from the course's catalogue.
 ANSWERS = {
     "SpinWheel": {
         "sample_mean": (22.5, 4.612999231),
@@ -122,6 +122,7 @@ ANSWERS = {
     },
 }
 
+# A second set of parameters for each exercise, which differs from the defaults.
 OTHER_PARAMETERS = {
     "SpinWheel": {"spins": 10, "payouts": [-5, 1, 2.5, 40], "probabilities": [0.3, 0, 0.6, 0.1]},
     "SimBinomial": {"p_defective": 1e-6, "boxes": 3, "phones": 30},
@@ -161,7 +162,9 @@ def test_exact_answers_are_the_courses(name):
         assert known == pytest.approx(list(answer), rel=1e-9, abs=1e-15), output
 
 
-@pytest.mark.parametrize("name", simbook.list_exercises())
+@pytest.mark.parametrize(
+    "name", slow_except(simbook.list_exercises(), "SpinWheel", "ArrivalProcess")
+)
 def test_verify_proves_it(libreoffice, name):
     checks = simbook.verify(built(name), libreoffice=True).checks
     assert [check for check in checks if check.status != "pass"] == []
@@ -176,7 +179,7 @@ def test_verify_proves_it(libreoffice, name):
     ]
 
 
-@pytest.mark.parametrize("name", simbook.list_exercises())
+@pytest.mark.parametrize("name", slow_except(simbook.list_exercises(), "SpinWheel"))
 def test_other_parameters(libreoffice, tmp_path, name):
     path = simbook.build(name, tmp_path, seed=11, **OTHER_PARAMETERS[name])
     checks = {check.name: check for check in simbook.verify(path, libreoffice=True).checks}
@@ -186,7 +189,7 @@ def test_other_parameters(libreoffice, tmp_path, name):
     assert checks["cases"].status in ("pass", "skip")
 
 
-@pytest.mark.parametrize("name", HEADLINE)
+@pytest.mark.parametrize("name", slow_except(HEADLINE, "SpinWheel", "ArrivalProcess"))
 def test_worked_cases_on_formulas(name):
     book, exercise = Workbook.open(built(name)), built_in(name)
     subject = Subject.of(book, exercise, read_stamp(book.model))

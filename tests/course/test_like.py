@@ -1,4 +1,4 @@
-"""Building a workbook anew, at the inputs that it now holds."""
+"""Tests of `simbook build --like`, which rebuilds a workbook with its current inputs."""
 
 import pytest
 
@@ -7,6 +7,7 @@ import simbook
 from helpers import built, changed_copy, write
 
 
+@pytest.mark.slow
 def test_it_takes_the_inputs_the_shape_and_the_seed(cli, tmp_path):
     first = simbook.build("VaryingRates", tmp_path / "a", seed=7, period_ends=[1, 3], rates=[2, 9])
     cells = {"Revenue!C20": 60, "Queue!K11": "=2*35"}

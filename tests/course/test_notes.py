@@ -1,4 +1,4 @@
-"""The Notes sheet."""
+"""Tests of the Notes sheet, which explains a workbook's formulas and gives its answers."""
 
 import openpyxl
 import pytest
@@ -10,7 +10,7 @@ from simbook.course.building import full_layout
 from simbook.course.exercises import built_in
 from simbook.xlsx.stamp import Stamp
 
-from helpers import built, changed_copy, handout_and_key, same
+from helpers import HEADLINE, built, changed_copy, handout_and_key, same, slow_except
 
 NAMES = simbook.list_exercises()
 
@@ -47,12 +47,13 @@ def test_an_example_is_live_and_may_be_typed_in_or_deleted(tmp_path):
 
 
 def on_notes(package):
+    """Check that the Notes sheet has no formulas, and return all of its text."""
     model = Workbook(package).model
     assert not [cell for cell in model.formulas if cell.sheet == "Notes"]
     return " ".join(str(x) for cell, x in model.constants.items() if cell.sheet == "Notes")
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_except(NAMES, *HEADLINE))
 def test_a_handouts_notes_give_nothing_away(name):
     text, exercise = on_notes(handout_and_key(name)[0]), built_in(name)
     assert exercise.summary in text
@@ -60,7 +61,7 @@ def test_a_handouts_notes_give_nothing_away(name):
     assert not any(correction in text for correction in exercise.corrections)
 
 
-def test_nor_do_they_when_a_class_workbook_is_made_a_key(tmp_path):
+def test_a_handout_made_from_a_class_workbook_has_no_answers_in_its_notes(tmp_path):
     key = openpyxl.load_workbook(built("SpinWheel"))
     key.defined_names.add(DefinedName("task_spins", attr_text="SpinWheel!$E$6:$E$47"))
     key.save(tmp_path / "key.xlsx")

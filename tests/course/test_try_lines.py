@@ -1,4 +1,8 @@
-"""Each Try line is followed, and what the Notes answer is what happens."""
+"""Tests that follow each sheet's Try line, and check the answer that the Notes sheet gives.
+
+A Try line is the suggestion at the top of a sheet, which asks the student to change something and
+see what happens.
+"""
 
 import math
 from functools import cache
@@ -17,7 +21,9 @@ from simbook.xlsx.stamp import Stamp
 
 from helpers import built, changed_copy
 
-SCREEN = 1300 - 30, 560  # less the row numbers
+# The width and height in pixels of the cells on a small screen. The row numbers take 30 pixels.
+SCREEN = 1300 - 30, 560
+# What `tries` has registered for each "Exercise/Sheet": the check, and what the student looks at.
 TRIES = {}
 
 
@@ -28,22 +34,28 @@ def layout_of(name):
 
 
 class Student:
+    """A student who has one sheet of a committed workbook open, and experiments with it."""
+
     def __init__(self, name, sheet):
         self.layout, self.book = layout_of(name), simbook.load(built(name))
         self.sheet = next(each for each in self.layout.sheets if each.name == sheet)
 
     def presses_f9(self, uniforms=None, **inputs):
-        """Gives a function that reads a name or a column."""
+        """Recalculate once, and return a function that reads a named cell or a table's column."""
         chosen = {str(self.layout.area(key)): u for key, u in (uniforms or {}).items()}
         result = self.book.recalculate(inputs=inputs, uniforms=chosen, engine="numpy")
         return lambda key: result[str(self.layout.area(key))]
 
     def repeats(self, key, trials=4000, **inputs):
+        """Simulate the first cell of a name or a column, and return its results."""
         ref = str(self.layout.area(key).first)
         return self.book.simulate(ref, trials=trials, inputs=inputs)[ref]
 
     def is_told(self, figure, found, error=0):
-        """The answer has this figure, which is what was found as far as it is written."""
+        """Check that the sheet's answer contains the text `figure`, and that it matches `found`.
+
+        The two may differ by the figure's rounding, plus four times the standard error `error`.
+        """
         assert figure in self.sheet.answer
         mantissa, _, exponent = figure.replace(",", "").strip("$%").partition("E")
         unit = 10.0 ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
@@ -53,11 +65,16 @@ class Student:
         self.is_told(figure, runs.mean, runs.se)
 
     def is_told_sd(self, figure, runs):
-        self.is_told(figure, runs.sd, runs.se)  # an SD's error is no larger, for these shapes
+        # For these distributions, the SD's standard error is no larger than the mean's.
+        self.is_told(figure, runs.sd, runs.se)
 
 
 def tries(*sheets, looks_at):
-    """`looks_at` has names, columns, and the starts of charts' titles."""
+    """Return a decorator that registers a function as the check of these sheets' Try lines.
+
+    Each sheet is written as "Exercise/Sheet". `looks_at` lists what the student must be able to see
+    without scrolling, separated by commas: names, table columns, and the start of charts' titles.
+    """
 
     def register(follow):
         TRIES.update({sheet: (follow, looks_at.split(", ")) for sheet in sheets})
@@ -188,6 +205,8 @@ def _(s):
 
 
 def inverts(sheet, key, us, xs):
+    """Register a check that a sheet's inverse transform turns the uniforms `us` into `xs`."""
+
     @tries(f"InverseTransform/{sheet}", looks_at=f"{key}.x, From U to X")
     def _(s):
         assert all(str(u) in s.sheet.answer for u in us)
@@ -217,6 +236,8 @@ def _(s):
 
 
 def doubles_c(key, sheet, c, rate, mean):
+    """Register a check that doubling c lowers the acceptance rate to `rate` and keeps the mean."""
+
     @tries(f"AcceptReject/Reject{sheet}", looks_at=f"c_{key}, {key}_mean, Candidates")
     def _(s):
         s.is_told_mean(rate, s.repeats(f"{key}_rate", 500, **{f"c_{key}": 2 * c}))
@@ -341,7 +362,7 @@ def _(s):
         shares = read(f"{bins}.share")
         assert sum(shares) == pytest.approx(1)
         if "exact" in {column.name for column in s.layout.tables[bins].columns}:
-            # Dvoretzky, Kiefer and Wolfowitz: a gap of 0.08 has a chance below 1e-5.
+            # By the Dvoretzky-Kiefer-Wolfowitz inequality, a gap of 0.08 has a chance below 1e-5.
             assert np.abs(np.cumsum(shares - read(f"{bins}.exact"))).max() < 0.08
 
 

@@ -51,7 +51,7 @@ def check_simulating():
             options = f"-n 4096 --sampling {sampling} --engine {engine} --show-engine"
             run = simbook_json(f"simulate CoffeeShop.xlsx --cell revenue --cell max_wait {options}")
             revenue = run["outputs"]["revenue"]
-            assert run["engine"]["name"] == engine, run["engine"]
+            assert run["engine"]["name"] == engine and not run["engine"]["left_out"], run["engine"]
             assert abs(revenue["mean"] - MEAN_REVENUE) < 5 * revenue["se"], revenue
             means.append([output["mean"] for output in run["outputs"].values()])
         assert all(map(isclose, *means)), means

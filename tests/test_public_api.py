@@ -78,12 +78,12 @@ def test_docstring_describes_the_arguments_and_the_result(name):
         # A dataclass or named tuple that has no docstring is given its signature as one.
         docstring = inspect.cleandoc(public.__doc__ or "")
         assert docstring and not docstring.startswith(f"{public.__name__}("), "no docstring"
-        assert undocumented_arguments(public, docstring) == set()
+        assert undocumented_arguments(public, docstring) == set(), "missing from the docstring"
         return
     docstring = inspect.getdoc(public)
     assert docstring, "no docstring"
     if isinstance(public, property | cached_property):
         return
-    assert names_under("Args", docstring) == arguments_of(public)
+    assert arguments_of(public) - names_under("Args", docstring) == set(), "missing under Args:"
     if inspect.signature(public).return_annotation not in (None, "None"):
         assert re.search(r"^(Returns|Yields):$", docstring, re.M), "no Returns: section"

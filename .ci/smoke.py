@@ -13,6 +13,8 @@ from pathlib import Path
 
 import openpyxl
 
+from simbook.engines.kernels.selection import FAULT
+
 # The exact mean of CoffeeShop's revenue for a day, with the default parameters.
 MEAN_REVENUE = 100.0801655
 
@@ -51,7 +53,9 @@ def check_simulating():
             options = f"-n 4096 --sampling {sampling} --engine {engine} --show-engine"
             run = simbook_json(f"simulate CoffeeShop.xlsx --cell revenue --cell max_wait {options}")
             revenue = run["outputs"]["revenue"]
-            assert run["engine"]["name"] == engine and not run["engine"]["left_out"], run["engine"]
+            assert run["engine"]["name"] == engine, run["engine"]
+            # A formula that fails to compile is calculated by NumPy, which would hide the failure.
+            assert not any(FAULT in each["reason"] for each in run["engine"]["left_out"]), run
             assert abs(revenue["mean"] - MEAN_REVENUE) < 5 * revenue["se"], revenue
             means.append([output["mean"] for output in run["outputs"].values()])
         assert all(map(isclose, *means)), means

@@ -1,4 +1,4 @@
-"""Downloads from course sites. All answer the key of the `key` fixture, which has 3 + 1 points."""
+"""Sample downloads from course sites. They answer the `key` fixture, which has 3 + 1 points."""
 
 import csv
 

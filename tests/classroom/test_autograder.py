@@ -62,6 +62,6 @@ def test_it_writes_results_if_python_is_missing(tmp_path):
 def test_it_replaces_only_an_autograder(cli, key, tmp_path):
     assert [cli("autograder", key).exit_code for _ in range(2)] == [0, 0]
     (tmp_path / "class.zip").write_bytes(before := zipped({"a.xlsx": RIGHT}))
-    assert "no autograder" in cli("autograder", key, "--out", "class.zip").stderr
+    assert "not an autograder" in cli("autograder", key, "--out", "class.zip").stderr
     assert (tmp_path / "class.zip").read_bytes() == before
-    assert "no key" in cli("autograder", simbook.build("SpinWheel", tmp_path)).stderr
+    assert "not a key" in cli("autograder", simbook.build("SpinWheel", tmp_path)).stderr

@@ -75,7 +75,8 @@ def test_blackboard_goes_by_its_receipts(key, tmp_path):
     def attempt(user, time, name, stored=None):
         stem = f"Week_3_{user}_attempt_2026-03-{time}"
         receipt = f"Name: {name} ({user})\nAssignment: Week_3\n\nFiles:\n"
-        receipt += f"\tOriginal filename: b.xlsx\n\tFilename: {stored}\n" * bool(stored)
+        if stored:
+            receipt += f"\tOriginal filename: b.xlsx\n\tFilename: {stored}\n"
         return stem, {f"{stem}.txt": receipt.encode()}
 
     old, first = attempt("s_one", "02-14-05-09", "Student One")
@@ -124,7 +125,7 @@ def test_in_moodle_the_download_named_last_counts(key, tmp_path):
     name, notes = "A_1_assignsubmission_file/x.xlsx", []
     zips = [download(tmp_path, {name: x}, f"{k}.zip") for k, x in enumerate((RIGHT, HALF))]
     assert simbook.grade(key, zips, notes=notes)[0].score == 3
-    assert "named last" in notes[0]
+    assert "listed last" in notes[0]
 
 
 def test_a_blank_handout_beside_another_file(key, tmp_path):

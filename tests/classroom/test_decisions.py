@@ -1,4 +1,4 @@
-"""The instructor has the last word."""
+"""The instructor's points and comments in decisions.csv override the automatic marks."""
 
 import csv
 
@@ -79,7 +79,9 @@ def test_one_row_can_settle_all(term):
     assert (first.score, first.to_review, first.comment) == (2, 0, "By hand")
 
 
-@pytest.mark.parametrize(("student", "why"), [("two", "2 students"), ("nobody", "nobody in this")])
+@pytest.mark.parametrize(
+    ("student", "why"), [("two", "2 students"), ("nobody", "no submission in")]
+)
 def test_a_row_with_no_one_owner_is_kept_and_pointed_out(term, student, why):
     term.add(student=student, task="total", points="0.5")
     assert [m.score for m in term.run()] == [0, 3, 4]
@@ -89,10 +91,10 @@ def test_a_row_with_no_one_owner_is_kept_and_pointed_out(term, student, why):
 @pytest.mark.parametrize(
     ("cells", "reason"),
     [
-        ({"task": "total", "points": "10"}, "row 4: the points are '10', not a number from 0 to 1"),
-        ({"task": "total", "points": "nan"}, "not a number"),
+        ({"task": "total", "points": "10"}, "row 4: .* number from 0 to 1, but they are '10'"),
+        ({"task": "total", "points": "nan"}, "must be a number"),
         ({"task": "totl", "points": "1"}, "choose from all, task_dice_3pts, task_total"),
-        ({"task": "total", "points": "1", "id": "101"}, "is not that of"),
+        ({"task": "total", "points": "1", "id": "101"}, "does not belong to"),
     ],
 )
 def test_a_row_that_cannot_be_understood_is_refused(term, cells, reason):

@@ -110,13 +110,16 @@ def test_flags(key, tmp_path):
     marks = simbook.grade(
         key, [download(tmp_path, files), tmp_path / "honest.xlsx"], tmp_path / "m"
     )
-    odd = "The same unusual wrong formula as odd{}, in total: =SUM(B2:B11)*E2+0.137"
+    odd = (
+        "This student has the same unusual wrong formula as odd{} in the task 'total': "
+        "=SUM(B2:B11)*E2+0.137"
+    )
     assert {m.student: (m.score, *m.flags) for m in marks if m.flags} == {
-        "key": (4, "This seems to be the key, not the handout."),
+        "key": (4, "This file seems to be the answer key, not the handout."),
         "odd0": (3, odd.format(1)),
         "odd1": (3, odd.format(0)),
-        "twin0": (4, "The same file as twin1."),
-        "twin1": (4, "The same file as twin0."),
+        "twin0": (4, "This file is identical to the one from twin1."),
+        "twin1": (4, "This file is identical to the one from twin0."),
     }
     assert sum(bool(row["flags"]) for row in gradebook(tmp_path / "m")) == 5
     assert "twin1" not in (tmp_path / "m/feedback/twin0.html").read_text(encoding="utf-8")
@@ -125,4 +128,4 @@ def test_flags(key, tmp_path):
 def test_a_published_workbook_is_flagged(tmp_path):
     simbook.build("SpinWheel", tmp_path, student=True)
     (marks,) = simbook.grade(tmp_path / "SpinWheel-key.xlsx", simbook.build("SpinWheel", tmp_path))
-    assert marks.flags == ("This is the published workbook, not the handout.",)
+    assert marks.flags == ("This file is the published workbook, not the handout.",)

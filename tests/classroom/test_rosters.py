@@ -1,4 +1,4 @@
-"""The site's grades file goes back as it came, but for our column."""
+"""The course site's grades file goes back unchanged, except for the column that is filled in."""
 
 import codecs
 import re
@@ -62,8 +62,8 @@ def test_canvas(upload, saved):
     found = upload(CANVAS_FILES, saved(CANVAS.format("", "1.00")), "dice 1")
     assert found == saved(CANVAS.format("10", "7.5"))
     said = " ".join(upload.notes)
-    assert "could not match fourstudent (999), who has 4 of 4" in said
-    assert "keeps the site's EX" in said
+    assert "could not match fourstudent (999), who scored 4 of 4" in said
+    assert "excuses the student (EX)" in said
     assert re.search("twostudent .102. from 1.00 to 7.5", said)
 
 

@@ -85,7 +85,7 @@ WRONG = [
         {GAP: "=-LN($Z$6)/arrival_rate", "Revenue!Z": "=RAND()"},
         "random number of its own",
     ),
-    ("CoffeeShop", {GAP: 0.2}, "were they pasted?"),
+    ("CoffeeShop", {GAP: 0.2}, "Were they typed or pasted?"),
     ("CoffeeShop", {GAP: None}, "not been filled in"),
     ("CoffeeShop", {GAP: ("=-LN(RAND())/arrival_rate", None)}, "151 of the 152 cells are empty"),
     ("CoffeeShop", {SERVICE: "=-LN(RAND())/K{s}"}, "#DIV/0!"),
@@ -109,7 +109,11 @@ WRONG = [
     ("CoffeeShop", {"revenue": "=SUMPRODUCT(C6:C150,D6:D150)"}, "every row"),
     ("CoffeeShop", {"revenue": 100.08}, "typed or pasted"),
     ("CoffeeShop", {SERVICE: "=-LN(RAND())/arrival_rate"}, "average"),
-    ("CoffeeShop", {SERVICE: "=A{r}*arrival_rate/service_rate"}, "no random number of its own"),
+    (
+        "CoffeeShop",
+        {SERVICE: "=A{r}*arrival_rate/service_rate"},
+        "should use a random number of its own",
+    ),
     (
         "CoffeeShop",
         {
@@ -132,7 +136,7 @@ WRONG = [
     ("DiscreteTables", {"table_x": "=VLOOKUP(F{r},B{u}:C{w},2)"}, "check its $ signs"),
     ("SpinWheel", {"sample_sd": "=STDEV.P(E6:E47)"}, "should give"),
     ("SpinWheel", {"sample_mean": "=AVERAGE(E6:E46)"}, "should give"),
-    ("SpinWheel", {"true_mean": 22.5}, "typed in"),
+    ("SpinWheel", {"true_mean": 22.5}, "typed in a number"),
     (
         "RandomWalk",
         {"prices": "={left}+NORM.INV(RAND(),step_mean,step_sd^2)"},

@@ -181,7 +181,9 @@ def test_workings_do_not_repeat_an_answer(tmp_path):
     sheet = openpyxl.load_workbook(simbook.handout(key, notes=notes))["S"]
     assert [sheet[f"F{k}"].value for k in (1, 2, 3)] == pytest.approx([0.54, 1.5, 0.96])
     assert [sheet[x].value for x in ("G1", "H1", "I1")] == ["=2^$C$1", cells["H1"], "=B2"]
-    assert any(note.startswith("S!H1 has the form of task_f") for note in notes)
+    assert any(
+        note.startswith("the formula in S!H1 resembles the answer to task_f") for note in notes
+    )
 
 
 @pytest.mark.parametrize(

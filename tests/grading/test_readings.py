@@ -96,7 +96,7 @@ def test_two_values_never_look_alike():
         "The values average about 100, but should average about 100.",
         "0% of the values are numbers, but 0% should be.",
         "With A1 = 2, this gives 0.5 but should give 0.5.",
-        "The value 3 comes up 1% of the time, but should 1%.",
+        "The value 3 comes up 1% of the time, but should come up 1% of the time.",
     ],
 )
 def test_the_check_for_same_figures_can_fail(message):
@@ -137,6 +137,6 @@ def test_feedback_on_texts_and_on_what_is_read():
             "D1": "=MIN(C1:C20)",
         }
     )
-    assert "of the time, but should 50%" in marks["coin"].message
+    assert "of the time, but should come up 50%" in marks["coin"].message
     assert "does not use A1" in marks["gap"].message
     assert "right values in the earlier tasks" in marks["most"].message

@@ -1,4 +1,4 @@
-"""Tasks that read a spill, or are one. How far it reached when it was saved must not count."""
+"""Tasks that read or are a spilled array. The array's size when it was saved must not matter."""
 
 import pytest
 

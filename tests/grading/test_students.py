@@ -1,4 +1,4 @@
-"""A seeded share of the answers that are derived from each key. benchmarks/marking.py has all."""
+"""Marks a sample of the answers derived from each key. benchmarks/marking.py marks them all."""
 
 import pytest
 

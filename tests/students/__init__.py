@@ -1,5 +1,7 @@
-"""Students who are written from a key: `mistakes`, `rewordings` and `moves` make their answers,
-and the `long_run` says which mistakes are really wrong. None of them asks the marker.
+"""Generates students' answers from a key, to test the marker.
+
+`mistakes` makes answers that are probably wrong, and `rewordings` and `moves` make answers that are
+right. `long_run` decides which of the mistakes are really wrong. None of them uses the marker.
 """
 
 import math
@@ -19,11 +21,11 @@ from students.rewordings import rewordings
 class Result(NamedTuple):
     answer: Answer
     outcome: str
-    marks: list  # those that are no pass
+    marks: list  # the marks that are not passes
 
 
 def marked_class(key, share=1.0, seed=0):
-    """Mark a seeded share of all the answers that can be derived from a key."""
+    """Mark a random share of the answers that can be derived from a key, and yield each result."""
     rng, long_run = random.Random(seed), LongRun(key)
     right = [a for task in key.tasks for a in answers_to(key, task, rewordings)]
     wrong = [a for task in key.tasks for a in answers_to(key, task, mistakes, slips=True)]

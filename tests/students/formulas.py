@@ -1,4 +1,4 @@
-"""Changing one node of a task's formula, in every cell that it is filled to."""
+"""Changes one node of a task's formula, in every cell that the formula is copied to."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -32,7 +32,7 @@ class Helper(Node):
 
 
 def tree_of(template, *parts):
-    """A formula in which _a, _b, ... stand for other trees."""
+    """Parse a formula, and replace the names _a, _b, ... in it with the trees in `parts`."""
     tree = parse(template)
     holes = {n: parts[ord(n.name[1]) - ord("a")] for n in walk(tree) if _is_hole(n)}
     return swapped(tree, holes)
@@ -60,7 +60,7 @@ def fixed(area):
 
 
 def area_of(model, node, cell):
-    """The cells that a reference or a name stands for, or None."""
+    """Return the area that a reference or a name refers to, or None for any other node."""
     if isinstance(node, Ref):
         return area_at(node.sheet or cell.sheet, node.edges, *cell[1:])
     name = isinstance(node, Name) and model.find_name(node.name, cell.sheet)
@@ -72,7 +72,7 @@ def draws(tree):
 
 
 def spelt(node, cell, helpers):
-    """The text of a tree. The formulas of its helper cells are added to `helpers`."""
+    """Return the text of a tree, and add the formulas of its helper cells to `helpers`."""
     inner = partial(spelt, cell=cell, helpers=helpers)
     match node:
         case Helper():
@@ -104,11 +104,16 @@ def _is_operator(node):
 
 def _corner(row, column, cell):
     letters = column_letters(column.at(cell.column, 16_384))
-    return f"{'$' * column.fixed}{letters}{'$' * row.fixed}{row.at(cell.row, 1_048_576)}"
+    across, down = ("$" if edge.fixed else "" for edge in (column, row))
+    return f"{across}{letters}{down}{row.at(cell.row, 1_048_576)}"
 
 
 def answers_to(key, task, changes, slips=False):
-    """`changes(key, task, cell, node)` gives kinds and new nodes. A slip is in one cell only."""
+    """Yield the answers to a task that result from changing one node of its formula.
+
+    `changes(key, task, cell, node)` yields the kind of each change with the new node. With `slips`,
+    some answers also change only one cell of the task.
+    """
     model = key.model
     trees = {cell: model.tree(cell) for cell in task.cells if cell in model.formulas}
     firsts = {tree: cell for cell, tree in reversed(trees.items())}

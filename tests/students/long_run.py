@@ -1,13 +1,15 @@
-"""Is a changed workbook really wrong? Both are run whole, at several sets of inputs.
+"""Decides, without the marker, whether a changed workbook is really wrong.
 
-One whose task draws nothing is wrong if it ever differs from the key on the same draws. One that
-draws is wrong if some statistic of its tasks is 6 standard errors from the key's in a long run.
+The workbook and the key are both run whole, with several sets of inputs. If the task has no random
+numbers of its own, the workbook is wrong if it ever differs from the key on the same draws.
+Otherwise it is wrong if, in a long run, some statistic of its tasks is 6 standard errors from the
+key's.
 """
 
 import numpy as np
 
 from simbook.engines.trials import Probe, sampled
-from simbook.errors import CalculationError
+from simbook.errors import CalculationError, CircularReferenceError
 from simbook.formula.tree import walk
 from simbook.plan.program import Program
 from simbook.values import boxed
@@ -25,7 +27,7 @@ class LongRun:
         self.inputs = [{}, *self._nudged()]
 
     def _nudged(self):
-        """Each single input by itself, a little higher or lower."""
+        """Yield a small change, up or down, to each named input in turn."""
         for cell in (cell for cell in self.key.cell_names if cell in self.key.typed):
             if isinstance(old := self.key.typed[cell], float):
                 new = old * 0.8 if old % 1 else old - 1 if old > 2 else old + 1
@@ -53,7 +55,7 @@ class LongRun:
                 ):
                     return True
         except CalculationError as error:
-            return "circular" in error.reason
+            return isinstance(error, CircularReferenceError)
         return False
 
     def _draws(self, task, model):
@@ -95,7 +97,9 @@ def _numbers(data):
 
 
 def _statistics(data, marks):
-    """By trial: the rank of each cell, its square, its product with the next, and the tails."""
+    """Yield statistics for each trial: each cell's rank, its square, its product with the next
+    cell's rank, and whether it is in a tail.
+    """
     data = _numbers(data)
     slack = 1e-9 * np.abs(marks)
     ranks = (marks - slack).searchsorted(data) + (marks + slack).searchsorted(data)

@@ -1,4 +1,4 @@
-"""Right work in another place. References and names follow, as they do on Cut and Paste."""
+"""Makes right answers in other places. References and names follow, as with Cut and Paste."""
 
 from dataclasses import replace
 from functools import partial
@@ -45,7 +45,7 @@ def _areas(model, text, home):
 
 
 def _is_cut_through(model, block):
-    """Whether some range has only one corner in it, which Excel would leave behind or stretch."""
+    """Return whether some range is only partly in the block, so that a move would break it."""
     texts = [(f.text_at(cell), cell.sheet) for cell, f in model.formulas.items() if ":" in f.text]
     texts += [(name.text, "") for name in model.names.values()]
     areas = {area for text, home in texts for _, area in _areas(model, text, home) if area}
@@ -83,7 +83,9 @@ def _moved(model, block, down, across):
 
 def _with_dollars(old, new):
     letters = new.rstrip("0123456789")
-    return "$" * old.startswith("$") + letters + "$" * ("$" in old[1:]) + new[len(letters) :]
+    across = "$" if old.startswith("$") else ""
+    down = "$" if "$" in old[1:] else ""
+    return across + letters + down + new[len(letters) :]
 
 
 def _unnamed(model, block):

@@ -25,7 +25,7 @@ ALGEBRA = {
     "VLOOKUP": ["INDEX(_b,MATCH(_a,INDEX(_b,0,1)),_c)"],
     "RANDBETWEEN": ["_a+INT((_b-_a+1)*RAND())", "_b-INT((_b-_a+1)*RAND())"],
 }
-# These write a part twice, so it must not draw.
+# These repeat an argument, so the argument must not be random.
 REPEATING = {"MAX": "IF(_a>_b,_a,_b)", "MOD": "_a-_b*INT(_a/_b)"}
 NORMAL = "_b+_c*SQRT(-2*LN(RAND()))*COS(2*PI()*RAND())"
 
@@ -72,7 +72,7 @@ def _nested_ifs(table, value, column):
 
 
 def _is_spare_uniform(key, task, cell, node):
-    """RAND(), or a given one that the formula reads once and the rest of the model does not."""
+    """Return whether a node is RAND(), or a =RAND() cell that only this formula reads, once."""
     if isinstance(node, Call):
         return node.name == "RAND"
     model, program = key.model, key.program

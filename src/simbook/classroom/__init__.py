@@ -1,9 +1,13 @@
-"""A whole class, from a course site's download to its upload. docs/how-to/use-a-course-site.md is the manual.
+"""Marks a whole class, from the download of submissions to the upload of grades.
 
-- `collecting`: who handed in what.
-- `marking` gives each student's marks. It has `isolation` mark the files that `memory` lacks.
-- `decisions`: the instructor's own points and comments. `flags`: what a person should look at.
-- `rosters`: the site's grades file, filled in. `tables` reads such files.
-- `folder`: all that is written to --out.
-- `autograder`: the same marking inside Gradescope.
+- `collecting` works out which student handed in each file.
+- `marking` produces each student's marks. `isolation` marks each file in a separate process, and
+  `memory` stores the results so that an unchanged file is not marked again.
+- `decisions` applies the instructor's own points and comments.
+- `flags` finds things that the instructor should look at, such as identical files.
+- `rosters` fills in the course site's grades file, which `csv_files` reads and edits.
+- `folder` writes the folder of results.
+- `autograder` runs the same marking inside Gradescope.
+
+docs/how-to/use-a-course-site.md is the manual.
 """

@@ -1,6 +1,7 @@
-"""A CSV file as a site exported it or a spreadsheet saved it, in which single cells can be changed.
+"""Reads a CSV file from a course site or a spreadsheet, and changes single cells in it.
 
-The csv module cannot do this: it forgets which cells had quotes, and how each line ended.
+Everything else must stay exactly as it was. Python's csv module cannot do that, because it forgets
+which cells had quotes and how each line ended.
 """
 
 import codecs
@@ -32,8 +33,10 @@ class _Field(NamedTuple):
 
 @dataclass(frozen=True)
 class CsvFile:
+    """The text of a CSV file, with its encoding, its separator and the position of each cell."""
+
     path: Path
-    mark: bytes  # of the byte order
+    mark: bytes  # the byte-order mark, if the file has one
     encoding: str
     separator: str
     text: str
@@ -41,12 +44,15 @@ class CsvFile:
 
     @property
     def rows(self) -> list[list[str]]:
-        """All as long as the longest."""
+        """The text of the cells, with each row padded to the length of the longest."""
         width = max(map(len, self.fields), default=0)
         return [[x.text for x in row] + [""] * (width - len(row)) for row in self.fields]
 
     def with_cells(self, changes: Mapping[tuple[int, int], str]) -> bytes:
-        """By row and column. Every other byte stays as it is."""
+        """Return the file's bytes with some cells replaced, and every other byte unchanged.
+
+        `changes` maps a (row, column) pair to the cell's new text.
+        """
         pieces, done, padded = [], 0, (-1, 0)
         for (row, column), text in sorted(changes.items()):
             fields = self.fields[row]
@@ -56,7 +62,7 @@ class CsvFile:
                 text = '"' + text.replace('"', '""') + '"'
             if column < len(fields):
                 pieces += [self.text[done : old.start], text]
-            else:  # the row stops short
+            else:  # the row has too few cells, so add separators
                 last = padded[1] if padded[0] == row else len(fields) - 1
                 pieces += [self.text[done : old.end], self.separator * (column - last), text]
                 padded = row, column
@@ -69,16 +75,17 @@ class CsvFile:
 
 
 def _errors(encoding: str) -> str:
-    """Which keep bytes that the encoding does not know."""
+    """Return the codec error handler that preserves bytes which are invalid in an encoding."""
     return "surrogatepass" if encoding.startswith("utf-16") else "surrogateescape"
 
 
 def read_csv(path: Path) -> CsvFile:
+    """Read a CSV file, and detect its encoding and its separator."""
     if path.is_dir():
-        raise FileError("is a folder, not a CSV file", path)
+        raise FileError("this is a folder, not a CSV file", path)
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FileError("is a workbook or a zip, not a CSV file; save it as CSV UTF-8", path)
+        raise FileError("this is a workbook or a zip, not a CSV file; save it as CSV UTF-8", path)
     mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
     encoding = _MARKS.get(mark) or _encoding_of(data)
     try:
@@ -90,9 +97,9 @@ def read_csv(path: Path) -> CsvFile:
         fields = list(_split(text, separator, stated.end() if stated else 0))
         limits.TABLE_CELLS.check(len(fields) * max(map(len, fields), default=0))
     except LimitError as error:
-        raise FileError(f"is {error.reason}", path) from None
+        raise FileError(f"the file is too large: {error.reason}", path) from None
     except UnicodeError:
-        raise FileError("is damaged or incomplete", path) from None
+        raise FileError("the file is damaged or incomplete", path) from None
     except ValueError as error:
         raise FileError(str(error), path) from None
     return CsvFile(path, mark, encoding, separator, text, fields)
@@ -109,7 +116,7 @@ def _encoding_of(data: bytes) -> str:
 
 
 def _separator_of(text: str) -> str:
-    """The one that each of the first lines has most of, outside quotes."""
+    """Guess the separator: the sign that occurs most in each of the first lines, outside quotes."""
     lines = [x for x in re.sub(r'"[^"]*"', "x", text[:200_000]).splitlines()[:6] if x.strip()]
     counts = {sign: sorted(line.count(sign) for line in lines) or [0] for sign in _SEPARATORS}
     return max(_SEPARATORS, key=lambda x: (counts[x][0], counts[x][len(counts[x]) // 2]))
@@ -122,17 +129,20 @@ def _split(text: str, separator: str, place: int) -> Iterator[list[_Field]]:
     while place < len(text) or row:
         if not (found := field.match(text, place)):
             line = len(text[: place + 1].splitlines())
-            raise ValueError(f"has a quotation mark in line {line:,} that is never closed")
+            raise ValueError(f"a quotation mark in line {line:,} is never closed")
         value = found[3] if found[1] is None else found[1].replace('""', '"') + found[2]
         row.append(_Field(value, place, found.end()))
-        place = found.end() + 1 + text.startswith("\r\n", found.end())
+        place = found.end() + (2 if text.startswith("\r\n", found.end()) else 1)
         if not text.startswith(separator, found.end()):
             yield row
             row = []
 
 
 def number_in(text: str) -> float | None:
-    """The last point or comma is the decimal mark, as it is to Canvas."""
+    """Parse a number that may have thousands separators, or return None if it is not a number.
+
+    The last point or comma is taken as the decimal mark, as Canvas does.
+    """
     text = text.strip()
     if not (_NUMBER.fullmatch(text) and re.match(r"[-.,]*\d", text)):
         return None

@@ -1,4 +1,8 @@
-"""decisions.csv, in which the instructor has the last word. What was typed there is never lost."""
+"""Reads, applies and updates decisions.csv, where the instructor overrides the automatic marks.
+
+The file gets a row for each task that needs review. Nothing that the instructor enters is ever
+lost.
+"""
 
 import math
 import unicodedata
@@ -12,7 +16,7 @@ from simbook.classroom.marking import Student
 from simbook.errors import InputError, suggestion
 from simbook.files import write_whole
 from simbook.grading.keys.tasks import Task
-from simbook.grading.marks import UNMARKED, Marks, awarded
+from simbook.grading.marks import Marks, awarded
 from simbook.report.spreadsheet_csv import as_typed, csv_bytes
 
 ALL = "all"
@@ -22,14 +26,16 @@ _OURS = ("student", "id", "task", "points", "comment", "out_of", "reason", "file
 
 @dataclass
 class _Row:
-    number: int  # as a spreadsheet counts
+    number: int  # the row's number as a spreadsheet shows it, from 1
     cells: list[str]
-    task: str = ""  # its defined name, or ALL
+    task: str = ""  # the task's defined name, or ALL for the whole submission
     points: float | None = None
 
 
 @dataclass
 class Decisions:
+    """The rows of decisions.csv. A row with points or a comment is a decision."""
+
     path: Path
     header: list[str] = field(default_factory=list)
     rows: list[_Row] = field(default_factory=list)
@@ -37,12 +43,17 @@ class Decisions:
 
     @classmethod
     def read(cls, path: Path, tasks: Sequence[Task]) -> "Decisions":
-        """A row that cannot be understood is refused, since to pass over it would cost marks."""
+        """Read decisions.csv, or start an empty one if it does not exist.
+
+        Raises InputError for a row that cannot be understood, because skipping it could cost a
+        student points.
+        """
         table = read_csv(path) if path.exists() else None
         lines = [(k, x) for k, x in enumerate(table.rows if table else (), 1) if "".join(x).strip()]
         found = cls(path, lines[0][1] if lines else [], [], table.separator if table else ",")
         if lines and (lacking := [x for x in _NEEDED if found._column(x) is None]):
-            raise InputError(f"its first row has no heading '{lacking[0]}'; put it back", path)
+            reason = f"the heading '{lacking[0]}' is missing from the first row; put it back"
+            raise InputError(reason, path)
         found.header += [name for name in _OURS if found._column(name) is None]
         for number, cells in lines[1:]:
             row = _Row(number, [*map(as_typed, cells), *[""] * (len(found.header) - len(cells))])
@@ -59,6 +70,7 @@ class Decisions:
         return bool(self._get(row, "points") or self._get(row, "comment"))
 
     def _is_typed_in(self, row: _Row) -> bool:
+        """Return whether the instructor has entered a decision, or text in an added column."""
         ours = {*map(self._column, _OURS)}
         return self._decides(row) or any(x for k, x in enumerate(row.cells) if k not in ours)
 
@@ -66,6 +78,7 @@ class Decisions:
         return InputError(f"row {row.number}: {reason}", self.path)
 
     def _understood(self, row: _Row, tasks: Sequence[Task]) -> _Row:
+        """Check a row's task and points, store them in the row, and return the row."""
         name, typed = self._get(row, "task"), self._get(row, "points")
         points = {ALL: sum(task.points for task in tasks)} | {t.name: t.points for t in tasks}
         names = {ALL: ALL} | ({} if typed else {"": ALL})
@@ -78,16 +91,18 @@ class Decisions:
             row.points, most = number_in(typed), points[row.task]
             if row.points is None or not 0 <= row.points <= most:
                 raise self._refuse(
-                    row, f"the points are '{typed}', not a number from 0 to {most:g}"
+                    row, f"the points must be a number from 0 to {most:g}, but they are '{typed}'"
                 )
         return row
 
     def applied(
         self, students: Sequence[Student], seen: Mapping[str, str], notes: list[str]
     ) -> list[Student]:
-        """The students with their decisions. The rows are brought up to date, ready to be written.
+        """Return the students with the instructor's decisions applied to their marks.
 
-        `seen` has the version of each student's file at the last run.
+        This also updates the rows, ready to be written: new reviews are added, and untouched rows
+        that need no review any more are dropped. `seen` maps each student's label to the version of
+        their file in the previous run.
         """
         owned, kept = defaultdict[int, list[_Row]](list), []
         directory = _Directory(students)
@@ -123,18 +138,25 @@ class Decisions:
             raise self._refuse(row, str(error)) from None
 
     def _ownerless(self, row: _Row, matches: int) -> str:
+        """Return the note for a decision that matches no student, or several."""
         name, number = self._get(row, "student"), self._get(row, "id")
-        why = f"{matches} students are '{name}': give the id or the file" if matches else ""
-        return f"{self.path.name}, row {row.number}, does not count, since " + (
-            why or f"nobody in this run is '{name}'" + f" with the id {number}" * bool(number)
-        )
+        if matches:
+            why = f"{matches} students match '{name}'; fill in the row's id or file column"
+        elif number:
+            why = f"no submission in this run is from '{name}' with the id {number}"
+        else:
+            why = f"no submission in this run is from '{name}'"
+        return f"row {row.number} of {self.path.name} was ignored, because {why}"
 
     def _fill(self, row: _Row, student: Student, version_seen: str) -> None:
-        """A row with a decision only gains what it lacks."""
+        """Write a student's current details into a row.
+
+        In a row that holds a decision, only the empty cells are filled.
+        """
         marks = student.marks
         task = next((task for task in marks.tasks if task.name == row.task), None)
         most = f"{task.max_score if task else marks.max_score:g}"
-        reason = task.message.removeprefix(UNMARKED) if task else ""
+        reason = task.reason if task else ""
         cells = {
             "student": marks.student,
             "id": marks.student_id,
@@ -149,26 +171,40 @@ class Decisions:
                 row.cells[self._column(name) or 0] = text
 
     def _outdated(self, rows: Sequence[_Row], student: Student) -> Iterator[str]:
+        """Yield a note if a student's file has changed since a decision was made on it."""
         old = [r for r in rows if self._decides(r) and self._get(r, "version") != student.version]
         if old:
             yield (
-                f"the file of {student.marks.label} has changed since the decision on "
-                f"{', '.join(row.task for row in old)}, which still counts. In {self.path.name}, "
-                "change it, or empty its version cell to keep it"
+                f"the file from {student.marks.label} has changed since you made your decision on "
+                f"{', '.join(row.task for row in old)}, but the decision still counts; check its "
+                f"row in {self.path.name}, and empty the row's version cell to stop this note"
             )
 
     def _decided(self, marks: Marks, rows: Sequence[_Row]) -> Marks:
+        """Return one student's marks with the points and comments of that student's rows applied.
+
+        A total for the whole submission is shared among the tasks that have no points of their own,
+        in proportion to what they are worth.
+        """
         points, comments = dict[str, float](), defaultdict[str, list[str]](list)
         for row in rows:
             if row.points is not None and points.setdefault(row.task, row.points) != row.points:
-                raise self._refuse(row, f"{marks.label} has other points for {row.task} above")
+                reason = (
+                    f"an earlier row gives {marks.label} different points for {row.task}; "
+                    "delete one of the two rows"
+                )
+                raise self._refuse(row, reason)
             comments[row.task] += filter(None, [self._get(row, "comment")])
         if (total := points.pop(ALL, None)) is not None:
             rest = [task for task in marks.tasks if task.name not in points]
             left, room = total - sum(points.values()), sum(task.max_score for task in rest)
             if not -1e-9 <= left <= room + 1e-9:
                 row = next(row for row in rows if row.task == ALL)
-                raise self._refuse(row, f"the total does not fit the other rows of {marks.label}")
+                reason = (
+                    f"the total for {marks.label} is impossible with the points that other rows "
+                    "give for single tasks; change the total or those points"
+                )
+                raise self._refuse(row, reason)
             points |= {task.name: left * task.max_score / (room or math.inf) for task in rest}
         tasks = [
             awarded(task, points.get(task.name), " ".join(comments[task.name]))
@@ -182,7 +218,11 @@ class Decisions:
 
 
 class _Directory:
-    """Finds a row's student, though a spreadsheet has dropped zeros or turned a name into "???"."""
+    """Finds the student that a row of decisions.csv refers to.
+
+    It copes with the damage that a spreadsheet does on saving, such as dropping an id's leading
+    zeros or turning a name into "???".
+    """
 
     def __init__(self, students: Sequence[Student]) -> None:
         self._students = students
@@ -194,11 +234,17 @@ class _Directory:
                 self._by_name[name].append(place)
 
     def find(self, name: str, number: str, file: str, version: str) -> list[int]:
+        """Return the indexes of the students who match a row's name, id, file and version.
+
+        Raises ValueError if the name and the id belong to different students.
+        """
         students, named = self._students, self._by_name[_folded(name)]
         if number.isalnum():
             found = self._by_id[number.lstrip("0")]
-            if found and named and not set(named) & set(found):  # a row that was copied
-                raise ValueError(f"the id {number} is not that of {name}")
+            if (
+                found and named and not set(named) & set(found)
+            ):  # probably a copied row, half edited
+                raise ValueError(f"the id {number} does not belong to {name}; correct one of them")
         elif named or not ("?" in name or not name.isascii() or number_in(name) is not None):
             found = [k for k in named if students[k].marks.student_id == number] or named
         else:

@@ -1,4 +1,7 @@
-"""What a person should look at. A flag is no proof of anything, and never changes a mark."""
+"""Finds signs of copying that the instructor should look at, such as two identical files.
+
+These signs are called flags. A flag proves nothing, and never changes a mark.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,25 +17,29 @@ from simbook.grading.keys.tasks import Task
 from simbook.grading.marks import TaskMark, title_of
 from simbook.xlsx.model import Model
 
-_FEW, _SHARE_OF_CLASS = 3, 0.05  # of the students, who may have a formula that is still unusual
+# A wrong formula is unusual if at most this many students, or this share of the class, have it.
+_FEW, _SHARE_OF_CLASS = 3, 0.05
 _MOST_NAMED = 4
 _PLAIN_DIGITS = 2
 
 
 class Clues(NamedTuple):
-    """What one file shows."""
+    """The evidence from one file that may lead to a flag."""
 
-    origin: str  # a flag, if it was not made from the handout
-    odd_formulas: dict[str, str]  # by task: a wrong one that is more than a slip away from the key
+    origin: str  # a flag if the file was not made from the handout, or else ""
+    odd_formulas: dict[str, str]  # wrong formulas that are not simple slips, by task
 
 
 class Suspect(NamedTuple):
+    """One student's evidence. `digest` is a hash of the file, or "" if blank or unreadable."""
+
     label: str
     digest: str
     clues: Clues | None
 
 
 def clues_in(key: Key, model: Model, marks: Sequence[TaskMark]) -> Clues:
+    """Collect the evidence for flags from a submission that has been marked."""
     odd = {}
     for task, mark in zip(key.tasks, marks, strict=True):
         if mark.status == "fail" and mark.cell:
@@ -44,6 +51,7 @@ def clues_in(key: Key, model: Model, marks: Sequence[TaskMark]) -> Clues:
 
 
 def _words(model: Model, cell: Cell) -> list[str]:
+    """Return the tokens of a cell's formula as strings, without the spaces."""
     formula = model.formulas.get(cell)
     tokens = tokenize(formula.text_at(cell)) if formula else []
     return [
@@ -52,7 +60,11 @@ def _words(model: Model, cell: Cell) -> list[str]:
 
 
 def _is_a_slip(key: Key, task: Task, cell: Cell, words: Sequence[str]) -> bool:
-    """Anyone may lose a $, leave a part out, or change one thing, unless it is to an odd number."""
+    """Return whether a wrong formula is a slip that several students could make independently.
+
+    A slip is a missing $, an omitted part, or one changed token. A change to a number with three or
+    more significant digits is too unusual to be a slip.
+    """
     right = _words(key.model, cell if cell in task.cells else task.cells[0])
     ours, theirs = ([word.replace("$", "") for word in x] for x in (right, words))
     edits = SequenceMatcher(None, ours[:500], theirs[:500], autojunk=False).get_opcodes()
@@ -62,19 +74,21 @@ def _is_a_slip(key: Key, task: Task, cell: Cell, words: Sequence[str]) -> bool:
 
 
 def _origin(key: Key, model: Model) -> str:
+    """Return a flag if a submission seems to be the key or the published workbook, or else ""."""
     variant = model.properties.get("simbook.variant")
     if variant == "class":
-        return "This is the published workbook, not the handout."
+        return "This file is the published workbook, not the handout."
     has_list = any(x.startswith(TASK_LIST) and x not in key.model.sheets for x in model.sheets)
     has_names = all(model.find_name(task.name, task.area.sheet) for task in key.tasks)
     ends = [cell for task in key.tasks for cell in (task.cells[0], task.cells[-1])]
     is_alike = all(_words(model, cell) == _words(key.model, cell) for cell in ends)
     if variant == "key" or (has_names and is_alike and not has_list):
-        return "This seems to be the key, not the handout."
+        return "This file seems to be the answer key, not the handout."
     return ""
 
 
 def flags_for(suspects: Sequence[Suspect]) -> list[tuple[str, ...]]:
+    """Return the flags of each student, in the order of `suspects`."""
     flags = [[s.clues.origin] if s.clues and s.clues.origin else [] for s in suspects]
     for place, flag in _in_common(suspects):
         flags[place].append(flag)
@@ -82,6 +96,7 @@ def flags_for(suspects: Sequence[Suspect]) -> list[tuple[str, ...]]:
 
 
 def _in_common(suspects: Sequence[Suspect]) -> Iterator[tuple[int, str]]:
+    """Yield a student's index and a flag for each file or unusual formula shared with others."""
     files, formulas = defaultdict(list), defaultdict(list)
     for place, suspect in enumerate(suspects):
         files[suspect.digest].append(place)
@@ -90,13 +105,16 @@ def _in_common(suspects: Sequence[Suspect]) -> Iterator[tuple[int, str]]:
     for digest, places in files.items():
         for place in places if digest and places[1:] else ():
             others = [suspects[k].label for k in places if k != place]
-            yield place, f"The same file as {_listed(others)}."
+            yield place, f"This file is identical to the one from {_listed(others)}."
     for (task, formula), places in formulas.items():
         for place in places if len(places) <= max(_FEW, _SHARE_OF_CLASS * len(suspects)) else ():
             digest = suspects[place].digest
             if others := [suspects[k].label for k in places if suspects[k].digest != digest]:
-                what = f"The same unusual wrong formula as {_listed(others)}"
-                yield place, f"{what}, in {title_of(task)}: ={formula[:200]}"
+                flag = (
+                    f"This student has the same unusual wrong formula as {_listed(others)} "
+                    f"in the task '{title_of(task)}': ={formula[:200]}"
+                )
+                yield place, flag
 
 
 def _listed(labels: Sequence[str]) -> str:

@@ -1,4 +1,4 @@
-"""The folder of results. Nothing that the instructor has typed in it is overwritten."""
+"""Writes the folder of results, without losing the instructor's edits to its CSV files."""
 
 import hashlib
 import itertools
@@ -24,12 +24,16 @@ _GRADEBOOK, _DECISIONS, _UPLOAD = "gradebook.csv", "decisions.csv", "upload.csv"
 
 
 class Folder:
-    """All that can be checked is checked at once, since the marking may be long."""
+    """The folder that `grade --out` writes its results to.
+
+    The constructor checks that the files can be written and that decisions.csv is valid, so that a
+    problem is reported before the slow work of marking.
+    """
 
     def __init__(self, path: Path, key: Key, package: Package, roster: Roster | None) -> None:
         if path.exists() and not path.is_dir():
-            raise FileError("is a file; --out takes a folder", path)
-        for name in (_GRADEBOOK, _DECISIONS, *[_UPLOAD] * bool(roster)):
+            raise FileError("this is a file, but --out needs a folder", path)
+        for name in (_GRADEBOOK, _DECISIONS, _UPLOAD) if roster else (_GRADEBOOK, _DECISIONS):
             check_writable(path / name, [roster.table.path] if roster else [])
         self._path, self._tasks, self._roster = path, key.tasks, roster
         self._assignment = package.path.stem.removesuffix("-key")
@@ -40,14 +44,18 @@ class Folder:
         self.memory.save(self._path)
 
     def write(self, students: Sequence[Student], notes: list[str]) -> list[Student]:
-        """Gives the students with the instructor's decisions applied."""
-        decisions = Decisions.read(self._path / _DECISIONS, self._tasks)  # it may have been edited
+        """Apply the instructor's decisions, write the results, and return the updated students."""
+        # Read the decisions again, since the instructor may have edited them during the marking.
+        decisions = Decisions.read(self._path / _DECISIONS, self._tasks)
         students = decisions.applied(students, self.memory.versions, notes)
         decisions.write()
         strays = (
             x for x in self._path.glob("decisions.*") if x.suffix.lower() in WORKBOOK_SUFFIXES
         )
-        notes += [f"{stray.name} is not read; save it as {_DECISIONS}" for stray in strays]
+        notes += [
+            f"simbook does not read {stray.name}; to use its decisions, save it as {_DECISIONS}"
+            for stray in strays
+        ]
         self.memory.versions |= {student.marks.label: student.version for student in students}
         marks = [student.marks for student in students]
         self._replace(_GRADEBOOK, gradebook.as_csv(marks), notes)
@@ -55,7 +63,7 @@ class Folder:
         if self._roster:
             self._replace(_UPLOAD, upload_for(self._roster, matched, notes), notes)
         elif (self._path / _UPLOAD).exists():
-            notes.append(f"{_UPLOAD} is from an earlier run; give --roster to renew it")
+            notes.append(f"{_UPLOAD} is left from an earlier run; use --roster to update it")
         names = pages.names_for(marks)
         for name, each in zip(names, marks, strict=True):
             write_whole(self._path / name, pages.feedback(self._assignment, each))
@@ -72,7 +80,11 @@ class Folder:
     def _parcels(
         self, students: Sequence[Student], matched: Mapping[int, Student]
     ) -> Iterator[Parcel]:
-        """A group's number is no participant's, so the worksheet decides if there is one."""
+        """Yield the feedback page of each Moodle participant, for feedback.zip.
+
+        If Moodle's grades file was given, the participants' ids come from there, because the number
+        on a group's submission is not a participant's id.
+        """
         roster = self._roster
         if roster and roster.layout.site is Site.MOODLE:
             first = roster.layout.ids[0]
@@ -83,14 +95,15 @@ class Folder:
             yield Parcel(marks.student, number, pages.feedback(self._assignment, marks))
 
     def _replace(self, name: str, data: bytes, notes: list[str]) -> None:
+        """Write a file of results. If the instructor has edited the old one, keep a copy of it."""
         path = self._path / name
         old = path.read_bytes() if path.is_file() else data
         if old != data and hashlib.sha256(old).hexdigest() != self.memory.written.get(name):
             copies = (path.with_stem(f"{path.stem}-edited-{k}") for k in itertools.count(1))
             write_whole(copy := next(x for x in copies if not x.exists()), old)
             notes.append(
-                f"{name} had been changed, and is kept as {copy.name}. "
-                f"Points and comments count only if they are typed in {_DECISIONS}"
+                f"{name} had been edited, so the edited file was kept as {copy.name}; "
+                f"your own points and comments count only if you enter them in {_DECISIONS}"
             )
         write_whole(path, data)
         self.memory.written[name] = hashlib.sha256(data).hexdigest()

@@ -1,4 +1,7 @@
-"""What an earlier run left in the folder. It only saves time and work, so it may be deleted."""
+"""Stores what `grade` needs to remember between runs, in a hidden file in the results folder.
+
+The file mainly saves marking the same submissions again, so it is safe to delete.
+"""
 
 import hashlib
 import json
@@ -18,13 +21,19 @@ _NAME = ".marked.json"
 
 @dataclass
 class Memory:
-    marker: str = ""  # a digest of the key, and of the code that marked with it
-    results: dict[str, Result] = field(default_factory=dict)  # by the digest of the file
-    versions: dict[str, str] = field(default_factory=dict)  # of each student's file, by their label
-    written: dict[str, str] = field(default_factory=dict)  # digests of our files, by name
+    """The results of earlier runs, and the hashes that show which files have changed since."""
+
+    marker: str = ""  # a hash of the key and of simbook's source code
+    results: dict[str, Result] = field(default_factory=dict)  # by the hash of the marked file
+    versions: dict[str, str] = field(default_factory=dict)  # file versions, by the student's label
+    written: dict[str, str] = field(default_factory=dict)  # hashes of the files written, by name
 
     @classmethod
     def load(cls, folder: Path, key: Package) -> "Memory":
+        """Read what earlier runs stored in a folder, or start afresh if that is missing or damaged.
+
+        The stored marks are discarded if the key or simbook's code has changed.
+        """
         marker = hashlib.sha256(_code_digest() + key.zipped()).hexdigest()
         with suppress(OSError, ValueError, TypeError, LookupError, AttributeError):
             stored = json.loads((folder / _NAME).read_bytes())
@@ -42,7 +51,7 @@ class Memory:
 
 @cache
 def _code_digest() -> bytes:
-    """The version number does not change with each mend to the marker."""
+    """Return a hash of simbook's source code, which can change without a new version number."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
         digest.update(path.read_bytes())

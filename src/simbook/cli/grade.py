@@ -1,3 +1,5 @@
+"""The `simbook grade` command."""
+
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -17,17 +19,34 @@ if TYPE_CHECKING:
 @click.argument("key", type=options.PATH)
 @click.argument("submissions", nargs=-1, required=True, type=options.PATH, metavar="SUBMISSION...")
 @click.option(
-    "--out", type=options.PATH, metavar="DIR", help="Write a gradebook and feedback pages."
+    "--out",
+    type=options.PATH,
+    metavar="DIR",
+    help="Write the gradebook, a summary and each student's feedback to this folder.",
 )
 @click.option(
-    "--roster", type=options.PATH, metavar="EXPORT", help="The site's grades file, to be filled in."
+    "--roster",
+    type=options.PATH,
+    metavar="EXPORT",
+    help="Fill in this grades file from your course site, and save it as DIR/upload.csv.",
 )
-@click.option("--column", metavar="NAME", help="The start of the heading to fill in it.")
 @click.option(
-    "--jobs", type=int, metavar="N", help="Use N processes; by default one for each core."
+    "--column",
+    metavar="NAME",
+    help="Fill in the column of the grades file whose heading starts with NAME.",
 )
 @click.option(
-    "--timeout", type=float, default=60, metavar="S", help="Seconds for each; 60 by default."
+    "--jobs",
+    type=int,
+    metavar="N",
+    help="Mark N files at a time. The default is one for each processor core, up to 8.",
+)
+@click.option(
+    "--timeout",
+    type=float,
+    default=60,
+    metavar="S",
+    help="Allow S seconds for marking each file. The default is 60.",
 )
 @options.as_json
 def command(
@@ -40,7 +59,11 @@ def command(
     timeout: float,
     as_json: bool,
 ) -> None:
-    """Mark workbooks, folders of them, or the zip from a course site, against a key."""
+    """Mark students' workbooks against a key.
+
+    KEY is the solved workbook. Each SUBMISSION is a workbook, a folder of workbooks, or a zip that
+    you downloaded from a course site.
+    """
     from simbook.api.classroom import grade
 
     notes: list[str] = []
@@ -66,18 +89,29 @@ def command(
         print_table([("Student", "Score", "Missed"), *_rows(marks)], header=True)
     print_notes([*notes, *_reminders(marks, out)])
     if out:
-        written = ["gradebook.csv", "summary.html", *["upload.csv"] * bool(roster)]
-        say(f"wrote {', '.join(str(out / name) for name in written)} and the feedback", err=True)
+        written = ["gradebook.csv", "summary.html"]
+        if roster:
+            written.append("upload.csv")
+        paths = ", ".join(str(out / name) for name in written)
+        say(f"wrote {paths} and a feedback page for each student", err=True)
 
 
 def _reminders(marks: list["Marks"], out: Path | None) -> Iterator[str]:
+    """Yield notes on the flags and the reviews that need the instructor's attention."""
     flagged = [each for each in marks if each.flags]
     if out is None or len(marks) == 1:
         yield from (f"{each.label}: {flag}" for each in flagged for flag in each.flags)
     elif flagged:
-        yield f"the summary flags {len(flagged):,} for you to look at"
+        yield f"summary.html lists {_submissions(len(flagged))} that you should look at"
     if out and (waiting := sum(bool(each.to_review) for each in marks)):
-        yield f"{waiting:,} to review: type the points in {out / 'decisions.csv'}, and run again"
+        yield (
+            f"you have {_submissions(waiting)} to review; enter the points in "
+            f"{out / 'decisions.csv'}, and run the same command again"
+        )
+
+
+def _submissions(count: int) -> str:
+    return "1 submission" if count == 1 else f"{count:,} submissions"
 
 
 def _document(marks: "Marks") -> dict[str, Any]:
@@ -89,7 +123,8 @@ def _rows(marks: list["Marks"]) -> Iterator[tuple[str, str, str]]:
     names = Counter(each.student for each in marks)
     for each in marks:
         missed = [task.title for task in each.tasks if task.status == "fail"]
-        missed += [f"({each.to_review} to review)"] * bool(each.to_review)
+        if each.to_review:
+            missed.append(f"({each.to_review} to review)")
         yield (
             each.label if names[each.student] > 1 else each.student,
             each.out_of,

@@ -1,7 +1,9 @@
-"""Making a handout from a key, and marking the answers. docs/background/grading.md gives the method.
+"""Makes a handout from a key (the instructor's solved workbook), and marks students' answers.
 
-- `keys`: the tasks of a key, its inputs, and the values that answers are held to.
-- `placing`: where each cell of the key is in a submission.
-- `marking`: the `marks` of one submission.
-- `handouts`: the students' copy.
+- `keys` reads the tasks and inputs of a key, and calculates the values that answers must match.
+- `placing` finds where each cell of the key is in a submission.
+- `marking` marks one submission, and `marks` defines the results.
+- `handouts` makes the students' copy of a key.
+
+docs/background/grading.md explains the method.
 """

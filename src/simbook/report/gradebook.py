@@ -1,4 +1,4 @@
-"""A class's marks as a gradebook, and one student's as Gradescope's results.json."""
+"""Formats a class's marks as gradebook.csv, and one student's as Gradescope's results.json."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -26,12 +26,15 @@ def _row(marks: Marks) -> list[object]:
 
 def for_gradescope(marks: Marks) -> dict[str, Any]:
     def test(task: TaskMark) -> dict[str, Any]:
+        output = task.feedback or "Right."
+        if task.status == "review":
+            output = f"This task needs your instructor's review. {output}"
         return {
             "name": task.name,
             "score": task.score,
             "max_score": task.max_score,
             "status": "passed" if task.status == "pass" else "failed",
-            "output": "Needs review. " * (task.status == "review") + (task.feedback or "Right."),
+            "output": output,
             "output_format": "text",
             "visibility": "visible",
         }

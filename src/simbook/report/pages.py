@@ -1,4 +1,4 @@
-"""A page of feedback for each student, and a summary for the instructor."""
+"""Renders a web page of feedback for each student, and a summary page for the instructor."""
 
 import itertools
 import re
@@ -9,7 +9,9 @@ from typing import NamedTuple
 from simbook.grading.marks import Marks
 from simbook.report.templating import page
 
-_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|", re.I)  # on Windows
+_RESERVED = re.compile(
+    r"con|prn|aux|nul|com\d|lpt\d|", re.I
+)  # not allowed as file names on Windows
 
 
 class _Missed(NamedTuple):
@@ -27,6 +29,7 @@ def feedback(assignment: str, marks: Marks) -> bytes:
 def summary(
     assignment: str, marks: Sequence[Marks], pages: Sequence[str], notes: Sequence[str]
 ) -> bytes:
+    """Render the instructor's summary. `pages` holds the path of each student's feedback page."""
     settled = [each.score for each in marks if not each.to_review]
     return page(
         "summary.html",
@@ -39,7 +42,7 @@ def summary(
 
 
 def names_for(marks: Sequence[Marks]) -> list[str]:
-    """Safe on any file system, and different for each student."""
+    """Return a unique path for each student's feedback page that is valid on any file system."""
     names: dict[str, str] = {}
     for each in marks:
         stem = re.sub(r"[\W_]+", "-", f"{each.student[:50]} {each.student_id[:20]}").strip("-")
@@ -51,15 +54,20 @@ def names_for(marks: Sequence[Marks]) -> list[str]:
 
 
 def _most_missed(marks: Sequence[Marks]) -> list[_Missed]:
-    def kind_of(message: str) -> str:
+    """Return each task with its most common feedback, starting with the task most often failed.
+
+    Messages that differ only in their numbers are counted as the same feedback.
+    """
+
+    def without_numbers(message: str) -> str:
         return re.sub(r"[-\d.,]+", "", message)
 
     tasks = []
     for results in zip(*(each.tasks for each in marks), strict=True):
         failed = [task for task in results if task.status == "fail"]
         messages = [task.message for task in failed if task.decided is None]
-        kinds = Counter(map(kind_of, messages))
-        common = max(messages, key=lambda message: kinds[kind_of(message)], default="")
+        counts = Counter(map(without_numbers, messages))
+        common = max(messages, key=lambda message: counts[without_numbers(message)], default="")
         review = sum(task.status == "review" for task in results)
         tasks.append(_Missed(results[0].title, len(failed), review, common))
     return sorted(tasks, key=lambda task: -task.failed)

@@ -1,4 +1,4 @@
-"""The zip that Gradescope takes: two scripts, the key, simbook itself and what it needs."""
+"""Makes the autograder zip for Gradescope: two scripts, the key, simbook and its requirements."""
 
 import zipfile
 from importlib import metadata
@@ -15,7 +15,7 @@ _SCRIPTS = ("setup.sh", "run_autograder")
 
 def packed(key: Package) -> bytes:
     needs = [x for x in metadata.requires("simbook") or () if "extra ==" not in x]
-    # A checkout on Windows may have other line ends, which Bash cannot read.
+    # A checkout on Windows may have CRLF line endings, which Bash cannot read.
     files = {name: (_HERE / name).read_bytes().replace(b"\r\n", b"\n") for name in _SCRIPTS}
     files |= {KEY: key.zipped(), "requirements.txt": "".join(f"{x}\n" for x in needs).encode()}
     for path in sorted(_SIMBOOK.rglob("*")):
@@ -25,6 +25,7 @@ def packed(key: Package) -> bytes:
 
 
 def is_autograder(path: Path) -> bool:
+    """Return whether a file is an autograder zip that simbook made, and so is safe to replace."""
     try:
         with zipfile.ZipFile(path) as archive:
             return {*_SCRIPTS, KEY} <= set(archive.namelist())

@@ -1,4 +1,4 @@
-"""Marking one student's upload inside Gradescope. What is printed, only the instructor sees."""
+"""Marks one student's upload inside Gradescope. Only the instructor sees what this prints."""
 
 import json
 import sys
@@ -15,11 +15,12 @@ from simbook.grading.marks import Marks
 from simbook.report.gradebook import for_gradescope
 
 KEY = "key.xlsx"
-# Of Gradescope's 10 minutes and 768 MB, some go on starting, and on the key.
+# Gradescope allows 10 minutes and 768 MB. Some of each is needed to start up and load the key.
 _SECONDS, _MEMORY = 480, 500_000_000
 
 
 def results_for(root: Path) -> dict[str, Any]:
+    """Mark the submission in Gradescope's folder `root`, and return the data for results.json."""
     book = Workbook.open(root / "source" / KEY)
     key = Key(book)
     if work := one_students(root / "submission"):
@@ -27,11 +28,17 @@ def results_for(root: Path) -> dict[str, Any]:
         marks = mark_class(key, book.package, [work], {}, allowance)[0].marks
     else:
         marks = Marks("", "", "", False, unmarked(key, "no file was handed in").tasks)
-    lines = [f"File: {Path(marks.file).name}" + f" ({marks.note})" * bool(marks.note)] * bool(work)
+    lines = []
+    if work:
+        name = Path(marks.file).name
+        lines.append(f"File: {name} ({marks.note})" if marks.note else f"File: {name}")
     if marks.to_review:
-        lines.append("A task that needs review scores 0 here. Mend it, or ask your instructor.")
+        lines.append(
+            "A task that could not be marked automatically scores 0 here. "
+            "Fix the problem and submit again, or ask your instructor to review it."
+        )
     for flag in marks.flags:
-        print(f"To look at: {flag}")
+        print(f"For the instructor to check: {flag}")
     return {**for_gradescope(marks), "output": "\n".join(lines), "output_format": "text"}
 
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Gives simbook a Python of its own. The system's python3 stays as it is: Gradescope runs on it.
+# Installs simbook's requirements in a virtual environment. The system's python3 is left alone,
+# because Gradescope itself runs on it.
 set -euo pipefail
 cd "$(dirname "$0")"
 [ -f key.xlsx ] || cd source
@@ -17,7 +18,7 @@ if ! make_venv; then
   export DEBIAN_FRONTEND=noninteractive
   apt-get update -qq
   if grep -qx 'ID=ubuntu' /etc/os-release; then
-    # Ubuntu 22.04's own 3.11 is a release candidate, which serves if this archive is down.
+    # Ubuntu 22.04's Python 3.11 is only a release candidate, so use it only if this PPA is down.
     apt-get install -y -qq software-properties-common gnupg
     add-apt-repository -y ppa:deadsnakes/ppa || true
   fi
@@ -27,5 +28,5 @@ fi
 
 venv/bin/python -m pip install --quiet --no-cache-dir -r requirements.txt
 venv/bin/python -m compileall -q simbook
-# A fault shows now, as the image is built, and not when the first student hands in.
+# Check the installation while the image is built, rather than when the first student submits.
 venv/bin/python -c 'import simbook; simbook.load("key.xlsx")'

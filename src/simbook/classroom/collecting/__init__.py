@@ -1,1 +1,6 @@
-"""The `files` in folders and zips, what the `sites` say of them, and each student's `work`."""
+"""Works out which student handed in each file.
+
+- `files` lists the files in folders and zips.
+- `sites` reads the student's name and id from the name that a course site gave to a file.
+- `work` groups the files by student, and chooses the ones to mark.
+"""

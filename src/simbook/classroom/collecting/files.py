@@ -1,4 +1,7 @@
-"""The files in a folder or a zip. Nothing is unpacked to disk, so a path in a zip leads nowhere."""
+"""Lists and reads the files in a folder or a zip.
+
+Nothing is unpacked to disk, so a malicious path in a zip cannot overwrite anything.
+"""
 
 import hashlib
 import io
@@ -20,11 +23,13 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, Valu
 
 @dataclass(frozen=True)
 class File:
+    """A file that was handed in, which may be on disk or inside one or more zips."""
+
     path: Path
-    name: str  # its path inside the folder or zip that was given
-    shown: str  # its whole path, for people
-    entries: tuple[int, ...] = ()  # its place in the zip at `path`, and in any zips inside that
-    problem: str = ""  # why it cannot be read, if that is known
+    name: str  # the path inside the folder or zip that was given
+    shown: str  # the whole path, as it is shown in messages
+    entries: tuple[int, ...] = ()  # the index in the zip at `path`, then in each nested zip
+    problem: str = ""  # why the file cannot be read, if that is already known
 
     @property
     def last_part(self) -> str:
@@ -48,14 +53,14 @@ class File:
         if not self.entries:
             return read_bytes(self.path)
         outer = File(self.path, "", self.shown, self.entries[:-1])
-        with _opened(outer, "is damaged inside the zip, or has a password") as archive:
+        with _opened(outer, "the file is damaged inside its zip, or needs a password") as archive:
             entry = archive.infolist()[self.entries[-1]]
             limits.UNZIPPED_BYTES.check(entry.file_size)
             with archive.open(entry) as stream:
                 return stream.read(entry.file_size)
 
     def digest(self) -> str:
-        """Empty if it cannot be read."""
+        """Return the SHA-256 hash of the file's contents, or "" if it cannot be read."""
         try:
             return hashlib.sha256(self.read()).hexdigest()
         except SimbookError:
@@ -72,6 +77,7 @@ def _opened(file: File, complaint: str) -> Iterator[zipfile.ZipFile]:
 
 
 def in_folder(folder: Path, skipped: Sequence[Path]) -> list[File]:
+    """List the files in a folder and its subfolders, except those under the paths `skipped`."""
     skipped = [other for other in skipped if not folder.resolve().is_relative_to(other)]
     return _tidied(
         File(path, path.relative_to(folder).as_posix(), str(path))
@@ -81,8 +87,12 @@ def in_folder(folder: Path, skipped: Sequence[Path]) -> list[File]:
 
 
 def in_zip(file: File, *, is_one_students: bool) -> list[File]:
-    """A student's own zip is held to the limits of one workbook."""
-    with _opened(file, "is damaged or incomplete; download it again") as archive:
+    """List the files in a zip, after checking that it is within the size limits.
+
+    If the zip is one student's submission, its contents together must fit the size limit for one
+    workbook.
+    """
+    with _opened(file, "the zip is damaged or incomplete; download it again") as archive:
         entries = archive.infolist()
     readable = (x.file_size for x in entries if x.file_size <= limits.UNZIPPED_BYTES.most)
     try:
@@ -92,7 +102,7 @@ def in_zip(file: File, *, is_one_students: bool) -> list[File]:
         limits.DOWNLOAD_BYTES.check(sum(readable))
         limits.FILES.check(len(entries))
     except LimitError as error:
-        raise FileError(f"is {error.reason}", file.shown) from None
+        raise FileError(f"the zip cannot be opened: {error.reason}", file.shown) from None
     return _tidied(
         File(file.path, name, f"{file.shown}/{name}", (*file.entries, number))
         for number, (entry, name) in enumerate(zip(entries, map(_name_of, entries), strict=True))
@@ -103,13 +113,16 @@ def in_zip(file: File, *, is_one_students: bool) -> list[File]:
 def _name_of(entry: zipfile.ZipInfo) -> str:
     name = entry.filename.replace("\\", "/")
     if not entry.flag_bits & _UTF8_NAMES:
-        with suppress(UnicodeError):  # macOS writes UTF-8 without saying so
+        with suppress(UnicodeError):  # macOS writes UTF-8 names without setting the flag
             return name.encode("cp437").decode()
     return name
 
 
 def _tidied(files: Iterator[File]) -> list[File]:
-    """A lock file stays, since it may be all that a student handed in."""
+    """Sort files by name, and drop those in hidden folders and those that macOS adds.
+
+    Excel's lock files are kept, because a student may have handed in nothing else.
+    """
 
     def is_wanted(file: File) -> bool:
         *folders, name = PurePosixPath(file.name).parts or [""]

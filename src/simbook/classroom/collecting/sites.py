@@ -1,4 +1,4 @@
-"""Whose each file of a download is, by the names that the course sites give them."""
+"""Identifies the student who handed in each file, from the name that the course site gave it."""
 
 import re
 from collections import Counter, defaultdict
@@ -13,7 +13,7 @@ from simbook.errors import SimbookError
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:n]: k for k, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, 9)}
 _MONTH = "|".join(_MONTH_NUMBERS)
-_LONGEST_NAME = 1000  # the patterns would be slow on more
+_LONGEST_NAME = 1000  # the patterns would be slow on longer names
 _PART = r"(?:^|/)"
 _MOODLE = re.compile(rf"{_PART}(?P<name>[^/]*?)_(?P<id>\d+)_assignsubmission_[a-z]+(?:_?/|_)")
 _BRIGHTSPACE = re.compile(
@@ -48,22 +48,28 @@ class Site(Enum):
 
 
 class Owner(NamedTuple):
+    """The student who handed in a file, with what the file's name says about the submission."""
+
     site: Site | None
     name: str
     id: str = ""
     late: bool = False
-    time: tuple[int, ...] = ()  # of the attempt, from the year to the minute or second
-    is_receipt: bool = False
-    upload: int = 0  # Canvas numbers all files in the order in which they come
-    stem: str = ""  # the text that ends in the id, if it is not sure where the id starts
+    time: tuple[int, ...] = ()  # when it was handed in: year, month, day, hour, minute...
+    is_receipt: bool = False  # whether the file is Blackboard's text record of a submission
+    upload: int = 0  # Canvas's number for the file, which is higher for later uploads
+    stem: str = ""  # the text that ends with the id, if it is unclear where the id starts
 
 
 def is_students_folder(name: str) -> bool:
+    """Return whether a folder is named as Moodle or Brightspace names one student's folder."""
     return bool(_MOODLE.search(f"{name}/") or _BRIGHTSPACE.search(f"{name}/"))
 
 
 def owners_of(files: Sequence[File]) -> dict[File, Owner]:
-    """Files that no site named are left out."""
+    """Return the student who handed in each file.
+
+    A file whose name follows no course site's pattern is left out.
+    """
     files = [file for file in files if len(file.name) <= _LONGEST_NAME]
     found = {file: owner for file in files if (owner := _by_its_name_alone(file))}
     found |= _blackboard([file for file in files if file not in found])
@@ -71,7 +77,7 @@ def owners_of(files: Sequence[File]) -> dict[File, Owner]:
 
 
 def _by_its_name_alone(file: File) -> Owner | None:
-    """These forms are too peculiar to arise by chance."""
+    """Identify a file's student from a name pattern that is too distinctive to occur by chance."""
     if found := _MOODLE.search(file.name):
         return Owner(Site.MOODLE, found["name"] or found["id"], found["id"])
     if found := _BRIGHTSPACE.search(file.name):
@@ -80,7 +86,7 @@ def _by_its_name_alone(file: File) -> Owner | None:
         name = f"anon_{found['id']}"
         return Owner(Site.CANVAS_ANONYMOUS, name, found["id"], bool(found["late"]))
     if found := _CANVAS_QUIZ.match(file.last_part):
-        # Of a name in another script Canvas keeps no letter.
+        # Canvas drops all the letters of a name in a non-Latin script, so use the id instead.
         name = found["name"] if found["name"].strip("_-") else found["id"]
         return Owner(Site.CANVAS_QUIZ, name, found["id"])
     return None
@@ -91,13 +97,18 @@ def _time_of(found: re.Match[str]) -> tuple[int, ...]:
         return ()
     hour = int(found["hour"])
     if half := found["half"]:
-        hour = hour % 12 + 12 * (half.upper() == "PM")
+        hour = hour % 12 + (12 if half.upper() == "PM" else 0)
     month, day = _MONTH_NUMBERS[found["month"].lower()], found["day"] or found["day_first"] or 0
     return int(found["year"]), month, int(day), hour, int(found["minute"])
 
 
 def _blackboard(files: Sequence[File]) -> dict[File, Owner]:
-    """Both the assignment and the username may hold underscores, so the receipts decide."""
+    """Identify the students of the files that Blackboard named.
+
+    A file's name joins the assignment's title and the username with an underscore, and both may
+    contain underscores. So the username is taken from the receipt, the text file that Blackboard
+    adds to each submission, if there is one.
+    """
     matches = {file: m for file in files if (m := _BLACKBOARD.match(file.last_part))}
     receipts = {file: _text_of(file) for file, found in matches.items() if found["receipt"]}
     people = {
@@ -114,7 +125,7 @@ def _blackboard(files: Sequence[File]) -> dict[File, Owner]:
         name, user = people.get(stem, (user, user))
         owner = Owner(Site.BLACKBOARD, name, user, time=time, is_receipt=file in receipts)
         owners[file] = owner if titles else owner._replace(stem=stem)
-    # A stored name may be garbled, but the receipt still lists it.
+    # Blackboard may garble a file's name, but the student's receipt lists the garbled name.
     listed = {
         line.partition(":")[2].strip(): owners[file]._replace(is_receipt=False)
         for file, text in receipts.items()
@@ -131,6 +142,7 @@ def _text_of(receipt: File) -> str:
 
 
 def _shared_title(stems: set[str]) -> str:
+    """Return the leading words that all the names share, which are the assignment's title."""
     parts = zip(*(stem.split("_")[:-1] for stem in stems), strict=False)
     title = ""
     for same in map(set, parts):
@@ -141,10 +153,15 @@ def _shared_title(stems: set[str]) -> str:
 
 
 def _canvas(files: Sequence[File]) -> dict[File, Owner]:
-    """Any name with two numbers in it has this form, so the whole download must bear it out."""
+    """Identify the students of the files that Canvas named.
+
+    Any name with two numbers in it can look like Canvas's pattern, so nothing is returned unless at
+    least half of the submissions fit the pattern.
+    """
     readings = {file: [*_canvas_readings(file.last_part)] for file in files}
     lengths = Counter(len(each[0]["id"]) for each in readings.values() if each)
-    # A name that ends in a number can be read in two ways. The site's ids are of one length.
+    # If a student's name ends in a number, that number could be taken for the id. Prefer the
+    # reading whose id has the most common length, since a site's ids are usually equally long.
     found = {
         file: max(each, key=lambda m: (bool(m["late"]), lengths[len(m["id"])], -m.start()))
         for file, each in readings.items()
@@ -166,6 +183,7 @@ def _canvas(files: Sequence[File]) -> dict[File, Owner]:
 
 
 def _canvas_readings(name: str) -> Iterator[re.Match[str]]:
+    """Yield each way in which a file's name can be matched to Canvas's pattern."""
     start = 0
     while found := _CANVAS.search(name, start):
         yield found
@@ -177,7 +195,11 @@ def _name_before(found: re.Match[str]) -> str:
 
 
 def _believable(found: Mapping[File, re.Match[str]]) -> dict[File, re.Match[str]]:
-    """In Canvas an id has one name, and each file a number of its own, which is no date."""
+    """Keep only the matches that Canvas could really have produced.
+
+    In Canvas, each id belongs to one name, and each file has a unique number that does not look
+    like a date.
+    """
     names, files = defaultdict(set), defaultdict(set)
     for each in found.values():
         names[each["id"]].add(_name_before(each))

@@ -1,4 +1,4 @@
-"""Each student's work: all that they handed in, and the files of it that count."""
+"""Groups the submitted files by student, and chooses which of each student's files to mark."""
 
 import unicodedata
 from collections import defaultdict
@@ -23,18 +23,24 @@ class _Handed(NamedTuple):
 
 @dataclass(frozen=True)
 class Work:
+    """What one student handed in."""
+
     owner: Owner
-    files: tuple[File, ...]  # of one attempt; the best of them counts
-    note: str = ""  # which attempt that is, if there were several
-    others: tuple[File, ...] = ()  # what else was handed in
+    files: tuple[File, ...]  # the files of one attempt, of which the best counts
+    note: str = ""  # which attempt or file counts, if there were several
+    others: tuple[File, ...] = ()  # the files handed in that are not workbooks
 
 
 def collect(paths: Iterable[Path], not_these: Iterable[Path], notes: list[str]) -> list[Work]:
-    """A file that is named outright is always taken. `not_these` are passed over in folders."""
+    """Return each student's work from some files, folders and zips.
+
+    The paths in `not_these` are skipped when a folder is searched, but a file that is listed in
+    `paths` itself is always used. Notes for the instructor are appended to `notes`.
+    """
     skipped, downloads, loose = [path.resolve() for path in not_these], [], []
     for path in dict.fromkeys(paths):
         if not path.exists():
-            raise FileError("no such file or folder", path)
+            raise FileError("there is no such file or folder", path)
         file = _in_its_folder(File(path, path.name, str(path)), path.resolve().parent.name)
         if path.is_dir():
             files = [_in_its_folder(x, path.resolve().name) for x in in_folder(path, skipped)]
@@ -44,7 +50,7 @@ def collect(paths: Iterable[Path], not_these: Iterable[Path], notes: list[str]) 
             loose.append(file)
             continue
         if not (handed := list(_handed_in(files, notes))):
-            raise FileError("has no workbook in it", path)
+            raise FileError("this folder or zip has no workbook in it", path)
         downloads.append(handed)
     owners = owners_of(loose)
     handed = [x for file in loose for x in _opened(file, owners.get(file) or _named_for(file))]
@@ -52,21 +58,24 @@ def collect(paths: Iterable[Path], not_these: Iterable[Path], notes: list[str]) 
 
 
 def one_students(folder: Path) -> Work | None:
-    """Everything in the folder, whatever the names."""
+    """Treat all the files in a folder as one student's work. Returns None if there are none."""
     owner = Owner(None, folder.name)
     handed = [each for file in in_folder(folder, []) for each in _opened(file, owner)]
     return _work([handed]) if handed else None
 
 
 def _in_its_folder(file: File, folder: str) -> File:
+    """Add the folder's name to a file's name, if the folder's name identifies the student."""
     return replace(file, name=f"{folder}/{file.name}") if is_students_folder(folder) else file
 
 
 def _named_for(file: File) -> Owner:
+    """Make up a student who is named after a file, for a file that no course site named."""
     return Owner(None, file.name.rpartition(".")[0] or file.name)
 
 
 def _handed_in(files: Sequence[File], notes: list[str]) -> Iterator[_Handed]:
+    """Yield each submitted file of a download with its student, looking inside zips."""
     files = [
         x
         for x in files
@@ -82,11 +91,14 @@ def _handed_in(files: Sequence[File], notes: list[str]) -> Iterator[_Handed]:
         elif file.is_zip:
             yield from _from_unnamed_zip(file, notes)
         elif not (has_index and file.last_part == "index.html"):
-            notes.append(f"passed over {file.shown}, which is no workbook")
+            notes.append(f"{file.shown} was skipped, because it is not a workbook")
 
 
 def _from_unnamed_zip(file: File, notes: list[str]) -> Iterator[_Handed]:
-    """It may be a whole download, or the work of one student whom no site has named."""
+    """Yield the submitted files in a zip whose own name does not identify a student.
+
+    The zip may be a whole download from a course site, or the work of one student.
+    """
     try:
         handed = list(_handed_in(in_zip(file, is_one_students=False), notes))
     except FileError as error:
@@ -99,13 +111,14 @@ def _from_unnamed_zip(file: File, notes: list[str]) -> Iterator[_Handed]:
 
 
 def _without_workbook(file: File) -> File:
-    return replace(file, problem="is a zip with no workbook in it")
+    return replace(file, problem="the file is a zip with no workbook in it")
 
 
 def _opened(file: File, owner: Owner) -> list[_Handed]:
-    """The file, or the workbooks in it if it is a zip."""
+    """Return a student's file in a list, or the workbooks inside the file if it is a zip."""
     if owner.site and file.suffix == ".html":
-        return [_Handed(replace(file, problem="is a text entry, a link or a web page"), owner)]
+        problem = "the submission is a text entry, a link or a web page, not a workbook"
+        return [_Handed(replace(file, problem=problem), owner)]
     if not file.is_zip:
         return [_Handed(file, owner)]
     try:
@@ -122,7 +135,7 @@ def _check_count(files: int) -> None:
     try:
         limits.FILES.check(files)
     except LimitError as error:
-        raise FileError(f"the submissions are {error.reason}") from None
+        raise FileError(f"there are too many submissions: {error.reason}") from None
 
 
 def _by_student(downloads: Sequence[Sequence[_Handed]], notes: list[str]) -> list[Work]:
@@ -140,19 +153,29 @@ def _by_student(downloads: Sequence[Sequence[_Handed]], notes: list[str]) -> lis
 def _in_order(
     attempts: dict[tuple[int, ...], list[_Handed]], notes: list[str]
 ) -> list[list[_Handed]]:
-    """By time, or else by Canvas's numbers, or else as the downloads were named."""
+    """Sort one student's attempts from the earliest to the latest.
+
+    The order comes from the times in the file names, or from Canvas's file numbers, or else from
+    the order in which the downloads were listed.
+    """
     found = [attempts[when] for when in sorted(attempts)]
     found.sort(key=lambda attempt: max(each.owner.upload for each in attempt))
     owner = found[-1][0].owner
     if owner.site and not (owner.time or owner.upload):
         contents = {frozenset(x.file.digest() for x in each) for each in found if found[1:]}
         if len(contents) > 1:
-            notes.append(f"{owner.name} differs between the downloads; the one named last counts")
+            notes.append(
+                f"the downloads hold different files from {owner.name}, "
+                "so the download that you listed last was used"
+            )
     return found
 
 
 def _work(attempts: Sequence[Sequence[_Handed]]) -> Work:
-    """The attempts are in order of time."""
+    """Choose the files to mark, which are those of the latest attempt that has a workbook.
+
+    `attempts` must be sorted from the earliest to the latest.
+    """
     with_workbook = [k for k, each in enumerate(attempts) if any(x.file.is_workbook for x in each)]
     place = with_workbook[-1] if with_workbook else len(attempts) - 1
     handed = [each for each in attempts[place] if each.file.is_workbook or not with_workbook]
@@ -168,7 +191,7 @@ def _work(attempts: Sequence[Sequence[_Handed]]) -> Work:
     elif files[1:] and with_workbook:
         notes.append(f"the best of {len(files)} files")
     owner = handed[0].owner
-    # macOS stores an accent apart from its letter, which is not how anyone types it.
+    # macOS stores an accent separately from its letter. Join them, so the name matches when typed.
     name = unicodedata.normalize("NFC", owner.name) if owner.site else owner.name
     owner = owner._replace(name=name, late=any(each.owner.late for each in handed))
     rest = (x for each in attempts[place:] for x in each if not x.owner.is_receipt)

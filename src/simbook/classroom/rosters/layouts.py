@@ -1,4 +1,4 @@
-"""Where a grades file has its students, our column, and the points that the column is out of."""
+"""Reads a course site's grades file, and finds its students and the column to fill in."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -22,37 +22,46 @@ _FIRST_ROWS = 10
 
 
 class Item(NamedTuple):
-    """A column of grades."""
+    """A column of grades for one assignment."""
 
     column: int
     title: str
-    points: str = ""  # as written
-    comments: int | None = None
+    points: str = ""  # the maximum grade, as the file writes it
+    comments: int | None = None  # the column that takes feedback, if there is one
 
 
 @dataclass(frozen=True)
 class RosterColumns:
+    """Which course site a grades file comes from, and what its columns hold."""
+
     site: Site | None
     items: list[Item]
     names: list[int]  # the columns that together hold a student's name
-    ids: list[int]  # those that tell students apart. The first has the site's own id
-    groups: list[int] = field(default_factory=list)  # those that may hold the name of a group
-    locks: list[int] = field(default_factory=list)  # those that say No if a grade cannot be changed
+    ids: list[int]  # the columns that identify a student, with the site's own id first
+    groups: list[int] = field(default_factory=list)  # the columns that may name a group
+    locks: list[int] = field(default_factory=list)  # the columns where No locks the grade
 
 
 @dataclass(frozen=True)
 class Roster:
+    """A grades file that has been read. `item` is the column to fill in, under `heading`."""
+
     table: CsvFile
     layout: RosterColumns
     item: Item
     heading: str
-    students: dict[int, list[str]]  # the cells, by row
+    students: dict[int, list[str]]  # the cells of each student's row, by the row's index
 
 
 Rows = Sequence[Sequence[str]]
 
 
 def read_roster(path: Path, column: str | None) -> Roster:
+    """Read a grades file, and choose the column to fill in.
+
+    `column` is the start of that column's heading. It may be None if the file has only one column
+    of grades.
+    """
     table = read_csv(path)
     rows = [[cell.strip() for cell in row] for row in table.rows]
     filled = [k for k, row in enumerate(rows) if any(row)]
@@ -64,18 +73,25 @@ def read_roster(path: Path, column: str | None) -> Roster:
             if layout := reader(rows[top], [rows[k] for k in below]):
                 item = _chosen(layout, rows[top], column, path)
                 if _UNCLEAR.fullmatch(item.points):
-                    reason = f"has a maximum of {item.points}, which can be read in two ways"
-                    raise InputError(f"{reason}; write it there without the separator", path)
-                # Canvas has rows of its own under the headings, with no id.
+                    reason = (
+                        f"the maximum grade {item.points} can be read in two ways, as thousands "
+                        "or as decimals; write it in this file without the comma or point"
+                    )
+                    raise InputError(reason, path)
+                # Skip rows with no id, such as Canvas's "Points Possible".
                 keys = layout.ids if layout.site else layout.ids + layout.names
                 students = {k: rows[k] for k in below if any(rows[k][c] for c in keys)}
                 return Roster(table, layout, item, rows[top][item.column], students)
     raise InputError(
-        "is not a grades file: no row has headings for the students' names or ids", path
+        "this is not a grades file, because it has no headings for students' names or ids", path
     )
 
 
 def _chosen(layout: RosterColumns, headings: Sequence[str], start: str | None, path: Path) -> Item:
+    """Return the column of grades whose heading begins with `start`, or else the only such column.
+
+    Raises InputError unless exactly one column fits.
+    """
     found = layout.items
     if start is not None:
         wanted = start.strip().casefold()
@@ -85,16 +101,22 @@ def _chosen(layout: RosterColumns, headings: Sequence[str], start: str | None, p
         return found[0]
     if not layout.items:
         raise InputError(
-            "has no column that takes points; is the assignment missing, or marked on a scale?",
+            "the grades file has no column for points; check that the export includes the "
+            "assignment, and that the assignment is graded in points rather than on a scale",
             path,
         )
     choices = "; ".join(headings[item.column] for item in found or layout.items)
     what = f"{len(found)} columns of grades" if found else "no column of grades"
     what += "" if start is None else f" starting with '{start}'"
-    raise InputError(f"has {what}. With --column, give the start of one of: {choices}", path)
+    raise InputError(
+        f"the grades file has {what}; use --column with the start of one of these headings: "
+        f"{choices}",
+        path,
+    )
 
 
 def _places(headings: Sequence[str], *names: str) -> list[int]:
+    """Return the indexes of the columns with these headings, ignoring case and missing ones."""
     folded = [heading.casefold() for heading in headings]
     return [folded.index(name.casefold()) for name in names if name.casefold() in folded]
 
@@ -105,7 +127,10 @@ def _first_number(pattern: str, text: str | None) -> str:
 
 
 def _blackboard(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
-    """Its headings are translated, so columns go by their place."""
+    """Recognise the columns of a Blackboard export, or return None for any other file.
+
+    Blackboard translates its headings, so a column may have to be found by its position.
+    """
     matches = {k: m for k, x in enumerate(headings) if (m := _BLACKBOARD_ITEM.fullmatch(x))}
     if not matches:
         return None
@@ -117,7 +142,7 @@ def _blackboard(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
         comments = named[0] if named else after[2] if has_format else None
         if comments and any(k in matches for k in range(column + 1, comments)):
             comments = None
-        if "up to" not in found["about"]:  # a calculated total
+        if "up to" not in found["about"]:  # Blackboard writes "up to" on a calculated total
             items.append(Item(column, found["title"], _first_number(":", found["about"]), comments))
     ids = (_places(headings, "Username") or [2]) + _places(headings, "Student ID")
     return RosterColumns(
@@ -134,7 +159,7 @@ def _brightspace(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     if not (items or _places(headings, "End-of-Line Indicator")):
         return None
     ids = _places(headings, "OrgDefinedId", "Username", "Email")
-    # Where the headings are translated, ids start with #, and the names follow them.
+    # If the headings are translated, recognise ids by their # or @. The names come after them.
     before = range(items[0].column if items else 0)
     ids += [k for k in before if k not in ids and all(re.match("#|.*@", r[k]) for r in rows)]
     names = _places(headings, "First Name", "Last Name") or [k for k in before if k not in ids][:2]
@@ -157,12 +182,17 @@ def _canvas(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
 
 
 def participant_id(identifier: str) -> str:
+    """Return the number in a Moodle identifier such as "Participant 42", or "" if it has none."""
     found = _PARTICIPANT.fullmatch(identifier)
     return found[1] if found else ""
 
 
 def _moodle(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
-    """Its headings are translated. The grade is before the maximum, which is the same for all."""
+    """Recognise the columns of a Moodle grading worksheet, or return None for any other file.
+
+    Moodle translates its headings. In other languages, the maximum grade is recognised as a number
+    that is the same in every row, and the grade is in the column before it.
+    """
     first = (_places(headings, "Identifier") or [0])[0]
     dates = [k for k, heading in enumerate(headings) if re.search(r"[(（].+[)）]$", heading)]
     if not (rows and dates and all(participant_id(row[first]) for row in rows)):
@@ -178,7 +208,8 @@ def _moodle(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     is_english = bool(_places(headings, "Identifier"))
     comments = _places(headings, "Feedback comments") if is_english else last[:1]
     item = Item(grade, headings[grade], rows[0][maxima[0]], comments[0] if comments else None)
-    names = _places(headings, "Full name") if is_english else [1] * (grade > 3)
+    usual_names = [1] if grade > 3 else []
+    names = _places(headings, "Full name") if is_english else usual_names
     others = [k for k in range(grade) if k not in (first, *names)]
     ids = [k for k in others if len({row[k] for row in rows}) == len(rows)]
     groups = _places(headings, "Group") if is_english else others
@@ -188,7 +219,7 @@ def _moodle(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
 
 
 def _other(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
-    """A class list of the instructor's own."""
+    """Recognise the columns of a class list that the instructor made, or return None."""
     names = [k for k, heading in enumerate(headings) if _NAME_HEADING.fullmatch(heading)]
     ids = [k for k, x in enumerate(headings) if _ID_HEADING.fullmatch(x) and k not in names]
     items = [Item(k, x) for k, x in enumerate(headings) if x and k not in names + ids]

@@ -1,4 +1,4 @@
-"""Which rows of a roster are a student's. Where two could be, none is chosen."""
+"""Finds each student's row in a grades file. If the match is ambiguous, no row is chosen."""
 
 import re
 import unicodedata
@@ -13,11 +13,13 @@ _CANVAS_SITES = (Site.CANVAS, Site.CANVAS_QUIZ)
 
 
 class _NoMatch(Exception):
+    """A student cannot be matched to a row. The message says why."""
+
     pass
 
 
 def _words(text: str) -> list[str]:
-    """Without case, punctuation or the accents of Latin letters, which sites may drop."""
+    """Split a name into words, without the case, punctuation and accents that sites may drop."""
     plain = re.sub(
         r"(?<=[a-z])[\u0300-\u036f]+|['’]", "", unicodedata.normalize("NFKD", text.casefold())
     )
@@ -25,13 +27,19 @@ def _words(text: str) -> list[str]:
 
 
 def _plain_id(text: str) -> str:
-    """Brightspace puts # in front, and a spreadsheet drops leading zeros or adds decimals."""
+    """Normalise an id so that it can be compared.
+
+    This removes the # that Brightspace puts in front, any leading zeros (which a spreadsheet
+    drops), and the ".0" that a spreadsheet may add.
+    """
     text = text.strip().lstrip("#'").casefold()
     text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
     return text.lstrip("0") or "0" if text.isdigit() else text
 
 
 class Matcher:
+    """Matches students to the rows of one grades file, by id, name or group."""
+
     def __init__(self, roster: Roster) -> None:
         self._layout, self._rows = roster.layout, roster.students
         self._is_unicode = roster.table.encoding.startswith("utf")
@@ -45,7 +53,8 @@ class Matcher:
                 ids[0] = participant_id(ids[0])
             for own in ids[:1]:
                 self._by_own_id[_plain_id(own)].add(row)
-            for text in filter(None, ids[layout.site is Site.MOODLE :]):
+            # Moodle's participant number means nothing outside its own downloads.
+            for text in filter(None, ids[1:] if layout.site is Site.MOODLE else ids):
                 self._by_id[_plain_id(text)].add(row)
                 self._by_id[_plain_id(text.partition("@")[0])].add(row)
             for form in self._forms(self.name_in(row)):
@@ -58,12 +67,18 @@ class Matcher:
 
     @staticmethod
     def _forms(name: str) -> list[str]:
-        """Either way round, and run together as Canvas has it."""
+        """Return a name without spaces, as Canvas writes it, starting from each of its words.
+
+        This lets "First Last" match "Last, First".
+        """
         words = _words(name)
         return ["".join(words[k:] + words[:k]) for k in range(len(words))]
 
     def matched(self, students: Sequence[Student], notes: list[str]) -> dict[int, Student]:
-        """By row. Whoever cannot be matched gets a note."""
+        """Return the student for each row that has one, by the row's index.
+
+        A note is appended to `notes` for each student who cannot be matched.
+        """
         claims, reasons = defaultdict(list), {}
         for place, student in enumerate(students):
             try:
@@ -72,18 +87,23 @@ class Matcher:
             except _NoMatch as error:
                 reasons[place] = str(error)
         for places in (places for places in claims.values() if places[1:]):
-            reasons |= dict.fromkeys(places, f"{len(places)} submissions fit the same row")
+            reasons |= dict.fromkeys(places, f"{len(places)} submissions match the same row")
         for place, reason in sorted(reasons.items()):
             marks = students[place].marks
-            notes.append(f"could not match {marks.label}, who has {marks.out_of}: {reason}")
+            notes.append(
+                f"simbook could not match {marks.label}, who scored {marks.out_of}, "
+                f"to a row of the grades file: {reason}"
+            )
         return {row: students[x[0]] for row, x in claims.items() if x[0] not in reasons}
 
     def _rows_of(self, student: Student) -> Iterable[int]:
+        """Return a student's row, or the rows of a Moodle group. Raises _NoMatch if unsure."""
         site, ours = student.owner.site, self._layout.site
         name, number = student.marks.student, student.marks.student_id
         if site is Site.CANVAS_ANONYMOUS:
             raise _NoMatch(
-                "Canvas puts anonymous ids in no column. Lift anonymity and download again"
+                "Canvas does not export anonymous ids; "
+                "turn off anonymous grading and download the submissions again"
             )
         if site is ours is Site.MOODLE:
             return self._in_moodle(name, number)
@@ -98,7 +118,10 @@ class Matcher:
         return self._by_any_sign(site, name, number)
 
     def _after_quiz_name(self, both: str) -> set[int]:
-        """Nothing parts the name from the id, and the name may end in a digit."""
+        """Return the rows that match a Canvas quiz file, whose name joins a student's name and id.
+
+        Nothing separates the two, and the name may end in a digit, so every split is tried.
+        """
         return {
             row
             for start in range(len(both.rstrip("0123456789")), len(both))
@@ -106,7 +129,10 @@ class Matcher:
         }
 
     def _in_moodle(self, name: str, number: str) -> Iterable[int]:
-        """A group's number may be some student's too, so the name must agree."""
+        """Return the rows of the Moodle group with this name, or else the row with this id.
+
+        A group's number may equal some student's id, so the name in that row must match too.
+        """
         words, layout = _words(name), self._layout
         if words and (members := self._by_group[" ".join(words)]):
             return members
@@ -116,22 +142,29 @@ class Matcher:
         is_unsure = "?" in listed or not (listed.isascii() or self._is_unicode)
         if is_blind or is_unsure or any(form in "".join(words) for form in self._forms(listed)):
             return [row]
-        raise _NoMatch(f"the row with that id is {listed}. Is this the right assignment's file?")
+        raise _NoMatch(
+            f"the row with that id belongs to {listed}; "
+            "check that the grades file is for the right assignment"
+        )
 
     def _by_any_sign(self, site: Site | None, name: str, number: str) -> list[int]:
-        """Brightspace's numbers, and the names of plain files, are in no column of their own."""
+        """Find a student's row by looking up the parts of the name, both as ids and as names.
+
+        This is for submissions whose id is not in the grades file, such as Brightspace's, and for
+        files that no course site named.
+        """
         parts = [name, *re.split(r" - |/", name)]
         signs = [*parts, number] if site is Site.BLACKBOARD else list(parts)
-        if site is Site.BRIGHTSPACE:  # some put the username before the name
+        if site is Site.BRIGHTSPACE:  # some institutions put the username before the name
             first, _, rest = name.partition(" ")
             if rows := self._by_id[_plain_id(first)] & self._by_name["".join(_words(rest))]:
                 return self._one(rows, "username")
         by_id = {row for sign in filter(None, signs) for row in self._by_id[_plain_id(sign)]}
         by_name = {row for part in parts for row in self._by_name["".join(_words(part))]}
         if not (by_id or self._layout.names):
-            raise _NoMatch("the grades file has no names; export it with them")
+            raise _NoMatch("the file has no names; export it again with the students' names")
         if by_id and by_name and not by_id & by_name:
-            raise _NoMatch("its id is in one row, and its name in another")
+            raise _NoMatch("the student's id is in one row, but the name is in another")
         return self._one(by_id, "id") if by_id else self._one(by_name, "name")
 
     @staticmethod

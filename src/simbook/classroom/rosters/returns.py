@@ -1,4 +1,7 @@
-"""The zip of feedback that Moodle takes. It goes by the number in each folder's name."""
+"""Makes the zip of feedback pages that can be uploaded to Moodle.
+
+Moodle gives each page to the participant whose number is in the name of the page's folder.
+"""
 
 import re
 from collections.abc import Iterable
@@ -10,6 +13,8 @@ _UNFIT = re.compile(r'[_/\\:*?"<>|\x00-\x1f\ud800-\udfff]')
 
 
 class Parcel(NamedTuple):
+    """One student's feedback page, with the student's name and Moodle participant number."""
+
     name: str
     participant: str
     page: bytes

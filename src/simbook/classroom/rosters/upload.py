@@ -1,4 +1,4 @@
-"""The grades file as it goes back: the site's own, with one column filled, and its comments."""
+"""Makes upload.csv: the course site's grades file with the grades and comments filled in."""
 
 import html
 import re
@@ -11,11 +11,18 @@ from simbook.grading.marks import Marks
 
 _EXEMPT = ("EX", "N/A", "EXEMPT", "EXCUSED")
 _NO_GRADE = ("", "-", "NEEDS GRADING", "IN PROGRESS")
+# These delimit simbook's part of a comment. Course sites hold comments from earlier uploads, which
+# are found by these exact words, so they are a stored format and must never be reworded.
 _OPENING, _CLOSING = "Workbook marked:", "(End of the marking.)"
 _OUR_COMMENT = re.compile(f"{re.escape(_OPENING)}.*?{re.escape(_CLOSING)}", re.S)
 
 
 def upload_for(roster: Roster, matched: Mapping[int, Student], notes: list[str]) -> bytes:
+    """Return the bytes of the grades file with the grades and comments of the matched students.
+
+    A row is left unchanged if the student has a task under review or is excused, or if the grade is
+    locked. Notes for the instructor are appended to `notes`.
+    """
     item, most, decimal_mark = roster.item, number_in(roster.item.points), _decimal_mark(roster)
     changes, replaced, waiting = {}, [], 0
     for row, (marks, _, _) in matched.items():
@@ -24,8 +31,11 @@ def upload_for(roster: Roster, matched: Mapping[int, Student], notes: list[str])
         if marks.to_review:
             waiting += 1
         elif old.upper() in _EXEMPT or any(cells[k] == "No" for k in roster.layout.locks):
-            why = old if old.upper() in _EXEMPT else "locked grade"
-            notes.append(f"{marks.label} has {marks.out_of}, but keeps the site's {why}")
+            why = f"excuses the student ({old})" if old.upper() in _EXEMPT else "has locked it"
+            notes.append(
+                f"{marks.label} scored {marks.out_of}, but the grade was left unchanged, "
+                f"because the course site {why}"
+            )
         else:
             score = marks.score * (most / marks.max_score if most and marks.max_score else 1)
             new = f"{score:.2f}".rstrip("0").rstrip(".").replace(".", decimal_mark)
@@ -35,16 +45,31 @@ def upload_for(roster: Roster, matched: Mapping[int, Student], notes: list[str])
             if item.comments is not None:
                 changes[row, item.comments] = _comment(cells[item.comments], marks, roster)
     if replaced:
-        notes.append(f"upload.csv changes grades that the site has: {'; '.join(replaced)}")
-    filled = f"{len({row for row, _ in changes}):,} of {len(roster.students):,} rows filled"
-    scale = f"out of {most:g}" if most else "in the key's points, for lack of a maximum to scale to"
-    rest = f". {waiting:,} with an open review keep what they had" if waiting else ""
-    notes.append(f"upload.csv has {filled} in '{roster.heading}', {scale}{rest}")
+        notes.append(f"upload.csv changes these existing grades: {'; '.join(replaced)}")
+    notes.append(_summary(roster, len({row for row, _ in changes}), waiting, most))
     return roster.table.with_cells(changes)
 
 
+def _summary(roster: Roster, filled: int, waiting: int, most: float | None) -> str:
+    note = (
+        f"upload.csv has new grades in '{roster.heading}' for {filled:,} of "
+        f"{len(roster.students):,} students"
+    )
+    if most:
+        note += f", scaled to a maximum of {most:g}"
+    else:
+        note += ", in the key's own points because the grades file states no maximum"
+    if waiting:
+        who = "1 student" if waiting == 1 else f"{waiting:,} students"
+        note += f"; nothing was changed for {who} whose work still needs your review"
+    return note
+
+
 def _decimal_mark(roster: Roster) -> str:
-    """That of the file's own numbers. Without any, semicolons go with commas."""
+    """Return the decimal mark that the grades file uses in its own numbers.
+
+    If it has no decimals, a file that is separated by semicolons is assumed to use a comma.
+    """
     columns = [item.column for item in roster.layout.items]
     grades = [cells[k] for cells in roster.students.values() for k in columns]
     others = [cell for cells in roster.students.values() for cell in cells[max(columns) :]]
@@ -55,7 +80,11 @@ def _decimal_mark(roster: Roster) -> str:
 
 
 def _comment(old: str, marks: Marks, roster: Roster) -> str:
-    """Both sites read it as HTML. It replaces only what an earlier upload put there."""
+    """Return a student's existing comment `old` with the feedback added, as HTML.
+
+    Moodle and Blackboard both read comments as HTML. Feedback from an earlier upload is replaced,
+    and anything else in the comment is kept.
+    """
     lines = [f"{_OPENING} {marks.out_of} points.", marks.comment]
     lines += [
         f"{task.title} ({task.score:.3g} of {task.max_score:g}): {task.feedback}"

@@ -1,4 +1,7 @@
-"""The students' copy of a key: `blanking` empties it, and `instructions` says what to do.
+"""Makes the handout, which is the students' copy of a key.
 
-`repeats` and `hidden`, with `reach`, find what else would give an answer away.
+- `blanking` empties the tasks, and `instructions` adds the text that says what to do.
+- `repeats` finds other formulas that would give an answer away.
+- `hidden` finds what can be removed from hidden sheets.
+- `reach` finds the cells that charts, drop-down lists and similar features read.
 """

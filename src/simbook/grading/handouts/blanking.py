@@ -1,4 +1,4 @@
-"""Making a handout from a key: emptying its tasks, and whatever else would give them away."""
+"""Makes a handout from a key, by emptying the tasks and any cells that would reveal the answers."""
 
 from pathlib import Path
 
@@ -24,10 +24,15 @@ _MOST_LISTED = 30
 
 
 def handout_of(book: Workbook, path: Path, notes: list[str]) -> Package:
+    """Return the handout for the key `book`, ready to be saved as `path`.
+
+    Anything that the instructor should know or check is appended to `notes`. Raises InputError if
+    the key does not get full marks when it is marked against itself.
+    """
     key = Key(book)
     for mark in marks_for(key, key.model):
         if mark.status != "pass":
-            reason = f"the key does not earn {mark.name}: {mark.message}"
+            reason = f"the key's own answer to {mark.name} does not pass marking: {mark.reason}"
             raise InputError(reason, book.path, mark.cell)
     styles = Styles(book.package)
     edits: dict[Cell, Edit] = dict.fromkeys(hidden_workings(book, key, notes), Constant(None))
@@ -38,8 +43,8 @@ def handout_of(book: Workbook, path: Path, notes: list[str]) -> Package:
     edits |= without_repeats(book, key, set(edits), notes)
     blank = Workbook(with_instructions(patched(package, key.model, edits), styles, key.tasks))
 
-    # The stored values of all other formulas were calculated from the answers.
-    # So were the copies that charts keep.
+    # The values stored for other formulas, and the copies of them in charts, were calculated from
+    # the answers. Recalculate them so that they reveal nothing.
     trial = blank.recalculate(engine="numpy")
     package = patched(blank.package, blank.model, trial.stored())
     package = with_chart_data(package, blank.model, trial.lookup)
@@ -49,7 +54,11 @@ def handout_of(book: Workbook, path: Path, notes: list[str]) -> Package:
 
 
 def _left_to_check(package: Package, key: Key) -> list[str]:
-    """What may hold an answer or an instruction, which only the instructor can tell apart."""
+    """Return notes on the parts of a handout that the instructor should check for answers.
+
+    A note on a cell, for example, may hold an instruction or a solution, and simbook cannot tell
+    which.
+    """
     kinds = {"comments": "notes on cells", "pivotCache": "pivot tables", "vbaProject": "macros"}
     found = [what for word, what in kinds.items() if any(word in name for name in package.parts)]
     formulas = [
@@ -57,12 +66,13 @@ def _left_to_check(package: Package, key: Key) -> list[str]:
         for name in key.model.names.values()
         if "(" in name.text and not name.name.startswith("_") and not named_area(key.model, name)
     ]
-    found += [f"the named formulas {', '.join(formulas[:5])}"] * bool(formulas)
-    return [f"the handout keeps {what}; check that they give nothing away" for what in found]
+    if formulas:
+        found.append(f"the named formulas {', '.join(formulas[:5])}")
+    return [f"the handout still contains {x}; check that they reveal no answers" for x in found]
 
 
 def _on_inputs(key: Key) -> list[str]:
-    """Which will be varied, so that the instructor can choose others."""
+    """Return notes that tell the instructor which inputs marking will vary."""
     declared, varied = declared_areas(key.model), set(key.varied)
     cells = [cell for each in key.inputs for cell in each.cells if cell in varied]
     if declared is not None:
@@ -70,14 +80,24 @@ def _on_inputs(key: Key) -> list[str]:
         idle = [
             name for name in declared if name not in names and name.lower().startswith("input_")
         ]
-        unused = f"{', '.join(idle)} will not be varied, as no task depends on a typed value there"
-        return [f"marking will vary {', '.join(names) or 'no input'}", *[unused] * bool(idle)]
+        notes = [_will_vary(names)]
+        if idle:
+            notes.append(
+                f"{', '.join(idle)} will not be varied during marking, because those cells hold "
+                "no hand-entered value that a task depends on"
+            )
+        return notes
     runs = [Area(*run[0], *run[-1][1:]) for run in key.captions.runs_down(cells)]
     listed = [
         key.cell_names.get(area.first, str(area)) if area.size == 1 else str(area) for area in runs
     ]
-    more = f" and {len(listed) - _MOST_LISTED:,} more" * (len(listed) > _MOST_LISTED)
-    found = ", ".join(listed[:_MOST_LISTED]) + more if listed else "no input"
-    return [
-        f"marking will vary {found}; to choose the inputs, give them names that start with input_"
-    ]
+    note = _will_vary(listed[:_MOST_LISTED])
+    if len(listed) > _MOST_LISTED:
+        note += f" and {len(listed) - _MOST_LISTED:,} more"
+    return [f"{note}; to choose the inputs yourself, give them names that start with input_"]
+
+
+def _will_vary(inputs: list[str]) -> str:
+    if not inputs:
+        return "marking will not try other values for any input"
+    return f"marking will try other values for {', '.join(inputs)}"

@@ -1,4 +1,4 @@
-"""What a handout keeps of its hidden sheets: only what the students' side of the workbook needs."""
+"""Decides what a handout keeps on its hidden sheets, which is only what the visible sheets need."""
 
 from collections.abc import Iterator
 
@@ -16,11 +16,16 @@ from simbook.xlsx.tables import is_header
 
 
 def hidden_workings(book: Workbook, key: Key, notes: list[str]) -> list[Cell]:
-    """The cells to empty."""
+    """Return the cells on hidden sheets that should be emptied in the handout.
+
+    Notes for the instructor are appended to `notes`. Raises InputError if a task is on a hidden
+    sheet, or needs a cell that would be emptied.
+    """
     program, hidden = key.program, _hidden_sheets(book.package)
     for task in key.tasks:
         if task.area.sheet in hidden:
-            raise InputError(f"{task.name} is on a hidden sheet", book.path, task.area)
+            reason = f"the task {task.name} is on a hidden sheet; unhide the sheet or move the task"
+            raise InputError(reason, book.path, task.area)
     if not hidden:
         return []
     is_hidden = np.array([cell.sheet in hidden for cell in program.index.cells])
@@ -32,21 +37,28 @@ def hidden_workings(book: Workbook, key: Key, notes: list[str]) -> list[Cell]:
     kept = used | [is_header(key.model, cell) for cell in program.index.cells]
     for cell in program.cells(is_hidden & ~kept & program.upstream(np.flatnonzero(is_task)))[:1]:
         reason = (
-            "a task reads this hidden cell, which the handout would lose; unhide the sheet "
-            "or move it"
+            "a task reads this cell, but it is on a hidden sheet and would be emptied in the "
+            "handout; unhide the sheet, or move the cell to a visible sheet"
         )
         raise InputError(reason, book.path, cell)
     firsts = {cell.sheet: cell for cell in reversed(program.cells(is_hidden & used))}
     notes += [
-        f"{cell} and others stay on a hidden sheet, since visible cells, lists or charts use them"
+        f"the handout keeps the cells of a hidden sheet that visible cells, lists or charts use, "
+        f"such as {cell}; students can unhide the sheet and read them"
         for cell in reversed(firsts.values())
     ]
-    notes += [f"emptied what nothing uses on the hidden sheet {name}" for name in sorted(hidden)]
+    notes += [
+        f"the unused cells of the hidden sheet {name} were emptied" for name in sorted(hidden)
+    ]
     return program.cells(is_hidden & ~kept)
 
 
 def _uses(book: Workbook, hidden: set[str], visible: Array) -> Iterator[Use]:
-    """The visible formulas whose precedents the program does not know."""
+    """Yield the formulas on visible sheets whose references the calculation plan does not know.
+
+    These belong to charts, validations and similar features, or to cells that simbook cannot
+    calculate.
+    """
     for sheet, relation in book.package.sheet_parts():
         if sheet not in hidden and relation.part in book.package.parts:
             yield from uses_on(book.package, sheet, relation.part)

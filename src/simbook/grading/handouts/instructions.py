@@ -1,4 +1,4 @@
-"""Telling students what to do: highlighted cells, a prompt on each, and a sheet that lists them."""
+"""Adds the instructions to a handout: highlighted cells, prompts, and a list of the tasks."""
 
 from collections.abc import Sequence
 from copy import deepcopy
@@ -18,7 +18,7 @@ from simbook.xlsx.package import (
     with_new_part,
 )
 
-TASK_LIST = "Tasks"  # the sheet that a handout gains
+TASK_LIST = "Tasks"  # the name of the sheet that is added to a handout
 _BEFORE_VALIDATIONS = """
     sheetData sheetCalcPr sheetProtection protectedRanges scenarios autoFilter sortState
     dataConsolidate customSheetViews mergeCells phoneticPr conditionalFormatting
@@ -30,7 +30,7 @@ _ABOUT = (
 
 
 class Styles:
-    """A workbook's cell formats, to which more can be added."""
+    """A workbook's cell formats, to which the handout's formats can be added."""
 
     def __init__(self, package: Package) -> None:
         parts = package.related(package.workbook_part, "styles")
@@ -38,7 +38,8 @@ class Styles:
         if any(
             self._root.find("{*}" + tag) is None for tag in ("fonts", "fills", "borders", "cellXfs")
         ):
-            raise FileError("has no cell styles; save it from Excel or LibreOffice", package.path)
+            reason = "the workbook has no cell styles; open and save it in Excel or LibreOffice"
+            raise FileError(reason, package.path)
         self._part, self._copies = parts[0], dict[int, int]()
         fill, self._fill = self._new("fills", "fill")
         add_child(add_child(fill, "patternFill", patternType="solid"), "fgColor", rgb="FFE2F5DC")
@@ -53,6 +54,7 @@ class Styles:
         return add_child(parent, tag), str(len(parent) - 1)
 
     def highlighted(self, number: int) -> int:
+        """Return the number of a format like format `number`, but green with a dashed border."""
         if number not in self._copies:
             formats = next(self._root.iterfind("{*}cellXfs"))
             old, (new, place) = formats[min(number, len(formats) - 1)], self._new("cellXfs", "xf")
@@ -60,14 +62,17 @@ class Styles:
             new.extend(deepcopy(child) for child in old.iterfind("{*}alignment"))
             new.attrib.update({"fillId": self._fill, "borderId": self._border})
             new.attrib.update(dict.fromkeys(("applyFill", "applyBorder", "applyProtection"), "1"))
-            add_child(new, "protection", locked="0")  # so it can be filled on a protected sheet
+            add_child(new, "protection", locked="0")  # editable even on a protected sheet
             self._copies[number] = int(place)
         return self._copies[number]
 
     def text(self, *, bold: bool) -> str:
+        """Add a format for the wrapped text on the sheet of tasks, and return its number."""
         font, font_number = self._new("fonts", "font")
-        for tag, value in [("b", "1")] * bold + [("sz", "11"), ("name", "Calibri")]:
-            add_child(font, tag, val=value)
+        if bold:
+            add_child(font, "b", val="1")
+        add_child(font, "sz", val="11")
+        add_child(font, "name", val="Calibri")
         style, number = self._new("cellXfs", "xf")
         style.attrib.update(
             {"numFmtId": "0", "fontId": font_number, "fillId": "0", "borderId": "0"}
@@ -81,6 +86,7 @@ class Styles:
 
 
 def with_instructions(package: Package, styles: Styles, tasks: Sequence[Task]) -> Package:
+    """Return the workbook with a prompt on each task's cells, and a sheet that lists the tasks."""
     parts = {}
     for sheet, relation in package.sheet_parts():
         if here := [task for task in tasks if task.area.sheet == sheet and task.instruction]:
@@ -100,7 +106,7 @@ def _add_prompts(root: Element, tasks: Sequence[Task]) -> None:
         for rule in root.iter("{*}dataValidation")
         for ref in (rule.get("sqref") or rule.findtext("{*}sqref") or "").split()
     ]
-    # A cell can have only one validation.
+    # A prompt is a data validation, and a cell can have only one, so existing ones are kept.
     tasks = [task for task in tasks if not any(_overlap(task.area, area) for area in taken)]
     rules = root.find("{*}dataValidations")
     if not tasks:

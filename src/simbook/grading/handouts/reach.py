@@ -1,4 +1,7 @@
-"""The cells that a formula may read, judged from its text, for those that are never calculated."""
+"""Works out from a formula's text which cells it may read.
+
+This serves for formulas that simbook never calculates, such as those of charts and validations.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -18,7 +21,10 @@ from simbook.xlsx.package import Package, unescaped
 
 
 def cells_read(program: Program, package: Package, uses: Iterable[Use], visible: Array) -> Array:
-    """A mask. `visible` marks the cells whose text an INDIRECT may be given."""
+    """Return a mask of the cells that the formulas in `uses` may read.
+
+    `visible` marks the cells whose text may be passed to INDIRECT as the name of a range.
+    """
     reader = _Reader(program, package)
     with limits.room_to_recurse():
         for use in uses:
@@ -37,7 +43,7 @@ class _Reader:
         self.read = np.zeros(program.size, bool)
         self.has_indirect = False
         self._seen: set[tuple[Use, bool]] = set()
-        # The newer kinds of chart reach their data through names that the model leaves out.
+        # The newer kinds of chart refer to their data by hidden names, which the model omits.
         self._chart_names = {
             name.get("name", ""): unescaped(name.text or "")
             for name in package.xml(package.workbook_part).iter("{*}definedName")
@@ -45,7 +51,11 @@ class _Reader:
         }
 
     def follow(self, use: Use, moves: bool = False) -> None:
-        """`moves` says that an OFFSET may carry its references elsewhere."""
+        """Record the cells that one formula may read, directly or through defined names.
+
+        `moves` says that the formula is used inside an OFFSET, so the whole block of filled cells
+        around each reference is recorded.
+        """
         if (use, moves) in self._seen:
             return
         self._seen.add((use, moves))
@@ -64,7 +74,10 @@ class _Reader:
                 self.read[self._program.index.within(self._block(area) if moves else area)] = True
 
     def follow_names_in(self, cells: Array) -> None:
-        """A list such as INDIRECT(B4) is whichever name or table B4 may come to hold."""
+        """Record the cells of every defined name or table whose name is the text of one of `cells`.
+
+        A drop-down list such as INDIRECT(B4) reads whichever range the student names in B4.
+        """
         model = self._model
         for cell in self._program.cells(cells):
             if isinstance(text := model.constants.get(cell), str):
@@ -73,6 +86,7 @@ class _Reader:
                         self.follow(Use(name, cell, cell.area))
 
     def _meaning(self, token: Token, sheet: str | None) -> str | None:
+        """Return the formula that a defined name refers to, or None if the name is unknown."""
         name = self._model.find_name(token.text, sheet)
         return name.text if name else self._chart_names.get(token.text)
 
@@ -93,7 +107,7 @@ class _Reader:
         return None
 
     def _block(self, area: Area) -> Area:
-        """Grown until empty cells surround it, like Excel's current region."""
+        """Expand an area until empty cells surround it, like Excel's current region."""
         index = self._program.index
         while True:
             sheet, top, left, bottom, right = area
@@ -107,7 +121,7 @@ class _Reader:
 
 
 def _run(numbers: Array, first: int, last: int) -> tuple[int, int]:
-    """Stretch first and last over the numbers that follow on without a gap."""
+    """Extend the range `first` to `last` at both ends, over adjacent members of `numbers`."""
     known = set(numbers.tolist())
     while first - 1 in known:
         first -= 1

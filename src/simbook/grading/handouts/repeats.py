@@ -1,8 +1,8 @@
-"""Given formulas that repeat a task's own, as the workings of a chart often do.
+"""Removes from a handout the formulas that repeat a task's answer, as a chart's data often does.
 
-Where one holds the very calculation, it gets a reference to the task's cell in its place. Where
-it holds the same form, as a curve does, and feeds a chart, it keeps only its value, or is emptied
-if that value moves.
+If a formula contains exactly the same calculation as a task's cell, that part is replaced with a
+reference to the task's cell. If it only has the same form (the same formula with other references)
+and feeds a chart, it is replaced with its value, or emptied if the value is not constant.
 """
 
 from collections import Counter, defaultdict
@@ -32,6 +32,8 @@ _BEFORE, _AFTER = ("(", ","), (")", ",")
 
 
 class _Repeat(NamedTuple):
+    """A part of a formula that has the form of a task's answer, from the token at `start` on."""
+
     task: Task
     form: Form
     start: int
@@ -40,7 +42,11 @@ class _Repeat(NamedTuple):
 def without_repeats(
     book: Workbook, key: Key, gone: set[Cell], notes: list[str]
 ) -> dict[Cell, Edit]:
-    """`gone` are the cells that the handout empties anyway."""
+    """Return the edits that stop other formulas from revealing the answers to the tasks.
+
+    `gone` holds the cells that the handout empties anyway. Notes for the instructor are appended to
+    `notes`.
+    """
     model, program = key.model, key.program
     forms, answers = dict[Form, Task](), dict[tuple[Form, tuple[Area, ...]], Cell]()
     for task, cell in ((each, cell) for each in key.tasks for cell in each.cells):
@@ -55,16 +61,17 @@ def without_repeats(
             end = start + len(form)
             answer = answers.get((form, _areas(tokens[start:end], cell)))
             if end > reached:
-                continue  # part of it is replaced already
-            if answer and _can_stand_for(key, answer, cell, tokens, start, end):
-                sheet = f"{quoted(answer.sheet)}!" * (answer.sheet != cell.sheet)
+                continue  # this overlaps a part that has already been replaced
+            if answer and _can_replace(key, answer, cell, tokens, start, end):
+                sheet = "" if answer.sheet == cell.sheet else f"{quoted(answer.sheet)}!"
                 spelling = answer.area.absolute if len(task.cells) == 1 else answer.a1
                 tokens[start:end], reached = [Token("area", spelling, sheet)], start
                 edits[cell] = Result(None, "".join(map(str, tokens)))
-            elif _is_telling(form):
+            elif _is_distinctive(form):
                 alike[task].append(cell)
 
-    # The last of a column of running averages is the task's by chance, and stays like the rest.
+    # Edit a copied formula only if most of its copies are edited. The last of a column of running
+    # averages, for example, equals a task's average only by chance.
     shapes = {cell: program.shape_of[program.index.ids[cell]] for cell in edits}
     edited, copies = Counter(shapes.values()), Counter(program.shape_of.tolist())
     edits = {c: edit for c, edit in edits.items() if 2 * edited[shapes[c]] > copies[shapes[c]]}
@@ -74,6 +81,10 @@ def without_repeats(
 def _out_of_charts(
     book: Workbook, key: Key, alike: Mapping[Task, list[Cell]], notes: list[str]
 ) -> dict[Cell, Edit]:
+    """Return edits that freeze or empty the chart data whose formulas resemble a task's answer.
+
+    A cell that can be neither frozen nor emptied is only reported in `notes`.
+    """
     program, edits = key.program, dict[Cell, Edit]()
     workings = _workings(book, key)
     failed = np.isin(np.arange(program.size), [*program.failures])
@@ -84,13 +95,21 @@ def _out_of_charts(
         if frozen := program.cells(these & is_fixed):
             values = sampled(program, Draws(), frozen, 1)
             edits |= {cell: Constant(values.at(k, 0)) for k, cell in enumerate(frozen)}
-            notes.append(f"{frozen[0]} and its like chart {task.name}, so they now hold values")
+            notes.append(
+                f"the formulas in {frozen[0]} and similar cells feed a chart and would reveal "
+                f"the answer to {task.name}, so they were replaced with their values"
+            )
         if emptied := program.cells(these & is_last):
             edits |= dict.fromkeys(emptied, Constant(None))
-            notes.append(f"{emptied[0]} and its like chart {task.name}, so they were emptied")
+            notes.append(
+                f"the formulas in {emptied[0]} and similar cells feed a chart and would reveal "
+                f"the answer to {task.name}, so they were removed"
+            )
         for cell in program.cells(these & ~is_fixed & ~is_last)[:1]:
-            advice = "a name that starts with spoiler_ would empty it"
-            notes.append(f"{cell} has the form of {task.name}; {advice}")
+            notes.append(
+                f"the formula in {cell} resembles the answer to {task.name}; to remove it from "
+                "the handout, give the cell a name that starts with spoiler_"
+            )
     return edits
 
 
@@ -99,7 +118,7 @@ def _tokens(model: Model, cell: Cell) -> list[Token]:
     if not formula or formula.kind is Kind.DATA_TABLE:
         return []
     tokens = tokenize(formula.text_at(cell))
-    # A space between two references is an operator.
+    # Drop spaces, except between two references, where a space is the intersection operator.
     kinds = ["sign", *(token.kind for token in tokens), "sign"]
     return [
         t
@@ -123,8 +142,11 @@ def _areas(tokens: Sequence[Token], cell: Cell) -> tuple[Area, ...]:
     )
 
 
-def _is_telling(form: Form) -> bool:
-    """A sum of two cells, or an average, has the form of many others."""
+def _is_distinctive(form: Form) -> bool:
+    """Return whether a formula has more than two operations, and so could reveal an answer.
+
+    A simpler formula, such as a sum of two cells, resembles many others by chance.
+    """
     steps = sum(
         part[-1:] in tuple("+-*/^<>=") or (len(part) > 1 and part[-1] == "(") for part in form
     )
@@ -134,7 +156,10 @@ def _is_telling(form: Form) -> bool:
 def _repeats(
     key: Key, forms: dict[Form, Task], gone: set[Cell]
 ) -> Iterator[tuple[Cell, list[_Repeat]]]:
-    """The last in each formula first."""
+    """Yield each cell whose formula contains the form of an answer, with the matching parts.
+
+    The parts are listed from right to left, so that replacing one does not move the rest.
+    """
     program, known = key.program, dict[int, list[_Repeat]]()
     forms = {form: task for form, task in forms.items() if len(form) > 2}
     for cell in (cell for cell in key.model.formulas if cell not in gone):
@@ -151,10 +176,10 @@ def _repeats(
             yield cell, known[shape]
 
 
-def _can_stand_for(
+def _can_replace(
     key: Key, answer: Cell, cell: Cell, tokens: Sequence[Token], start: int, end: int
 ) -> bool:
-    """Whether a reference to the task's cell gives what those tokens do."""
+    """Return whether `tokens[start:end]` in `cell` can safely become a reference to `answer`."""
     part, program = tokens[start:end], key.program
     if any(token.kind == "function" and is_random_function(bare(token.text)) for token in part):
         return False
@@ -170,7 +195,7 @@ def _can_stand_for(
 
 
 def _workings(book: Workbook, key: Key) -> Array:
-    """The cells that a chart needs and no task does."""
+    """Return a mask of the ordinary formula cells that a chart needs and no task needs."""
     program, package = key.program, book.package
     parts = [(sheet, relation.part) for sheet, relation in package.sheet_parts()]
     uses = (

@@ -1,4 +1,7 @@
-"""What some cells are calculated from, when the values of others are given."""
+"""Traces what cells depend on, when the values of some cells are supplied rather than calculated.
+
+A mask is an array with one boolean for each cell of a program.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -19,19 +22,26 @@ def mask_of(program: Program, cells: Iterable[Cell]) -> Array:
 
 
 def frontier(program: Program, cells: Sequence[Cell], given: Array) -> tuple[list[Cell], Array]:
-    """Those of the given cells that some cells read, and a mask of what lies on the way."""
+    """Trace the precedents of `cells` back as far as the cells that the mask `given` marks.
+
+    Returns the given cells that are reached, and a mask of the cells that must be calculated from
+    them, which includes `cells` themselves.
+    """
     given, ids = given.copy(), program.ids(cells)
     given[ids] = False
     for members in program.extents.values():
-        given[members] = given[members].all()  # an array is replaced whole or not at all
-    # Values alone do not say how far a spill reaches, so it is always calculated.
+        given[members] = given[members].all()  # supply all of an array's cells, or none
+    # Supplied values cannot say how large a spilled array is, so it is always calculated.
     given &= ~program.cells_where(lambda shape: shape.kind is Kind.SPILL)[program.anchor_of]
     needed = program.needed_for(ids, given)
     return program.cells(needed & given), needed & ~given
 
 
 def reached(program: Program, starts: Array, stops: Array) -> Array:
-    """The starts and what depends on them, as far as the stops and no further."""
+    """Return a mask of the cells in `starts` and of the cells that depend on them.
+
+    A cell in `stops` is included, but the search does not continue past it.
+    """
     graph = program.graph
     is_stop = np.zeros(graph.size, bool)
     is_stop[: program.size] = stops & ~starts
@@ -39,13 +49,16 @@ def reached(program: Program, starts: Array, stops: Array) -> Array:
 
 
 def drawing(program: Program) -> Array:
+    """Return a mask of the cells whose own formulas call a random function."""
     return program.cells_where(lambda shape: shape.random)
 
 
 class Sources:
-    """For each cell, the draws that it makes or reads, other than through a given cell.
+    """Finds, for every cell, the cells that generate the random numbers it depends on.
 
-    Only the first and the last in the program's order are kept. That tells one draw from many.
+    The search does not pass through the cells that the mask `given` marks. Only the `first` and
+    `last` source in the program's order are kept, which is enough to tell one random number from
+    several.
     """
 
     def __init__(self, program: Program, given: Array) -> None:
@@ -66,9 +79,9 @@ class Sources:
         self.first = np.where(high < 0, NONE, low // 2)
         self.last = np.where(high < 0, NONE, high // 2)
         self.only = np.where((high > low) | program.dynamic, MANY, self.first)
-        """The cell that makes its one draw, or NONE, or MANY."""
+        """For each cell, the id of the cell that generates its only random number, NONE or MANY."""
 
 
 def has_readers(program: Program) -> Array:
-    """A cell that no formula reads is there for a chart, or to be looked at."""
+    """Return a mask of the cells that some formula reads. The others are only for display."""
     return np.isin(np.arange(program.size), program.graph.sources)

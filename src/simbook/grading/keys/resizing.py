@@ -1,4 +1,4 @@
-"""A key with more or fewer rows in one of its tables, to mark a student who chose that size."""
+"""Changes the number of rows in a table of the key, to mark a student who used more or fewer."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,20 +14,30 @@ _SHORTEST = 4
 
 
 class Resize(NamedTuple):
+    """The first and last rows of a table, and the number of rows to add to it."""
+
     top: int
     bottom: int
-    added: int  # below 0 for fewer rows
+    added: int  # negative if rows are removed
 
 
 def resized(model: Model, tasks: Sequence[Task], resize: Resize) -> Model | None:
-    """As if cells were inserted into the table's columns, or deleted, and filled down."""
+    """Return the key's model with rows added to a table or removed from it.
+
+    The result is as if cells had been inserted into the table's columns and filled down, or
+    deleted. Returns None if the table would be too short or cannot be resized safely.
+    """
     top, bottom, added = resize
     height = bottom - top + 1
     if height + added < max(_SHORTEST, height / 2) or model.tables:
         return None
     sheets = {task.area.sheet for task in tasks if task.area.bottom == bottom}
     ends = [c for c in (*model.constants, *model.formulas) if c.row == bottom and c.sheet in sheets]
-    ends = [cell for cell in ends if _goes_on(model, cell) and not _goes_on(model, cell.moved(1))]
+    ends = [
+        cell
+        for cell in ends
+        if _continues_column(model, cell) and not _continues_column(model, cell.moved(1))
+    ]
     table = _Table(model, {(cell.sheet, cell.column) for cell in ends}, resize)
     columns = [t for t in tasks if t.area.bottom == bottom and t.area.height > 1]
     arrays = [formula.extent for formula in model.formulas.values() if formula.extent]
@@ -56,8 +66,8 @@ def resized(model: Model, tasks: Sequence[Task], resize: Resize) -> Model | None
     return replace(model, constants=constants, formulas=formulas, names=names)
 
 
-def _goes_on(model: Model, cell: Cell) -> bool:
-    """Whether it is the cell above, filled down: the same formula, or the next number."""
+def _continues_column(model: Model, cell: Cell) -> bool:
+    """Return whether a cell continues the one above, with the same formula or the next number."""
     above = cell.moved(-1)
     if cell in model.formulas and above in model.formulas:
         try:
@@ -69,6 +79,8 @@ def _goes_on(model: Model, cell: Cell) -> bool:
 
 
 class _Table:
+    """Works out how cells and references move when the columns of a table are resized."""
+
     def __init__(self, model: Model, columns: set[tuple[str, int]], resize: Resize) -> None:
         self._model, self._columns, self._resize = model, columns, resize
 
@@ -76,7 +88,7 @@ class _Table:
         return (cell.sheet, cell.column) in self._columns and cell.row >= self._resize.bottom
 
     def moved(self, cell: Cell) -> Cell | None:
-        """None for a cell that is deleted."""
+        """Return the address of a cell after the resizing, or None if the cell is deleted."""
         if self.moves(cell):
             return cell.moved(self._resize.added)
         return None if self.moves(cell.moved(-min(self._resize.added, 0))) else cell
@@ -88,9 +100,10 @@ class _Table:
         return formula._replace(text=changed, origin=new, extent=formula.extent and new.area)
 
     def text(self, text: str, sheet: str) -> str:
+        """Return the text of a formula on `sheet`, with its references adjusted to the new size."""
         tokens, (top, bottom, added) = tokenize(text), self._resize
         new = [self._token(token, sheet) for token in tokens]
-        if new != tokens:  # so the number of rows, if it is typed here, changes too
+        if new != tokens:  # a range was resized, so update any row count typed beside it
             counts = {str(n): str(n + added) for n in (bottom - top + 1, bottom - top)}
             new = [
                 token._replace(text=counts.get(token.text, token.text))
@@ -109,6 +122,7 @@ class _Table:
             return token
         added = self._resize.added
         ends = token.text.split(":")
-        rows = (area.top + added * self.moves(area.first), area.bottom + added)[-len(ends) :]
+        top = area.top + added if self.moves(area.first) else area.top
+        rows = (top, area.bottom + added)[-len(ends) :]
         moved = (end.rstrip("0123456789") + str(row) for end, row in zip(ends, rows, strict=True))
         return token._replace(text=":".join(moved))

@@ -1,4 +1,7 @@
-"""Is a task right on the key's upstream values: exactly, or else in its distribution?"""
+"""Checks one task in isolation, with the key's values in all the cells that it reads.
+
+The answer is right if it gives the key's values in every trial, or else has the key's distribution.
+"""
 
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -21,20 +24,22 @@ from simbook.values.boxed import Array
 from simbook.values.draws import Draws
 
 _VALUES_FOR_A_DISTRIBUTION = 400_000
-# Each sample has draws of its own; seed 0 makes what the tasks read.
+# Each sample needs its own random numbers. Seed 0 is used for the cells that the tasks read.
 _OUR_SEED, _THEIR_SEED, _PILOT_SEED = 1, 2, 3
 
 
 class Way(Enum):
-    """How an answer was held to the key's."""
+    """How an answer was compared with the key's."""
 
-    SAME_DRAWS = auto()
-    COUPLED = auto()
-    BY_DISTRIBUTION = auto()
+    SAME_DRAWS = auto()  # trial by trial, with the same random numbers in the same cells
+    COUPLED = auto()  # trial by trial, after the student's RAND calls were paired with the key's
+    BY_DISTRIBUTION = auto()  # by a statistical test on two samples
 
 
 @dataclass(frozen=True)
 class Finding:
+    """The result of checking one task in isolation. `symptom` is None if no fault was found."""
+
     comparison: Comparison
     symptom: Symptom | None = None
     way: Way = Way.SAME_DRAWS
@@ -42,8 +47,13 @@ class Finding:
 
 
 def judge_alone(sheet: Sheet, task: Task, false_alarm: float) -> Finding:
+    """Check the student's answer to a task, with the key's values in the cells that it reads.
+
+    Exact comparisons are tried first, and a statistical test last. `false_alarm` is the greatest
+    chance with which that test may fail a right answer.
+    """
     cells, setting = sheet.theirs(task.cells), sheet.setting_for(task)
-    plain = _held_to_key(sheet, task, sheet.run(cells, setting, sheet.matched), setting)
+    plain = _compare_with_key(sheet, task, sheet.run(cells, setting, sheet.matched), setting)
     if plain.is_right:
         return Finding(plain)
     cut = Cut(sheet, task)
@@ -53,7 +63,7 @@ def judge_alone(sheet: Sheet, task: Task, false_alarm: float) -> Finding:
         return found
     if rescued := _with_its_partners(cut, setting) or _on_mirrored_uniforms(cut, setting):
         return rescued
-    if symptom := _plain_fault(sheet, task, found.comparison):
+    if symptom := _obvious_fault(sheet, task, found.comparison):
         return replace(found, symptom=symptom)
     lacks_draw = (
         (cut.their_sources == NONE) & (cut.our_sources != NONE) & found.comparison.wrong.any(axis=1)
@@ -74,23 +84,27 @@ def judge_alone(sheet: Sheet, task: Task, false_alarm: float) -> Finding:
     return replace(found, symptom=symptom, way=found.way if symptom else Way.BY_DISTRIBUTION)
 
 
-def _held_to_key(sheet: Sheet, task: Task, theirs: Probe, setting: Setting) -> Comparison:
+def _compare_with_key(sheet: Sheet, task: Task, theirs: Probe, setting: Setting) -> Comparison:
+    """Compare the student's values for a task with the key's, allowing for rounding."""
     key = sheet.key
     found = compared(key, task, theirs, key.values(task.cells, setting), setting)
     if found.is_right or found.decimals is None or len(task.cells) == 1:
         return found
-    # Down a column that builds on itself, the roundings add up.
+    # If each cell builds on the one above, rounding errors add up, so round the key's cells too.
     rounded = key.answers(task, tuple(key.reads(task)), setting, 0, found.decimals)
     again = compared(key, task, theirs, rounded, setting)
     return again if again.is_right else found
 
 
 def _best_coupled(cut: Cut, setting: Setting) -> Finding | None:
-    """Of U and 1 - U, the one that comes nearer to the key."""
+    """Compare an answer with the key's after giving it the key's random numbers U, and then 1 - U.
+
+    Returns the closer of the two results, or None if the random numbers cannot be paired.
+    """
     sheet, tried = cut.sheet, []
     for coupling in cut.couplings():
         theirs = sheet.run(cut.cells, setting, cut.theirs, coupling.draws(sheet, setting))
-        comparison = _held_to_key(sheet, cut.task, theirs, setting)
+        comparison = _compare_with_key(sheet, cut.task, theirs, setting)
         tried.append(Finding(comparison, None, Way.COUPLED, coupling))
         if comparison.is_right:
             return tried[-1]
@@ -104,7 +118,11 @@ def _best_coupled(cut: Cut, setting: Setting) -> Finding | None:
 
 
 def _with_its_partners(cut: Cut, setting: Setting) -> Finding | None:
-    """Tasks that must share their uniforms may all use 1 - U, or all use others."""
+    """Check a task together with the other tasks that must use the same random numbers.
+
+    Such a group is right if all of it uses 1 - U for the key's U, or if all of it uses other random
+    numbers. Returns None unless the group is right.
+    """
     sheet, key, task = cut.sheet, cut.sheet.key, cut.task
     if (key.free_uniforms(task) == key.raw_uniforms).all():
         return None
@@ -118,7 +136,11 @@ def _with_its_partners(cut: Cut, setting: Setting) -> Finding | None:
 
 
 def _on_mirrored_uniforms(cut: Cut, setting: Setting) -> Finding | None:
-    """1 - U is right even if the student's column of U, a task too, is empty or pasted."""
+    """Check whether an answer is right with 1 - U in place of the random numbers U that it reads.
+
+    This is needed when the column of U is itself a task, and the student left it empty or pasted
+    values into it. Returns None unless the answer is right.
+    """
     sheet, key = cut.sheet, cut.sheet.key
     free = key.free_uniforms(cut.task) & mask_of(key.program, key.reads(cut.task))
     if sheet.uniforms[sheet.program.ids(sheet.placed(free))].all():
@@ -129,12 +151,12 @@ def _on_mirrored_uniforms(cut: Cut, setting: Setting) -> Finding | None:
         return replace(values, data=np.where(rows, 1 - values.data, values.data))
 
     theirs = sheet.run(cut.cells, setting, sheet.matched, change=mirrored)
-    comparison = _held_to_key(sheet, cut.task, theirs, setting)
+    comparison = _compare_with_key(sheet, cut.task, theirs, setting)
     return Finding(comparison) if comparison.is_right else None
 
 
-def _plain_fault(sheet: Sheet, task: Task, found: Comparison) -> Symptom | None:
-    """Cells that are empty, or that no draw can change."""
+def _obvious_fault(sheet: Sheet, task: Task, found: Comparison) -> Symptom | None:
+    """Report cells of a task that are empty, or that should be random and never change."""
     cells, is_wrong = sheet.theirs(task.cells), found.wrong.any(axis=1)
     is_needed: Array = ~np.asarray(
         boxed.holds(found.values[1], found.ours.texts.box("")).all(axis=1)
@@ -151,6 +173,7 @@ def _plain_fault(sheet: Sheet, task: Task, found: Comparison) -> Symptom | None:
 
 
 def _can_vary(sheet: Sheet, cells: list[Cell]) -> Array:
+    """Return, for each of the student's cells, whether a random number could affect it."""
     program, key = sheet.program, sheet.key.program
     reads, between = frontier(program, cells, sheet.matched)
     random_reads = [cell for cell in reads if key.random[key.index.ids[sheet.origins[cell]]]]
@@ -159,6 +182,10 @@ def _can_vary(sheet: Sheet, cells: list[Cell]) -> Array:
 
 
 def _by_distribution(cut: Cut, first: Comparison, false_alarm: float) -> Symptom | None:
+    """Test whether an answer has the key's distribution, under each set of inputs in turn.
+
+    Returns the first difference that is found, or None.
+    """
     sheet, key, task, cells = cut.sheet, cut.sheet.key, cut.task, cut.cells
     their_given, our_given = cut.widened()
     ours_read = tuple(frontier(key.program, task.cells, our_given)[0])

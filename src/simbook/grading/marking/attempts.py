@@ -1,7 +1,10 @@
-"""The marks of a submission: those of its best attempt, less what we cannot be sure of."""
+"""Marks one submission, trying each place in the workbook where the student's work may be.
+
+The work may be on the original sheet or on a copy, and its table may have more or fewer rows than
+the key's. Each possibility is an attempt, and the attempt with the best marks counts.
+"""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +18,7 @@ from simbook.grading.marking import given
 from simbook.grading.marking.literals import typed_numbers
 from simbook.grading.marking.marker import Marker
 from simbook.grading.marking.sheet import Sheet
-from simbook.grading.marking.symptoms import NOT_FILLED
-from simbook.grading.marks import UNMARKED, TaskMark, in_doubt
+from simbook.grading.marks import MarkKind, TaskMark, in_doubt, with_outcome
 from simbook.grading.placing import alternatives
 from simbook.grading.placing.alignment import outline
 from simbook.grading.placing.placement import Placement, placement_of
@@ -25,14 +27,17 @@ from simbook.xlsx.model import Model
 
 
 class Attempt(NamedTuple):
+    """One way to read a submission: a key, the submission, and where the key's cells are in it."""
+
     key: Key
     model: Model
     placement: Placement
 
 
 def marks_for(key: Key, model: Model) -> list[TaskMark]:
+    """Mark the submission `model` against the key, and return one mark for each task."""
     best: list[TaskMark] = []
-    with np.errstate(all="ignore"):  # a wrong answer may give any value
+    with np.errstate(all="ignore"):  # a wrong answer may overflow or divide by zero
         for marks in _of_each_attempt(key, model):
             if not best or _merit(marks) > _merit(best):
                 best = marks
@@ -42,12 +47,17 @@ def marks_for(key: Key, model: Model) -> list[TaskMark]:
 
 
 def _merit(marks: list[TaskMark]) -> tuple[float, int, int]:
-    """Of two that score the same, the one that was filled in and could be marked."""
-    tried = sum(mark.message != NOT_FILLED for mark in marks)
+    """Return a value by which attempts are ranked.
+
+    The higher score wins. A tie goes to the attempt with more tasks filled in, and then to the one
+    with fewer tasks left for review.
+    """
+    tried = sum(mark.kind is not MarkKind.NOT_FILLED_IN for mark in marks)
     return sum(mark.score for mark in marks), tried, sum(mark.status == "fail" for mark in marks)
 
 
 def _of_each_attempt(key: Key, model: Model) -> Iterator[list[TaskMark]]:
+    """Yield the marks for the original sheets, and then for each copy that the student made."""
     usual = placement_of(key, model, {})
     yield from _at_each_size(Attempt(key, model, usual), {})
     for copies in alternatives.sheet_copies(key, model, usual):
@@ -57,6 +67,7 @@ def _of_each_attempt(key: Key, model: Model) -> Iterator[list[TaskMark]]:
 
 
 def _at_each_size(attempt: Attempt, copies: Mapping[str, str]) -> Iterator[list[TaskMark]]:
+    """Yield the marks with the key's number of rows, and then with the student's if it differs."""
     key, model, placement = attempt
     resize = alternatives.other_size(key, model, placement, copies)
     other = resize and key.with_rows(resize)
@@ -73,14 +84,20 @@ def _at_each_size(attempt: Attempt, copies: Mapping[str, str]) -> Iterator[list[
     if resize and other:
         model = alternatives.with_names_as_long(other, model, resize)
         marks = _marked(Attempt(other, model, placement_of(other, model, copies)))
-        # Stopping short costs one task, unless a warning of the key's says that the rows suffice.
+        # A student who leaves the last rows empty loses one task, unless the key has its own
+        # warning for too few rows, which then decides whether there are enough.
         for task in unfinished[:1] if not key.warns_of_rows(resize.bottom) else ():
             marks[key.tasks.index(task)] = usual[key.tasks.index(task)]
         yield marks
 
 
 def _marked(attempt: Attempt) -> list[TaskMark]:
-    """Tasks that read given cells which the student has changed are marked in both ways."""
+    """Return the marks of one attempt.
+
+    If a task reads cells that the handout supplied and the student changed, it is marked twice:
+    with those cells restored, and with them as the student left them. The two marks are then
+    combined.
+    """
     key, model, placement = attempt
     marker = Marker(*attempt)
     sheet, marks = marker.sheet, _allowing_for_inputs(attempt, marker)
@@ -98,7 +115,13 @@ def _marked(attempt: Attempt) -> list[TaskMark]:
 
 
 def _allowing_for_inputs(attempt: Attempt, marker: Marker) -> list[TaskMark]:
-    """An answer that fails only when an inferred input changes may be right, unless it types it."""
+    """Return the marker's marks, but send to review the failures that may be unfair.
+
+    If the key does not declare its inputs, simbook guesses them, and it may vary a number that is
+    meant as a constant. An answer that fails only for that reason goes to review, unless the
+    student typed that number into the formula. An empty task goes to review if it may have been
+    answered in other cells.
+    """
     key = attempt.key
     marks, milder = marker.marks(), dict[tuple[Input, ...], list[TaskMark]]()
     for place, task in enumerate(key.tasks):
@@ -114,7 +137,8 @@ def _allowing_for_inputs(attempt: Attempt, marker: Marker) -> list[TaskMark]:
             marks[place] = (
                 in_doubt(
                     marks[place],
-                    "it differs only when numbers are changed that may be meant to stay fixed",
+                    "the answer differs from the key only when simbook changes numbers "
+                    "that may be meant as constants rather than inputs",
                 )
                 if milder[sure][place].status == "pass"
                 else milder[sure][place]
@@ -123,7 +147,11 @@ def _allowing_for_inputs(attempt: Attempt, marker: Marker) -> list[TaskMark]:
 
 
 def _sure_inputs(sheet: Sheet, task: Task) -> tuple[Input, ...]:
-    """The declared ones, and those whose value the answer holds. A typed answer holds them all."""
+    """Return the inputs that it is certainly fair to vary when this task is marked.
+
+    These are the declared inputs, and any input whose value the student typed into the answer. If
+    the answer reads no cell of the model at all, every input is returned.
+    """
     key, cells = sheet.key, sheet.theirs(task.cells)
     if all(each.is_sure for each in key.inputs):
         return key.inputs
@@ -139,7 +167,11 @@ def _sure_inputs(sheet: Sheet, task: Task) -> tuple[Input, ...]:
 
 
 def _unless_elsewhere(sheet: Sheet, task: Task, mark: TaskMark) -> TaskMark:
-    """An empty task may have been done in other cells, if enough of them serve nothing else."""
+    """Send an empty task to review if the student may have answered it in other cells.
+
+    That is assumed if the student added at least as many formulas as the task has cells, and no
+    task uses them. Otherwise the mark is returned unchanged.
+    """
     key, program, model = sheet.key, sheet.program, sheet.model
     serving = program.upstream(program.ids(sheet.placed(key.is_task)))
     spare = program.cells((program.shape_of >= 0) & ~sheet.matched & ~serving)
@@ -147,9 +179,12 @@ def _unless_elsewhere(sheet: Sheet, task: Task, mark: TaskMark) -> TaskMark:
     if len(new) < len(task.cells):
         return mark
     given = (x for cell, x in key.model.formulas.items() if cell not in key.answer_cells)
-    known = {outline(formula.text) for formula in given}  # which may only have moved
+    known = {outline(formula.text) for formula in given}  # the student may only have moved these
     strays = [cell for cell in new if outline(model.formulas[cell].text) not in known]
     if len(strays) < len(task.cells):
         return mark
-    message = f"{UNMARKED}its cells are empty, but it may have been done from {strays[0]} on."
-    return replace(mark, status="review", message=message)
+    reason = (
+        "the task's cells are empty, "
+        f"but the answer may be in other cells, starting at {strays[0]}."
+    )
+    return with_outcome(mark, MarkKind.NOT_MARKED, reason)

@@ -1,4 +1,4 @@
-"""Holding a task's values to the key's, trial by trial, under any reasonable reading."""
+"""Compares a task's values with the key's, trial by trial, allowing for reasonable rounding."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,10 @@ _MOST_CODES = 12
 
 
 def comparable(probe: Probe, like: Probe) -> Array:
-    """TRUE is as good as 1, and a blank as good as empty text."""
+    """Return the values of `probe` in a form that can be compared with the values of `like`.
+
+    TRUE and FALSE become 1 and 0, and a blank becomes empty text.
+    """
     data = probe.in_terms_of(like.texts)
     if not np.isnan(data).any():
         return data
@@ -30,11 +33,15 @@ def comparable(probe: Probe, like: Probe) -> Array:
 
 
 def varies(data: Array) -> Array:
+    """Return, for each cell (a row of `data`), whether its value differs between trials."""
     return (boxed.bits(data) != boxed.bits(data[:, :1])).any(axis=1)
 
 
 def differing(found: Array, wanted: Array, tolerance: Tolerance, decimals: int | None) -> Array:
-    """With `decimals`, what is found may have been rounded to so many."""
+    """Return a mask of the values in `found` that are further from `wanted` than is tolerated.
+
+    If `decimals` is given, the values in `found` may also have been rounded to that many places.
+    """
     scale = min(1.0, np.nan_to_num(np.abs(wanted)).max()) or 1.0
     pair = (np.where(np.isnan(x), x, x / scale) if scale < 1 else x for x in (found, wanted))
     wrong = unlike(next(pair), next(pair), _PRECISION)
@@ -47,11 +54,13 @@ def differing(found: Array, wanted: Array, tolerance: Tolerance, decimals: int |
 
 @dataclass(frozen=True)
 class Comparison:
+    """The student's values for a task (`theirs`), the key's (`ours`), and where they differ."""
+
     theirs: Probe
     ours: Probe
     setting: Setting
-    wrong: Array  # with the axes (cell, trial)
-    decimals: int | None = None  # to which the student rounds, if that is reasonable
+    wrong: Array  # True where the values differ, with the axes (cell, trial)
+    decimals: int | None = None  # the decimal places that the student rounds to, if acceptable
 
     @property
     def is_right(self) -> bool:
@@ -59,17 +68,21 @@ class Comparison:
 
     @cached_property
     def values(self) -> tuple[Array, Array]:
+        """The student's values and the key's, converted so that they can be compared."""
         return comparable(self.theirs, self.ours), comparable(self.ours, self.ours)
 
     @property
     def only_leaves_gaps(self) -> bool:
-        """Whether each wrong value is a blank, empty text or 0."""
+        """Whether every wrong value is a blank, empty text or 0."""
         found = self.values[0][self.wrong]
         return bool(((found == 0) | boxed.holds(found, self.ours.texts.box(""))).all())
 
     @cached_property
     def factor(self) -> float | None:
-        """By which all of the student's values are out, as with other units."""
+        """The constant ratio of the student's values to the key's, or None if there is none.
+
+        A constant ratio other than 1 suggests other units, such as minutes for hours.
+        """
         found, wanted = (x[:, self.setting.kinds < EXTREME] for x in self.values)
         sizable = (np.abs(wanted) > 1e-9) & np.isfinite(found)
         if self.is_right or not sizable.any() or not varies(wanted).any():
@@ -81,7 +94,7 @@ class Comparison:
 
     @cached_property
     def is_recoded(self) -> bool:
-        """Whether a few values stand one for one for the key's, as Yes and No may for 1 and 0."""
+        """Whether the answer differs only in its labels, such as Yes and No for 1 and 0."""
         found, wanted = (boxed.identities(x[:, self.setting.kinds < EXTREME]) for x in self.values)
         codes = np.unique(wanted)
         if self.is_right or not 1 < len(codes) <= _MOST_CODES:
@@ -91,17 +104,20 @@ class Comparison:
 
     @property
     def is_a_convention(self) -> bool:
+        """Whether the answer differs from the key's only in its blanks, units or labels."""
         return self.only_leaves_gaps or self.factor is not None or self.is_recoded
 
 
 def compared(key: Key, task: Task, theirs: Probe, ours: Probe, setting: Setting) -> Comparison:
+    """Compare the student's values for a task (`theirs`) with the key's (`ours`)."""
     found, wanted = comparable(theirs, ours), comparable(ours, ours)
     with np.errstate(all="ignore"):
         wrong = differing(found, wanted, task.tolerance, None)
         if not wrong.any():
             return Comparison(theirs, ours, setting, wrong)
-        # Any answer will do where the key has none, and an error where chance never leads, or
-        # where only other inputs leave nothing to measure.
+        # Where the key gives an error, any value is accepted. The student's own error is accepted
+        # in trials with extreme random numbers, and where changed inputs make the key give 0 in a
+        # cell that is otherwise never 0, such as the spread of a sample whose values are all equal.
         usual = wanted[:, setting.kinds == AS_GIVEN]
         is_void = (wanted == 0) & (varies(usual) & (usual != 0).all(axis=1))[:, None]
         wrong &= ~boxed.is_kind(wanted, boxed.ERROR)
@@ -120,7 +136,11 @@ def _is_round(values: Array, unit: Array | float) -> bool:
 
 
 def _decimals(found: Array, wanted: Array, shown: int | None) -> int | None:
-    """As many as are displayed will do, and so will three figures of a typical value."""
+    """Return the number of decimal places to which the student rounded, if that is acceptable.
+
+    It is acceptable to keep as many places as the key's cell displays (`shown`), or enough for
+    three significant figures of a typical value. Otherwise the result is None.
+    """
     found, wanted = found[np.isfinite(found)][::-1][:5000], np.abs(wanted[np.abs(wanted) > 1e-12])
     if not (len(found) and len(wanted)):
         return None
@@ -131,7 +151,10 @@ def _decimals(found: Array, wanted: Array, shown: int | None) -> int | None:
 
 
 def _has_fewer_figures(found: Array, wanted: Array) -> bool:
-    """Whether each value is the key's, rounded to one number of significant figures."""
+    """Return whether all the values are the key's, rounded to the same number of figures.
+
+    At least three significant figures must remain.
+    """
     if not (np.abs(found - wanted) <= 0.0051 * np.abs(wanted)).all():
         return False
     first = 10.0 ** np.floor(np.log10(np.abs(wanted)))

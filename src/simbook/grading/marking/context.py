@@ -1,4 +1,8 @@
-"""Is a task that differs on the key's upstream values right among the student's own?"""
+"""Gives a second chance to a task that failed in isolation, by checking it in the student's sheet.
+
+An answer may differ on the key's values and still be right, for example if it allows for the
+student's choice of units in an earlier task.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -23,7 +27,7 @@ _MOST_STUCK = 0.25
 
 
 class Context:
-    """The student's sheet as it stands, with nothing of the key's but its inputs and its draws."""
+    """Checks tasks in the student's own sheet, using only the key's inputs and random numbers."""
 
     def __init__(self, sheet: Sheet, findings: Mapping[Task, Finding]) -> None:
         self._sheet, self._key, self._findings = sheet, sheet.key, findings
@@ -31,6 +35,7 @@ class Context:
         self._coupling = reduce(or_, (each.coupling for each in findings.values()), Coupling())
 
     def excuses(self, task: Task) -> bool:
+        """Return whether a task that failed in isolation should pass after all."""
         found = self._findings[task].comparison
         if self._sheet.filled.isdisjoint(self._sheet.theirs(task.cells)):
             return False
@@ -41,16 +46,23 @@ class Context:
         )
 
     def follows_a_fault(self, task: Task) -> bool:
-        """Whether it reads a wrong answer, so that its own sheet shows other values than we saw."""
+        """Return whether a task reads the cells of another task that is wrong.
+
+        If so, the student's sheet shows other values than the ones that the feedback quotes.
+        """
         sheet = self._sheet
         reads = frontier(sheet.program, sheet.theirs(task.cells), sheet.matched)[0]
         wrong = [other for other, found in self._findings.items() if found.symptom]
         return bool(self._mask(wrong)[sheet.program.ids(reads)].any())
 
-    def _readings(self, task: Task, kept: Task) -> Iterator[tuple[Array, Coupling]]:
-        """Ways to run it on the key's draws, each with the cells that take the key's values.
+    def _ways_to_run(self, task: Task, kept: Task) -> Iterator[tuple[Array, Coupling]]:
+        """Yield ways to calculate a task in the student's sheet, using the key's random numbers.
 
-        Those are the draws that cannot be lined up, and then the mistakes that are no convention.
+        Each way is a mask of the cells that take the key's values, with a pairing of random
+        numbers. At first only the inputs take the key's values. Next, so do earlier tasks whose
+        random numbers cannot be paired with the key's. Last, so do earlier tasks that are wrong in
+        more than their blanks, units or labels. The task `kept` always keeps the student's
+        formulas.
         """
         sheet, program = self._sheet, self._sheet.program
         upstream = program.upstream(program.ids(sheet.theirs(task.cells)))
@@ -75,8 +87,9 @@ class Context:
         return self._sheet.mask(self._sheet.theirs(cell for task in tasks for cell in task.cells))
 
     def _is_right_as_it_stands(self, task: Task, kept: Task, setting: Setting) -> bool:
+        """Return whether a task gives the key's values when it reads the student's own cells."""
         sheet, ours = self._sheet, self._key.values(task.cells, setting)
-        for given, coupling in self._readings(task, kept):
+        for given, coupling in self._ways_to_run(task, kept):
             draws = coupling.draws(sheet, setting)
             theirs = sheet.run(sheet.theirs(task.cells), setting, given, draws)
             if compared(self._key, task, theirs, ours, setting).is_right:
@@ -84,7 +97,7 @@ class Context:
         return False
 
     def _follows_through(self, task: Task, setting: Setting) -> bool:
-        """Whether the key's formula gives the same on the student's own upstream cells."""
+        """Return whether the answer equals the key's formula applied to the student's cells."""
         sheet, key, count = self._sheet, self._key, len(task.cells)
         reads = frontier(key.program, task.cells, key.relevant & ~key.raw_uniforms)[0]
         reads = [cell for cell in reads if cell not in key.typed]
@@ -95,7 +108,7 @@ class Context:
         theirs = replace(found, data=found.data[:count])
         given = Probe(reads, found.data[count:], found.texts)
         ours = key.calculated_on(given, task.cells, setting)
-        # On upstream cells that are empty, pasted or broken, any answer could seem to follow.
+        # If the cells that it reads are empty, pasted or errors, any answer might agree by chance.
         should_vary = varies(key.values(tuple(reads), setting).data)
         is_alive = (should_vary & ~varies(given.data)).sum() <= _MOST_STUCK * should_vary.sum()
         is_alive &= boxed.is_kind(ours.data, boxed.ERROR).mean() < _MOST_STUCK
@@ -103,7 +116,10 @@ class Context:
         return bool(is_alive) and compared(key, task, theirs, ours, setting).is_right
 
     def _gaps_are_unused(self, task: Task) -> bool:
-        """Whether its blanks and zeros leave the student's results right, or the key's."""
+        """Return whether the blanks and zeros in an answer make no difference to later results.
+
+        The student's own later tasks are tried first, and then the key's formulas.
+        """
         key, found = self._key, self._findings[task].comparison
         after = key.program.downstream(mask_of(key.program, task.cells))
         later = [t for t in key.tasks if t is not task and after[key.program.ids(t.cells)].any()]
@@ -122,13 +138,20 @@ class Context:
         return compared(key, whole, theirs, ours, found.setting).is_right
 
     def _given_results(self, task: Task, after: Array) -> list[Cell]:
-        """The given cells that sum the task up, as against those that are filled down beside it."""
+        """Return the supplied cells that summarise a task, such as its total.
+
+        `after` marks the cells that depend on the task. Columns that are filled down beside the
+        task are left out.
+        """
         program = self._key.program
         copies = np.bincount(program.shape_of + 1)[program.shape_of + 1]
         return program.cells(after & self._key.relevant & (2 * copies < len(task.cells)))
 
     def broken_by_logicals(self, task: Task) -> Cell | None:
-        """A right answer further on that is spoilt by TRUE for 1 in this task, or 1 for TRUE."""
+        """Return a cell of a later task that goes wrong because this task gives TRUE for 1.
+
+        The reverse, 1 for TRUE, counts too. Returns None if no later answer is spoilt.
+        """
         sheet, key, found = self._sheet, self._key, self._findings[task].comparison
         has_logicals = [
             boxed.is_kind(x.data, boxed.LOGICAL).any() for x in (found.theirs, found.ours)

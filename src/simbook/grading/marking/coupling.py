@@ -1,4 +1,4 @@
-"""Lining a student's draws up with the key's, so that the answers can be compared exactly."""
+"""Pairs the student's RAND calls with the key's, so that two answers can be compared exactly."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -16,7 +16,11 @@ from simbook.values.draws import Draws
 
 @dataclass(frozen=True)
 class Coupling:
-    """Cells of the student's that take the uniform of one of the key's, or 1 minus it."""
+    """A pairing of the student's random cells with the key's.
+
+    `aliases` maps each of the student's cells to the cell of the key whose random number U it
+    receives. The cells in `mirrored` receive 1 - U instead.
+    """
 
     aliases: Mapping[Cell, Cell] = field(default_factory=dict)
     mirrored: frozenset[Cell] = frozenset()
@@ -29,7 +33,12 @@ class Coupling:
 
 
 class Cut:
-    """Which cells of each workbook are given to a task, when it is left to make its own draws."""
+    """Separates a task from the rest of the model, but lets it generate its own random numbers.
+
+    `theirs` (for the submission) and `ours` (for the key) are masks of the cells whose values are
+    supplied from the key's sample. All other cells are calculated. `their_sources` and
+    `our_sources` say where each cell of the task gets its random number, as `Sources.only` does.
+    """
 
     def __init__(self, sheet: Sheet, task: Task) -> None:
         key, program = sheet.key, sheet.program
@@ -45,7 +54,11 @@ class Cut:
         self.our_sources = ours.only[key.program.ids(task.cells)]
 
     def _reversed(self, sources: Sources) -> Array:
-        """Tasks that the key makes this one from, and that the student makes from this one."""
+        """Return a mask of earlier tasks that the student calculates from this task instead.
+
+        For example, the key may add up gaps to get arrival times, while the student subtracts
+        arrival times to get gaps.
+        """
         sheet, key = self.sheet, self.sheet.key
         earlier = key.is_task & ~key.program.downstream(self._our_own)
         derived = sheet.program.downstream(self._own) & (sources.only[: len(self._own)] == NONE)
@@ -55,16 +68,24 @@ class Cut:
 
     @property
     def both_draw(self) -> bool:
+        """Whether the student's answer and the key's both generate random numbers."""
         return bool((self.their_sources != NONE).any() and (self.our_sources != NONE).any())
 
     def widened(self) -> tuple[Array, Array]:
-        """Theirs and ours, less the given cells that only pass on the task's own values."""
+        """Return the masks `theirs` and `ours` without the cells that depend on the task itself.
+
+        Such cells must be recalculated when the task gets new random numbers. Cells of other tasks
+        stay in the masks.
+        """
         sheet, key = self.sheet, self.sheet.key
         after = reached(key.program, self._our_own, key.is_task) & ~key.is_task
         return self.theirs & ~sheet.mask(sheet.placed(after)), self.ours & ~after
 
     def couplings(self) -> Iterator[Coupling]:
-        """On U and on 1 - U. Cells with several draws, or a shared one, keep theirs."""
+        """Yield two pairings: one gives the student the key's random numbers U, the other 1 - U.
+
+        A cell is left unpaired if it uses several random numbers, or one that is already paired.
+        """
         single = (self.their_sources >= 0) & (self.our_sources >= 0)
         pairs = np.unique([self.their_sources[single], self.our_sources[single]], axis=1)
         for side in (0, 1):
@@ -75,5 +96,5 @@ class Cut:
             yield Coupling(aliases, frozenset(aliases))
 
     def has_one_draw(self) -> Array:
-        """For each cell, whether neither answer has more."""
+        """Return, for each cell of the task, whether both answers use at most one random number."""
         return (self.their_sources != MANY) & (self.our_sources != MANY)

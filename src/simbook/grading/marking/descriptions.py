@@ -1,4 +1,7 @@
-"""Putting two values, or two samples, side by side. The figures that are shown always differ."""
+"""Describes to a student how two values, or two samples of values, differ.
+
+Numbers are shown with enough digits that the student's figure never looks the same as the key's.
+"""
 
 import math
 from collections.abc import Iterator
@@ -15,11 +18,16 @@ _SIGMAS = 5
 
 
 def short(value: Scalar) -> str:
+    """Format a value briefly: a number to 6 significant digits, or text to 60 characters."""
     return f"{value:.6g}" if isinstance(value, float) else shown(value)[:60]
 
 
 def apart(found: Scalar, wanted: Scalar, fewest: int = 4) -> tuple[str, str]:
-    """With as many digits as it takes to tell them apart."""
+    """Format two different values so that they look different.
+
+    Numbers get as many digits as that takes, and at least `fewest`. Long texts are cut to the part
+    around their first difference.
+    """
     if isinstance(found, float) and isinstance(wanted, float):
         whole = len(f"{max(abs(found), abs(wanted)):.0f}")
         digits = range(max(fewest, min(whole, 12)), 18)
@@ -30,7 +38,8 @@ def apart(found: Scalar, wanted: Scalar, fewest: int = 4) -> tuple[str, str]:
         (k for k, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b))
     )
     start = max(0, start - 40)
-    return "…" * bool(start) + a[start : start + 60], "…" * bool(start) + b[start : start + 60]
+    ellipsis = "…" if start else ""
+    return ellipsis + a[start : start + 60], ellipsis + b[start : start + 60]
 
 
 def _worded(value: Scalar) -> str:
@@ -45,20 +54,28 @@ def _percents(found: float, wanted: float) -> tuple[str, str]:
 
 
 def described(theirs: Probe, ours: Probe, *, is_exact: bool) -> str:
-    """The plainest way in which two samples differ. Exact ones are free of chance."""
-    return next(_differences(theirs, ours, is_exact), "The distribution has the wrong shape.")
+    """Return a sentence on the simplest way in which the student's sample differs from the key's.
+
+    `is_exact` says that the samples come from an even grid of random numbers, so they have no
+    sampling error.
+    """
+    return next(
+        _differences(theirs, ours, is_exact),
+        "The values do not follow the right probability distribution.",
+    )
 
 
 def _differences(theirs: Probe, ours: Probe, is_exact: bool) -> Iterator[str]:
+    """Yield a sentence for each clear difference between two samples, the simplest first."""
     a, b = (x.data[~np.isnan(x.data)] for x in (theirs, ours))
-    # Cells of one trial may move together, so only some of them count as separate draws.
+    # The cells of one trial may be correlated, so at most 50 count as independent observations.
     count = math.inf if is_exact else min(ours.data.size, 50 * ours.data.shape[1])
     x, y = boxed.identities(theirs.data).ravel(), boxed.identities(ours.data).ravel()
     odd = np.flatnonzero(np.isnan(theirs.data).ravel() & ~np.isin(x, y))
     if len(odd):
         value = theirs.at(*divmod(int(odd[0]), theirs.data.shape[1]))
         share = _percents((x == x[odd[0]]).mean(), 0.0)[0]
-        yield f"This gives {_worded(value)} in {share} of draws, which should never happen."
+        yield f"Your formula gives {_worded(value)} {share} of the time, which should never happen."
     shares = len(a) / x.size, len(b) / y.size
     if abs(shares[0] - shares[1]) > _SIGMAS * math.sqrt(0.5 / count):
         yield "{} of the values are numbers, but {} should be.".format(*_percents(*shares))
@@ -79,27 +96,29 @@ def _differences(theirs: Probe, ours: Probe, is_exact: bool) -> Iterator[str]:
         ]
         found, wanted, value = max(gaps, key=lambda gap: abs(gap[0] - gap[1]))
         if abs(found - wanted) > _SIGMAS * math.sqrt(wanted / count):
-            yield "The value {:.6g} comes up {} of the time, but should {}.".format(
-                value, *_percents(found, wanted)
-            )
+            yield _frequency(f"{value:.6g}", found, wanted)
     yield from _moment("have a standard deviation of", a.std(), b.std(), b.std(), count)
     yield from _quantile(a, b, count)
 
 
 def _texts(x: Array, y: Array, ours: Probe, count: float) -> Iterator[str]:
-    """The outcome whose share is furthest out."""
+    """Describe the outcome, such as a text, whose frequency differs most from the key's."""
     outcomes, places = (z[:_MOST_OUTCOMES] for z in np.unique(y, return_index=True))
     shares = np.array([[(z == outcome).mean() for outcome in outcomes] for z in (x, y)])
     worst = int(np.abs(shares[0] - shares[1]).argmax())
     found, wanted = shares[:, worst]
     if abs(found - wanted) > _SIGMAS * math.sqrt(wanted / count):
         value = short(ours.at(*divmod(int(places[worst]), ours.data.shape[1])))
-        yield "The value {} comes up {} of the time, but should {}.".format(
-            value, *_percents(found, wanted)
-        )
+        yield _frequency(value, found, wanted)
+
+
+def _frequency(value: str, found: float, wanted: float) -> str:
+    a, b = _percents(found, wanted)
+    return f"The value {value} comes up {a} of the time, but should come up {b} of the time."
 
 
 def _moment(verb: str, found: float, wanted: float, spread: float, count: float) -> Iterator[str]:
+    """Describe a difference in the mean or the standard deviation, if it is more than noise."""
     noise = _SIGMAS * spread * math.sqrt(2 / count)
     if abs(found - wanted) > max(noise, 0.03 * spread, 1e-9 * abs(wanted)):
         places = math.floor(-math.log10(max(noise, spread / 200, 1e-12))) + 1
@@ -108,21 +127,15 @@ def _moment(verb: str, found: float, wanted: float, spread: float, count: float)
 
 
 def _quantile(a: Array, b: Array, count: float) -> Iterator[str]:
+    """Describe differences in the share of the values that lie at or below a quantile."""
     for limit in np.quantile(b, [0.5, 0.1, 0.9, 0.01, 0.99, 0.001, 0.999], method="nearest"):
         found, wanted = ((x <= limit + 1e-9 * abs(limit)).mean() for x in (a, b))
-        if abs(found - wanted) > _SIGMAS * math.sqrt(2 * wanted * (1 - wanted) / count) + 3 / len(
-            b
-        ):
-            yield "{} of the values are {:.6g} or less, but {} should be.".format(
-                *_with(limit, found, wanted)
-            )
+        noise = _SIGMAS * math.sqrt(2 * wanted * (1 - wanted) / count) + 3 / len(b)
+        if abs(found - wanted) > noise:
+            share, right_share = _percents(found, wanted)
+            yield f"{share} of the values are {limit:.6g} or less, but {right_share} should be."
     if math.isinf(count) and len(a) == len(b):
         place = int(np.argmax(np.abs(np.sort(a) - np.sort(b))))
         found, wanted = apart(float(np.sort(a)[place]), float(np.sort(b)[place]))
         if found != wanted:
-            yield f"The values are slightly off: one that should be {wanted} is {found}."
-
-
-def _with(limit: float, found: float, wanted: float) -> tuple[str, float, str]:
-    a, b = _percents(found, wanted)
-    return a, limit, b
+            yield f"The values are slightly wrong: a value that should be {wanted} is {found}."

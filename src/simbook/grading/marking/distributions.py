@@ -1,13 +1,15 @@
-"""Do two samples of a task's cells follow one distribution? The false-alarm rate is proven.
+"""Tests whether the student's sample of a task's cells has the same distribution as the key's.
 
-If they do, swapping the two within a trial changes nothing, so for any feature h the difference
-d = h(theirs) - h(ours) is symmetric about 0, and independent from trial to trial. Hoeffding's
-inequality then gives P(|sum d| > z sqrt(sum d²)) <= 2 exp(-z²/2), for any shape. The features
-are chosen from a third sample, and the rate is shared among them all.
+The chance of failing a right answer has a proven bound. If the distributions are the same, swapping
+the two samples within a trial changes nothing. So for any feature h, the difference d = h(student)
+- h(key) is symmetric about 0, and independent from trial to trial. Hoeffding's inequality then
+gives P(|sum d| > z sqrt(sum d²)) <= 2 exp(-z²/2), whatever the distribution is. The features are
+chosen from a third sample, the pilot, and the allowed chance of a false alarm is divided among
+them.
 """
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,17 +19,26 @@ from simbook.values.boxed import Array
 _TAILS = np.array([0, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.035])
 _LEVELS = np.unique([*_TAILS, *np.linspace(0.05, 0.95, 37), *(1 - _TAILS)])
 _MOST_PAIRS = 400_000
-_FAMILIES = 12  # more than `difference` makes
+_FAMILIES = 12  # an upper bound on the groups of tests that `difference` runs
 
 
 class Difference(NamedTuple):
-    kind: str  # "whole", "cell", "pair", "reads" or "given"
+    """How two samples differ. `place` and `other` are indexes of cells, and `kind` is one of:
+
+    - "whole": the values differ when all the cells are taken together.
+    - "cell": the cell at `place` has the wrong distribution.
+    - "pair": the cells at `place` and `other` are not related as in the key.
+    - "reads": the cell at `place` depends wrongly on the cell `other` among those that it reads.
+    - "given": the values differ once the effect of the cells that they read is removed.
+    """
+
+    kind: Literal["whole", "cell", "pair", "reads", "given"]
     place: int = 0
     other: int = 0
 
 
 def _excess(sums: Array, squares: Array, false_alarm: float) -> Array:
-    """Above 1 where a feature is past its limit."""
+    """Return each feature's test statistic divided by its limit, so above 1 is significant."""
     limit = math.sqrt(2 * math.log(2 * max(1, sums.size) / false_alarm))
     return np.abs(sums) / np.sqrt(np.maximum(squares, 0) + 1e-6) / limit
 
@@ -37,7 +48,7 @@ def _excess_of(differences: Array, false_alarm: float) -> Array:
 
 
 def as_numbers(data: Array) -> Array:
-    """Text and errors become numbers that no number is near, one for each distinct value."""
+    """Replace text and errors with huge numbers, a different one for each distinct value."""
     odd = np.isnan(data)
     return (
         np.where(odd, (1 + boxed.kinds(data) * 2.0**24 + boxed.keys(data)) * 1e290, data)
@@ -47,7 +58,11 @@ def as_numbers(data: Array) -> Array:
 
 
 class _Scale:
-    """Bins from a pilot sample. A value that the pilot repeats, such as a floor, has its own."""
+    """Sorts values into bins whose edges are quantiles of a pilot sample.
+
+    Each quantile also gets a narrow bin of its own, which catches a value that occurs often, such
+    as a minimum of 0.
+    """
 
     def __init__(self, pilot: Array) -> None:
         marks = np.unique(
@@ -69,7 +84,7 @@ class _Scale:
         return self._ranks[bins]
 
     def counts(self, bins: Array) -> Array:
-        """With the axes (bin, trial)."""
+        """Count the cells that fall into each bin. The result has the axes (bin, trial)."""
         trials = bins.shape[1]
         flat = np.bincount(
             (bins * trials + np.arange(trials)).ravel(), minlength=self.size * trials
@@ -78,6 +93,7 @@ class _Scale:
 
 
 def ranked(data: Array) -> Array:
+    """Replace values with their approximate ranks, shifted so that each cell averages 0."""
     scale = _Scale(data := as_numbers(data))
     ranks = scale.ranks(scale.bins(data))
     return ranks - ranks.mean(axis=1, keepdims=True)
@@ -86,13 +102,18 @@ def ranked(data: Array) -> Array:
 def difference(
     theirs: Array, ours: Array, pilot: Array, reads: Array, false_alarm: float
 ) -> Difference | None:
-    """All have the axes (cell, trial). `reads` is what all three were calculated from."""
+    """Return how the student's sample differs significantly from the key's, or None.
+
+    `pilot` is a second sample from the key. `reads` holds the values of the cells from which all
+    three samples were calculated. Every array has the axes (cell, trial).
+    """
     theirs, ours, pilot = map(as_numbers, (theirs, ours, pilot))
     share = false_alarm / _FAMILIES
     found = _compare(theirs, ours, _Scale(pilot), reads, share)
     if found or not len(reads):
         return found
-    # Taking the pilot away removes what was read, which may dwarf the task's own draws.
+    # The cells that the task reads may vary so much that they hide its own randomness.
+    # Subtracting the pilot sample removes their effect.
     theirs, ours = theirs - pilot, ours - pilot
     either = np.where(
         np.arange(ours.shape[1]) % 2, np.minimum(theirs, ours), np.maximum(theirs, ours)
@@ -119,6 +140,7 @@ def _compare(
 
 
 def _pairs(a: Array, b: Array, share: float) -> Difference | None:
+    """Look for two cells whose correlation differs between two samples of ranks."""
     if len(a) == 1:
         return None
     if len(a) ** 2 <= _MOST_PAIRS:
@@ -136,6 +158,7 @@ def _pairs(a: Array, b: Array, share: float) -> Difference | None:
 
 
 def _with_reads(gaps: Array, reads: Array, share: float) -> Difference | None:
+    """Look for a cell whose correlation with a cell that it reads differs from the key's."""
     varying = np.flatnonzero((boxed.bits(reads) != boxed.bits(reads[:, :1])).any(axis=1))
     if not len(varying):
         return None
@@ -148,9 +171,11 @@ def _with_reads(gaps: Array, reads: Array, share: float) -> Difference | None:
 def dependence(
     first: tuple[Array, Array], second: tuple[Array, Array], false_alarm: float
 ) -> int | None:
-    """A cell of the first that moves with the same cell of the second. Each has two samples.
+    """Return the index of a cell in `first` that is not independent of its partner in `second`.
 
-    If none does, the two samples of the first can be swapped in any trial.
+    Each argument holds two samples, made with different seeds. The test relies on the fact that, if
+    the cells are independent, the two samples in `first` can be swapped in any trial. Returns None
+    if no dependence is found.
     """
     features = []
     for samples in (first, second):

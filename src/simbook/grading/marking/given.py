@@ -1,7 +1,9 @@
-"""Given cells that a student has changed, which can make an answer right, or spoil it."""
+"""Finds the cells that the handout supplied and the student changed.
+
+Such a change can make an unusual answer right, or make the usual answer wrong.
+"""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,14 +15,17 @@ from simbook.grading.keys.tasks import Task, Tolerance
 from simbook.grading.keys.trials import Setting
 from simbook.grading.marking.comparing import comparable, differing
 from simbook.grading.marking.sheet import Sheet
-from simbook.grading.marks import UNMARKED, TaskMark, in_doubt
+from simbook.grading.marks import MarkKind, TaskMark, in_doubt, with_outcome
 from simbook.xlsx.model import Kind
 
 _GLANCE = Setting(0, 16)
 
 
 def changed_cells(sheet: Sheet) -> frozenset[Cell]:
-    """As the key's cells. Inputs may be changed freely, and random cells frozen."""
+    """Return the supplied cells that the student changed, by their addresses in the key.
+
+    Changing an input does not count, and nor does replacing a random cell with its value.
+    """
     key, model, places = sheet.key, sheet.model, sheet.places
     typed = (key.typed.keys() & places.keys()) - {*key.varied}
     changed = {
@@ -30,7 +35,7 @@ def changed_cells(sheet: Sheet) -> frozenset[Cell]:
         or not agree(key.typed[cell], model.constants.get(places[cell]))
     }
     cells = _comparable_formulas(sheet)
-    with suppress(CalculationError, LimitError):  # their own mark says so, if it matters
+    with suppress(CalculationError, LimitError):  # an affected task reports the error itself
         if cells:
             theirs, ours = (
                 sheet.run(sheet.theirs(cells), _GLANCE, sheet.matched),
@@ -42,33 +47,43 @@ def changed_cells(sheet: Sheet) -> frozenset[Cell]:
 
 
 def _comparable_formulas(sheet: Sheet) -> tuple[Cell, ...]:
-    """A data table or a spill is always calculated, so it may pass on a fault from a task."""
+    """Return the key's supplied formula cells that can fairly be compared with the student's.
+
+    Cells that depend on a data table or a spilled array are left out. Those are always
+    recalculated, so they may differ only because a task is wrong. Random cells that the student
+    replaced with values are left out too.
+    """
     key, program, places = sheet.key, sheet.program, sheet.places
     live = program.cells_where(lambda shape: shape.kind in (Kind.DATA_TABLE, Kind.SPILL))
-    passed_over = set(program.cells(program.downstream(live[program.anchor_of])))
-    passed_over.update(c for c in sheet.placed(key.program.random) if c in sheet.model.constants)
+    skipped = set(program.cells(program.downstream(live[program.anchor_of])))
+    skipped.update(c for c in sheet.placed(key.program.random) if c in sheet.model.constants)
     given = key.program.cells(key.used & key.relevant & key.program.calculated & ~key.is_task)
-    return tuple(cell for cell in given if cell in places and places[cell] not in passed_over)
+    return tuple(cell for cell in given if cell in places and places[cell] not in skipped)
 
 
 def read_by(sheet: Sheet, task: Task, changed: frozenset[Cell]) -> list[Cell]:
-    """The changed cells that the student's answer reads."""
+    """Return the cells among `changed` that the student's answer to a task reads."""
     reads = frontier(sheet.program, sheet.theirs(task.cells), sheet.matched)[0]
     return sorted(changed.intersection(sheet.origins[cell] for cell in reads))
 
 
 def reconciled(sheet: Sheet, read: list[Cell], restored: TaskMark, as_left: TaskMark) -> TaskMark:
-    """One mark from two: with the given cells put back, and with them as the student left them."""
+    """Combine the two marks of a task that reads supplied cells which the student changed.
+
+    `restored` is the mark with the key's values put back in those cells, and `as_left` is the mark
+    with the student's changes. `read` lists the changed cells that the task reads.
+    """
     typed = sheet.key.typed
     rewritten = [c for c in read if c not in typed or sheet.places[c] in sheet.model.formulas]
     if as_left.status == "pass":
         return as_left
-    if restored.status == "pass" and not rewritten:  # a number that was changed to try it out
+    if restored.status == "pass" and not rewritten:  # the student only tried out other numbers
         return restored
     place = sheet.places[(rewritten or read)[0]]
-    reason = f"it reads given cells that have been changed, such as {place}"
+    reason = f"the answer uses cells that came with the handout and were changed, such as {place}"
     key = sheet.key
     if (key.program.random & ~key.raw_uniforms)[key.program.ids(read)].any():
-        # Only a plain uniform can be lined up with a draw that the student makes in another way.
-        return replace(restored, status="review", message=f"{UNMARKED}{reason}.")
+        # The student changed a random cell that is more than =RAND() in the key. Its values cannot
+        # be matched with the key's trial by trial, so the second mark proves nothing.
+        return with_outcome(restored, MarkKind.NOT_MARKED, f"{reason}.")
     return as_left if restored.status == "fail" and rewritten == read else in_doubt(as_left, reason)

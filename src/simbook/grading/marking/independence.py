@@ -1,4 +1,4 @@
-"""Cells that share a random number in a submission, and have none in common in the key."""
+"""Finds cells that are independent in the key, but share a random number in a submission."""
 
 from collections.abc import Iterator, Mapping
 
@@ -19,9 +19,11 @@ _MOST_PAIRS = 1000
 def dependent_pair(
     sheet: Sheet, task: Task, unsound: Array, false_alarm: float
 ) -> tuple[Cell, Cell] | None:
-    """A cell of the task, and one that it moves with. Sharing alone is no fault: see Box-Muller.
+    """Return a cell of the task and another cell that wrongly depends on the same random number.
 
-    `unsound` are cells of the key whose answers are wrong, and so prove nothing.
+    Cells can share a random number and still be independent, as in the Box-Muller method, so the
+    dependence is confirmed by a statistical test. `unsound` marks the key's cells whose answers are
+    already known to be wrong, and those are ignored. Returns None if there is no such pair.
     """
     pairs = dict(_sharing(sheet, task, unsound))
     if not pairs:
@@ -40,6 +42,7 @@ def dependent_pair(
 
 
 def _sharing(sheet: Sheet, task: Task, unsound: Array) -> Iterator[tuple[Cell, Cell]]:
+    """Yield each cell of the task with a cell that shares its random number, unlike in the key."""
     key, program = sheet.key, sheet.program
     own = mask_of(key.program, task.cells)
     ours = Sources(key.program, key.relevant & ~key.raw_uniforms)
@@ -68,7 +71,10 @@ def _first_known(users: Mapping[int, Cell], sources: list[int]) -> Cell | None:
 
 
 def _are_independent(sheet: Sheet, task: Task, ours: Sources) -> bool:
-    """Whether, in the key, each of its cells has a draw of its own and reads none of the others."""
+    """Return whether, in the key, each cell of a task has one random number of its own.
+
+    The result is False if any cell of the task depends on another of its cells.
+    """
     program = sheet.key.program
     ids, graph = program.ids(task.cells), program.graph
     sources = ours.only[ids]

@@ -1,4 +1,4 @@
-"""The numbers that are typed into an answer, or into the helper cells that it reads."""
+"""Finds the numbers that are typed into an answer, or into the helper cells that it reads."""
 
 import math
 import re
@@ -30,7 +30,10 @@ _EXACT = {
 
 
 def typed_numbers(program: Program, cells: Sequence[Cell], given: Array) -> set[float]:
-    """Without their signs."""
+    """Return the absolute values of the numbers typed into `cells` and the cells that they read.
+
+    The search stops at the cells that the mask `given` marks.
+    """
     model, typed = program.model, set[float]()
     between = program.cells(frontier(program, cells, given)[1])
     for text in {model.formulas[cell].text for cell in between if cell in model.formulas}:
@@ -39,7 +42,7 @@ def typed_numbers(program: Program, cells: Sequence[Cell], given: Array) -> set[
 
 
 def _numbers_in(formula: str) -> Iterator[float]:
-    """Those inside a criterion, such as "<60", too."""
+    """Yield the numbers in a formula, including those inside text such as the criterion "<60"."""
     tokens = tokenize(formula)
     kept = (t.text if t.kind in ("number", "text") or t.text == "%" else " " for t in tokens)
     for digits, exponent, percent in _NUMBER.findall("".join(kept)):
@@ -47,7 +50,11 @@ def _numbers_in(formula: str) -> Iterator[float]:
 
 
 def rounded_constant(sheet: Sheet, task: Task, found: Comparison) -> float | None:
-    """One such as 1.96 or 3.1416, that only one answer has, if the two hardly differ."""
+    """Return a rounded constant, such as 1.96, that may explain why an answer differs slightly.
+
+    The constant must be typed in only one of the student's answer and the key's, and the two
+    answers must agree to within 0.1%. Otherwise the result is None.
+    """
     theirs, ours = (x[:, found.setting.kinds < EXTREME] for x in found.values)
     sizes = np.abs(ours[np.isfinite(ours)])
     near = Tolerance(_NEAR * float(np.quantile(sizes, 0.9))) if len(sizes) else Tolerance()
@@ -62,7 +69,11 @@ def rounded_constant(sheet: Sheet, task: Task, found: Comparison) -> float | Non
 
 
 def is_right_unrounded(sheet: Sheet, task: Task, found: Comparison) -> bool:
-    """Whether the two answers agree once π, e and the normal quantiles are written in full."""
+    """Return whether the answer agrees with the key's once well-known constants are unrounded.
+
+    In both answers, rounded forms of π, 2π, e and the common normal quantiles are replaced with
+    their full values.
+    """
     key, setting, cells = sheet.key, found.setting, sheet.theirs(task.cells)
     reads = key.values(tuple(key.reads(task)), setting)
     program = Program(_unrounded(key.model, task.cells))

@@ -1,4 +1,7 @@
-"""Which task closes a circular reference. It is emptied, so that the rest can be marked."""
+"""Finds which task causes each circular reference in a submission.
+
+The marker empties that task, so that the other tasks can still be calculated and marked.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,6 +15,8 @@ from simbook.values.boxed import Array
 
 
 class Loop(NamedTuple):
+    """A task in a circular reference. `is_to_blame` says that the task is certainly the cause."""
+
     task: Task
     cell: Cell
     reason: str
@@ -19,6 +24,11 @@ class Loop(NamedTuple):
 
 
 def loops_in(sheet: Sheet, tasks: Sequence[Task]) -> Iterator[Loop]:
+    """Yield the tasks that cause circular references.
+
+    The cause is a task that reads a cell of the circle which it does not depend on in the key. If
+    there is no such task, every task in the circle is yielded.
+    """
     program, key = sheet.program, sheet.key.program
     numbers = sorted(program.failures.keys() & set(program.graph.on_loops().tolist()))
     ids = {task: program.ids(sheet.theirs(task.cells)) for task in tasks if numbers}
@@ -42,7 +52,11 @@ def loops_in(sheet: Sheet, tasks: Sequence[Task]) -> Iterator[Loop]:
 
 
 def _read(sheet: Sheet, ids: Array) -> Array:
-    """The matched cells that some cells are sure to read. A branch on a loop might read any."""
+    """Return a mask of the cells, among those matched to the key's, that the cells `ids` read.
+
+    The search follows references through helper cells, and stops at each matched cell. It uses only
+    the links between cells, since a formula in a circular reference cannot be calculated.
+    """
     graph, size = sheet.program.graph, sheet.program.size
     stops = np.zeros(graph.size, bool)
     stops[:size] = sheet.matched

@@ -1,8 +1,9 @@
-"""Do two formulas of one uniform have one distribution? This needs no chance.
+"""Checks, without sampling, whether two formulas of one random number have the same distribution.
 
-Both are calculated on a fine, even grid of uniforms, and the values are sorted. If each formula
-only rises or only falls, the two lists must be equal. Each turn that one makes may move its values
-one place along the list. So must a student's own fine grid, such as RANDBETWEEN(1,1000)/1000.
+Both formulas are calculated on a fine, even grid of numbers between 0 and 1, and the results are
+sorted. If each formula only rises or only falls, the two sorted lists must be equal. Each change of
+direction may shift a formula's values by a place in the list, so some slack is allowed for that.
+Slack is also allowed if the student uses a fine grid too, such as RANDBETWEEN(1,1000)/1000.
 """
 
 from collections.abc import Iterator
@@ -33,7 +34,11 @@ _MOST_READS = 400
 
 
 class Gap(NamedTuple):
-    """A cell, the trial whose values it was given, and what both answers then give."""
+    """A cell whose distribution is wrong, with the student's values on the grid and the key's.
+
+    `place` is the index of the cell in its task. `trial` is the trial that supplied the values of
+    the other cells that it reads.
+    """
 
     place: int
     trial: int
@@ -42,7 +47,10 @@ class Gap(NamedTuple):
 
 
 def first_gap(cut: Cut, found: Comparison) -> Gap | None:
-    """Among the cells that differed from the key's on the same uniforms."""
+    """Return the first cell of a task whose distribution differs from the key's, or None.
+
+    Only cells that already differed in the trial-by-trial comparison `found` are tried.
+    """
     sheet, key, setting = cut.sheet, cut.sheet.key, found.setting
     for place, trials in _suspects(cut, found):
         cell, theirs = cut.task.cells[place], cut.cells[place]
@@ -70,14 +78,18 @@ def first_gap(cut: Cut, found: Comparison) -> Gap | None:
 
 
 def _suspects(cut: Cut, found: Comparison) -> Iterator[tuple[int, Array]]:
-    """The first wrong cell with each formula, and for each scenario a trial or two."""
+    """Yield the index of each wrong cell that is worth checking, with the trials to check it in.
+
+    The cells are the first with each distinct formula, and the second and last wrong cells. The
+    trials include at least one for each set of inputs.
+    """
     sheet, key = cut.sheet, cut.sheet.key
     theirs = sheet.program.shape_of[sheet.program.ids(cut.cells)]
     ours = key.program.shape_of[key.program.ids(cut.task.cells)]
     places = np.flatnonzero(found.wrong.any(axis=1) & cut.has_one_draw())
     firsts = np.unique([theirs[places], ours[places]], axis=1, return_index=True)[1]
     scenarios, is_usual = key.scenario_of(found.setting), found.setting.kinds < EXTREME
-    # A reference that slides is right at first, so the last cell is tried too.
+    # A reference that lacks its $ is right in the first cell, so later cells are tried too.
     for place in dict.fromkeys(
         [*places[np.sort(firsts)[:_MOST_FORMULAS]], *places[1:2], *places[-1:]]
     ):
@@ -89,13 +101,14 @@ def _suspects(cut: Cut, found: Comparison) -> Iterator[tuple[int, Array]]:
 
 
 def _turns(values: Array) -> int:
-    """Where it stops rising or falling. A jump back counts as two."""
+    """Count how often a sequence changes between rising and falling. A jump back counts twice."""
     steps = np.diff(values)
     signs = np.sign(steps[np.abs(steps) > 1e-12 * np.abs(values[1:])])
     return int((signs[1:] != signs[:-1]).sum())
 
 
 def _differ(found: Array, wanted: Array, cut: Cut, comparison: Comparison) -> bool:
+    """Return whether two formulas' sorted values on the grid differ by more than is allowed."""
     a, b = as_numbers(found), as_numbers(wanted)
     turns, distinct = _turns(a) + _turns(b), len(np.unique(a))
     if turns > _MOST_TURNS:
@@ -108,7 +121,7 @@ def _differ(found: Array, wanted: Array, cut: Cut, comparison: Comparison) -> bo
     order, places = np.argsort(b), np.arange(len(b))
     x, y = found[np.argsort(a)], wanted[order]
     below, above = (b[order][np.clip(places + k, 0, len(b) - 1)] for k in (-slack, slack))
-    # The ends of the list have no neighbours beyond them to be held to.
+    # A value near either end of the list has no neighbour on that side to be compared with.
     is_near = ((np.sort(a) >= below) | (places < slack)) & (
         (np.sort(a) <= above) | (places[::-1] < slack)
     )
@@ -122,5 +135,5 @@ def _differ(found: Array, wanted: Array, cut: Cut, comparison: Comparison) -> bo
 
 
 def _is_even(values: Array) -> bool:
-    """Whether the far tails are cut off, as they are by a grid finer than ours."""
+    """Return whether the values level off at both ends, as they do if the student uses a grid."""
     return bool(values[0] == values[1] and values[-1] == values[-2])

@@ -1,4 +1,4 @@
-"""A submission, made ready to be calculated on the key's inputs, draws and values."""
+"""Prepares a submission to be calculated with the key's inputs, random numbers and values."""
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
@@ -22,13 +22,22 @@ MOST_VALUES = 4_000_000
 
 
 class Sheet:
+    """A student's whole workbook, with its cells matched to the key's.
+
+    `places` maps each cell of the key to the student's cell, and `origins` maps back. `matched` is
+    a mask of the student's cells that have a match, and `uniforms` marks the random ones among them
+    that are just =RAND() in the key. Throughout marking, "theirs" means the student's and "ours"
+    means the key's.
+    """
+
     def __init__(self, key: Key, model: Model, placement: Placement) -> None:
         self.key, self.model, self.places = key, model, placement.places
         self.origins = {place: cell for cell, place in self.places.items()}
         model = self._with_spills_as_long(model)
         arrays = {c for f in model.formulas.values() if f.extent for c in f.extent.cells()}
         self.filled = {*model.constants, *model.formulas, *arrays}
-        # Their inputs are put back to the key's, and each matched cell gets a place.
+        # Reset the student's inputs to the key's values. Add the matched cells that are empty as
+        # blanks, so that the program knows them and values can be supplied for them.
         reset = {
             place: value
             for cell, value in key.typed.items()
@@ -46,6 +55,7 @@ class Sheet:
         self.uniforms = self.mask(self.placed(self.key.raw_uniforms)) & self.program.random
 
     def with_model(self, model: Model) -> "Sheet":
+        """Return a copy that calculates another model, with the same matching of cells."""
         other = copy(self)
         Sheet._use(other, model)
         return other
@@ -54,7 +64,11 @@ class Sheet:
         self._use(self.program.model.with_values(dict.fromkeys(cells)))
 
     def _with_spills_as_long(self, model: Model) -> Model:
-        """A spill is stored at the size that it last had, which may be less than the key's."""
+        """Return the model with each spilled array enlarged to the key's size, if there is room.
+
+        A file stores a spilled array at the size that it had when it was saved, which may be
+        smaller.
+        """
         grown, places = {}, self.places
         for cell, formula in self.key.model.formulas.items():
             theirs = formula.extent and model.formulas.get(places.get(cell, cell))
@@ -72,15 +86,16 @@ class Sheet:
         return mask_of(self.program, cells)
 
     def theirs(self, cells: Iterable[Cell]) -> list[Cell]:
+        """Return the student's cells that match some cells of the key, skipping any not found."""
         return [self.places[cell] for cell in cells if cell in self.places]
 
     def placed(self, ours: Array) -> list[Cell]:
-        """The student's cells for a mask of the key's."""
+        """Return the student's cells that match the key's cells in the mask `ours`."""
         cells = self.key.program.index.cells
         return self.theirs(cells[number] for number in np.flatnonzero(ours).tolist())
 
     def setting_for(self, task: Task) -> Setting:
-        """As many trials as its size allows."""
+        """Choose the trials for checking a task. A larger task gets fewer, to save memory."""
         reads = frontier(self.program, self.theirs(task.cells), self.matched)[0]
         size = len(task.cells) + max(len(reads), len(self.key.reads(task)))
         return Setting(MIXED, int(np.clip(MOST_VALUES // 8 // size // 64 * 64, 64, 2048)))
@@ -93,7 +108,11 @@ class Sheet:
         draws: Draws | None = None,
         change: Callable[[Probe], Probe] = lambda values: values,
     ) -> Probe:
-        """Some of the student's cells, with the key's values in the given ones, and its draws."""
+        """Calculate some of the student's cells, with the key's values in the cells marked `given`.
+
+        The key's random numbers are used unless `draws` supplies others. `change` may alter the
+        key's values before they are used.
+        """
         reads = frontier(self.program, cells, given)[0]
         values = change(self.key.values(tuple(self.origins[cell] for cell in reads), setting))
         draws = draws or setting.draws(self.origins)

@@ -1,7 +1,13 @@
-"""Saying what is wrong in a student's words, with a small case and without the formula."""
+"""Writes the feedback on a wrong answer, for a student who is new to simulation.
+
+Feedback names the first wrong cell and gives a small example. It never reveals the key's formula.
+In this module, `place` is the index of a cell among the cells of its task. A function that returns
+a hint returns either "" or a sentence with a space in front.
+"""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,54 +23,85 @@ from simbook.grading.marking.descriptions import apart, described, short
 from simbook.grading.marking.distributions import Difference
 from simbook.grading.marking.quantiles import Gap
 from simbook.grading.marking.sheet import Sheet
+from simbook.grading.marks import MarkKind
 from simbook.values import boxed
 
-Symptom = tuple[Cell, str]
-
-NOT_FILLED = "This task has not been filled in."
 _MOST_SHOWN = 6
 _UNITS = (7, 10, 12, 24, 52, 60, 100, 365, 1000, 1440, 3600, 86_400, 1e6)
-_EARLIER = "The cells before this one are right. "
+
+
+class Symptom(NamedTuple):
+    """A fault in an answer: the student's cell that shows it, and the feedback on that cell."""
+
+    cell: Cell
+    text: str
+    kind: MarkKind = MarkKind.WRONG
 
 
 def empty(cells: Sequence[Cell], blank: Sequence[Cell]) -> Symptom:
+    """Describe a task whose `cells` include the empty cells `blank`."""
     if len(blank) == len(cells):
-        return blank[0], NOT_FILLED
-    how_many = f"{len(blank):,} of the {len(cells):,} cells {'are' if blank[1:] else 'is'}"
-    return blank[0], f"{how_many} empty, starting here. Fill them all."
+        return Symptom(blank[0], "This task has not been filled in.", MarkKind.NOT_FILLED_IN)
+    if len(blank) == 1:
+        text = f"This cell is empty. Fill in all {len(cells):,} cells of the task."
+    else:
+        text = (
+            f"{len(blank):,} of the {len(cells):,} cells are empty, starting with this one. "
+            "Fill in every cell of the task."
+        )
+    return Symptom(blank[0], text)
 
 
 def unchanging(cells: Sequence[Cell], has_formula: bool) -> Symptom:
+    """Describe cells that should be random but have the same value in every trial."""
     if has_formula:
-        text = "This never changes when you press F9, but it should. Does it use the random cells?"
+        text = (
+            "This cell should change when you recalculate with F9, but it never does. "
+            "Does its formula use RAND or a cell that holds a random value?"
+        )
     elif len(cells) == 1:
-        text = "This value never changes: was it typed or pasted? It should be a formula."
+        text = "This value never changes. Was it typed or pasted? The cell should hold a formula."
     else:
-        text = f"These {len(cells):,} values never change: were they pasted? "
-        text += "They should be formulas."
-    return cells[0], text
+        text = (
+            f"{len(cells):,} values never change, starting with this one. "
+            "Were they typed or pasted? The cells should hold formulas."
+        )
+    return Symptom(cells[0], text)
+
+
+def unknown_name(cell: Cell) -> Symptom:
+    text = "This cell shows the error #NAME?. Check the spelling of each function and name in it."
+    return Symptom(cell, text)
 
 
 def loop(sheet: Sheet, task: Task, cell: Cell, reason: str) -> Symptom:
+    """Describe a cell that is in a circular reference. `reason` lists the cells of the circle."""
     place = sheet.theirs(task.cells).index(cell)
-    return cell, f"This depends on its own value, in a {reason}.{_anchors(sheet, task, place)}"
+    text = f"This cell depends on its own value, so it cannot be calculated: {reason}."
+    return Symptom(cell, text + _anchors(sheet, task, place))
 
 
 def shared_draw(cell: Cell, other: Cell) -> Symptom:
-    return cell, (
-        f"This moves with {_near(other, cell)}, since they share a random number. "
-        "Each should have a random number of its own."
+    text = (
+        f"This cell and {_near(other, cell)} should be independent, but they share a random "
+        "number. Give each cell a random number of its own."
     )
+    return Symptom(cell, text)
 
 
 def logicals(found: Comparison, total: Cell) -> Symptom:
+    """Describe a task that gives TRUE for 1, or 1 for TRUE, and so spoils the cell `total`."""
     cell, kinds = found.theirs.cells[0], ["TRUE and FALSE", "1 and 0"]
     has, wants = kinds if boxed.is_kind(found.theirs.data, boxed.LOGICAL).any() else kinds[::-1]
-    return cell, f"This gives {has} in place of {wants}, which makes {_near(total, cell)} wrong."
+    text = f"This task gives {has} instead of {wants}, which makes {_near(total, cell)} wrong."
+    return Symptom(cell, text)
 
 
 def mismatch(sheet: Sheet, task: Task, found: Comparison) -> Symptom:
-    """Of values that differ on the same draws."""
+    """Describe an answer that differs from the key's when both use the same random numbers.
+
+    The example comes from the most ordinary kind of trial in which the two differ.
+    """
     kinds = found.setting.kinds
     kind = next(k for k in (AS_GIVEN, VARIED, EXTREME, BOTH) if found.wrong[:, kinds == k].any())
     if kind == VARIED and found.wrong[:, kinds == EXTREME].any():
@@ -73,33 +110,35 @@ def mismatch(sheet: Sheet, task: Task, found: Comparison) -> Symptom:
     place = int(np.argmax(wrong.any(axis=1)))
     trial, cell = int(wrong[place].argmax()), found.theirs.cells[place]
     values = found.theirs.at(place, trial), found.ours.at(place, trial)
-    given = _case(sheet, task, found, place, trial)
-    case = "{}, this gives {} but should give {}.".format(given, *apart(*values))
+    opening = _example(sheet, task, found, place, trial).opening
+    case = "{}, this cell gives {} but should give {}.".format(opening, *apart(*values))
     if kind == VARIED or (kind == BOTH and _unread_inputs(sheet, task)):
-        return cell, _when_inputs_change(sheet, task, cell, case + _typed(sheet, cell))
+        return _when_inputs_change(sheet, task, cell, case + _typed(sheet, cell))
     hint = _convention(found) or _typed(sheet, cell) or _anchors(sheet, task, place)
     hint = hint or _left_out(sheet, task, place) or _unused(sheet, task, cell)
     if kind != AS_GIVEN:
-        return cell, f"This is usually right. {case}{hint or ' Does it cover every case?'}"
+        hint = hint or " Does your formula cover every case?"
+        text = f"This cell is usually right, but it goes wrong in rare cases. {case}{hint}"
+        return Symptom(cell, text)
     if not hint and math.isclose(*(x[place, trial] for x in found.values), rel_tol=0.01):
-        hint = " That is close, but not the same."
-    return cell, _EARLIER * bool(place and not found.wrong[:place].any()) + case + hint
+        hint = " The two values are close, but not close enough."
+    return Symptom(cell, _earlier_cells(found, place) + case + hint)
 
 
 def no_draw(cell: Cell) -> Symptom:
-    return cell, "This has no random number of its own, but it should have."
+    return Symptom(cell, "This cell should use a random number of its own, but it does not.")
 
 
 def wrong_quantiles(sheet: Sheet, task: Task, found: Comparison, gap: Gap) -> Symptom:
-    """Of a cell with one draw."""
+    """Describe a cell that uses one random number and has the wrong distribution."""
     cell, place = gap.theirs.cells[0], gap.place
-    given = _case(sheet, task, found, place, gap.trial, has_uniforms=False)
+    example = _example(sheet, task, found, place, gap.trial, has_uniforms=False)
     text = described(gap.theirs, gap.ours, is_exact=True)
-    case = f"{given}: {text[0].lower()}{text[1:]}" if "=" in given else text
+    case = f"{example.opening}: {text}" if example.shows_values else text
     if sheet.key.scenario_of(found.setting)[gap.trial]:
-        return cell, _when_inputs_change(sheet, task, cell, case)
+        return _when_inputs_change(sheet, task, cell, case)
     hint = _convention(found) or _anchors(sheet, task, place) or _unused(sheet, task, cell)
-    return cell, _EARLIER * bool(place and not found.wrong[:place].any()) + case + hint
+    return Symptom(cell, _earlier_cells(found, place) + case + hint)
 
 
 def wrong_distribution(
@@ -110,47 +149,63 @@ def wrong_distribution(
     reads: Sequence[Cell],
     found: Difference,
 ) -> Symptom:
+    """Describe an answer whose distribution a statistical test found to differ from the key's.
+
+    `samples` are the student's values and the key's. `scenario` is the number of the set of inputs
+    that was used, where 0 means the original inputs.
+    """
     cells = samples[0].cells
     cell = cells[found.place]
     if found.kind == "pair":
         text = (
             f"This cell and {cells[found.other].a1} are not related as they should be. "
-            "Does each get a random number of its own?"
+            "Does each cell get a random number of its own?"
         )
     elif found.kind == "given":
-        text = "The values look right by themselves, but not beside the cells they come from."
+        text = (
+            "The values have the right distribution overall, but they are not related in the "
+            "right way to the cells that they are calculated from."
+        )
     elif found.kind == "reads":
-        text = f"This does not depend on {reads[found.other]} in the way that it should."
+        text = f"This cell does not depend on {reads[found.other]} in the way that it should."
     else:
         rows = slice(found.place, found.place + 1) if found.kind == "cell" else slice(None)
         theirs, ours = (Probe(cells[rows], x.data[rows], x.texts) for x in samples)
         text = described(theirs, ours, is_exact=False) + _anchors(sheet, task, found.place)
     if not scenario:
-        return cell, text
+        return Symptom(cell, text)
     changes = sheet.key.scenarios[scenario]
     given = [
         f"{_label(sheet, c, cell)} = {short(changes[c])}"
         for c in _inputs_of(sheet, task)
         if c in changes
     ]
-    case = (
-        f"With {', '.join(given)}: {text[0].lower()}{text[1:]}"
-        if 0 < len(given) <= _MOST_SHOWN
-        else text
-    )
-    return cell, _when_inputs_change(sheet, task, cell, case)
+    case = f"With {', '.join(given)}: {text}" if 0 < len(given) <= _MOST_SHOWN else text
+    return _when_inputs_change(sheet, task, cell, case)
+
+
+def _earlier_cells(found: Comparison, place: int) -> str:
+    if place and not found.wrong[:place].any():
+        return "The cells before this one are right. "
+    return ""
 
 
 def _near(cell: Cell, home: Cell) -> str:
+    """Return the address of a cell, with its sheet only if `home` is on another sheet."""
     return cell.a1 if cell.sheet == home.sheet else str(cell)
 
 
 def _label(sheet: Sheet, cell: Cell, home: Cell) -> str:
-    """Of a cell of the key: its own name, or else its address in the submission."""
+    """Return the defined name of a cell of the key, or else its address in the submission."""
     return sheet.key.cell_names.get(cell) or _near(sheet.places.get(cell, cell), home)
 
 
-def _case(
+class _Example(NamedTuple):
+    opening: str  # the start of a sentence, such as "With A1 = 2, B1 = 0.5"
+    shows_values: bool
+
+
+def _example(
     sheet: Sheet,
     task: Task,
     found: Comparison,
@@ -158,8 +213,12 @@ def _case(
     trial: int,
     *,
     has_uniforms: bool = True,
-) -> str:
-    """What one cell was calculated from in one trial, if that is little enough to show."""
+) -> _Example:
+    """Start a sentence that lists the values from which one cell was calculated in one trial.
+
+    If there are too many values to show, only the most useful are listed, or none. With
+    `has_uniforms` false, cells that hold only =RAND() are left out.
+    """
     key, cell, home = sheet.key, task.cells[place], found.theirs.cells[place]
     reads = frontier(key.program, [cell], key.relevant)[0]
     changes = key.scenarios[key.scenario_of(found.setting)[trial]]
@@ -188,15 +247,12 @@ def _case(
     pairs = [
         f"{_label(sheet, c, home)} = {short(values.at(k, trial))}" for k, c in enumerate(shown)
     ]
+    if not pairs:
+        opening = "In one recalculation" if drawn or changes else "With the original inputs"
+        return _Example(opening, shows_values=False)
     is_whole = set(drawn) | set(changed) <= set(shown)
-    opening = "With " if is_whole else "In a trial with "
-    return (
-        opening + ", ".join(pairs)
-        if pairs
-        else "In one trial"
-        if drawn or changes
-        else "As the sheet stands"
-    )
+    opening = "With " if is_whole else "In one recalculation with "
+    return _Example(opening + ", ".join(pairs), shows_values=True)
 
 
 def _distinct(cells: Sequence[Cell]) -> tuple[Cell, ...]:
@@ -204,7 +260,7 @@ def _distinct(cells: Sequence[Cell]) -> tuple[Cell, ...]:
 
 
 def _inputs_of(sheet: Sheet, task: Task) -> list[Cell]:
-    """Those that the key's task reads, other than through another task."""
+    """Return the inputs that a task reads in the key, except those read through another task."""
     key = sheet.key
     inputs = mask_of(key.program, key.varied)
     reads = frontier(key.program, task.cells, key.is_task | inputs)[0]
@@ -212,6 +268,7 @@ def _inputs_of(sheet: Sheet, task: Task) -> list[Cell]:
 
 
 def _unread_inputs(sheet: Sheet, task: Task) -> list[Cell]:
+    """Return the inputs that the key's answer to a task reads and the student's does not."""
     program, key = sheet.program, sheet.key
     given = sheet.mask(sheet.placed(key.is_task))
     used = frontier(program, sheet.theirs(task.cells), given)[1]
@@ -225,20 +282,23 @@ def _names_of_unread(sheet: Sheet, task: Task, cell: Cell) -> list[str]:
 
 
 def _unused(sheet: Sheet, task: Task, cell: Cell) -> str:
+    """Return a hint that names the one or two inputs that the student's formula does not use."""
     names = _names_of_unread(sheet, task, cell)
-    return f" It does not use {' or '.join(names)}." if 0 < len(names) < 3 else ""
+    return f" Your formula does not use {' or '.join(names)}." if 0 < len(names) < 3 else ""
 
 
-def _when_inputs_change(sheet: Sheet, task: Task, cell: Cell, case: str) -> str:
+def _when_inputs_change(sheet: Sheet, task: Task, cell: Cell, case: str) -> Symptom:
+    """Describe an answer that is wrong only for other inputs. `case` gives an example."""
     names = _names_of_unread(sheet, task, cell)
-    start = "This is right for the inputs as they are, but not when"
+    start = "This cell is right for the original inputs, but not when"
     if not names:
-        return f"{start} they change. {case} Is each input used in the right way?"
-    advice = "Is a value typed in where a cell should be used, or a cell left out?"
-    return f"{start} {' or '.join(names[:3])} changes. {case} {advice}"
+        return Symptom(cell, f"{start} they change. {case} Is each input used in the right way?")
+    advice = "Have you typed in a number instead of referring to its cell, or left an input out?"
+    return Symptom(cell, f"{start} {' or '.join(names[:3])} changes. {case} {advice}")
 
 
 def _convention(found: Comparison) -> str:
+    """Return a hint if the answer seems to use other units, or other labels, than the key."""
     if factor := found.factor:
         size = max(factor, 1 / factor)
         advice = ": check the units." if any(np.isclose(size, _UNITS)) else "."
@@ -247,16 +307,18 @@ def _convention(found: Comparison) -> str:
                 f" Every value is {size:.4g} times too {'large' if factor > 1 else 'small'}{advice}"
             )
     if found.is_recoded and any(boxed.is_kind(x, boxed.TEXT).any() for x in found.values):
-        return " The cases are told apart rightly, but they should be written in another form."
+        return " Your formula tells the cases apart correctly, but shows the wrong label for them."
     return ""
 
 
 def _typed(sheet: Sheet, cell: Cell) -> str:
-    return " It holds a typed or pasted value." * (cell in sheet.model.constants)
+    if cell in sheet.model.constants:
+        return " The cell holds a typed or pasted value instead of a formula."
+    return ""
 
 
 def _left_out(sheet: Sheet, task: Task, place: int) -> str:
-    """Only if the answer reads most of the cells that the key's does."""
+    """Return a hint if the answer reads most of the cells that the key's reads, but not all."""
     program, key, cell = sheet.program, sheet.key, sheet.places[task.cells[place]]
     wanted = sheet.theirs(frontier(key.program, [task.cells[place]], key.relevant)[0])
     read = set(frontier(program, [cell], sheet.matched)[0])
@@ -266,11 +328,15 @@ def _left_out(sheet: Sheet, task: Task, place: int) -> str:
     if 4 * len(missed) > len(wanted) or len(wanted) < 5:
         return ""
     more = f" and {len(missed) - 1:,} more" if missed[1:] else ""
-    return f" It leaves out {_near(missed[0], cell)}{more}: does it cover every row?"
+    return f" Your formula leaves out {_near(missed[0], cell)}{more}. Does it cover every row?"
 
 
 def _anchors(sheet: Sheet, task: Task, place: int) -> str:
-    """Only if a reference moves as the formula is filled and the key's does not, or the reverse."""
+    """Return a hint about $ signs if a reference was copied differently from the key's.
+
+    Either the student's reference moves from cell to cell and the key's stays still, or the other
+    way round.
+    """
     key, model, cells = sheet.key, sheet.model, sheet.theirs(task.cells)
     try:
         tree = model.tree(cells[place])
@@ -290,5 +356,5 @@ def _anchors(sheet: Sheet, task: Task, place: int) -> str:
         has_slid = was <= here and not all(map(b.holds, was))
         if has_slid or (a == b and not was <= here):
             moved = "moved" if has_slid else "did not move"
-            return f" The reference to {a.a1} {moved} as the formula was filled: check its $ signs."
+            return f" The reference to {a.a1} {moved} as the formula was copied: check its $ signs."
     return ""

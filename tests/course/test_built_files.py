@@ -151,7 +151,7 @@ def test_formulas_agrees_with_libreoffice(libreoffice, name, seed):
     assert check.status == "pass", check
 
 
-@pytest.mark.parametrize("name", slow_except(NAMES, *HEADLINE))
+@pytest.mark.parametrize("name", slow_except(NAMES, "SpinWheel", "SimBinomial", "ArrivalProcess"))
 def test_both_engines_agree_in_every_cell(name):
     book = simbook.load(built(name))
     first, second = (

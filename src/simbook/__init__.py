@@ -1,7 +1,8 @@
 """Build, seed, simulate and verify spreadsheet simulation models.
 
-Start from `load`, `build`, `verify`, `handout` and `grade`, which docs/reference/python.md describes.
-docs/background/architecture.md is the guide to the packages below this one.
+Use `load` to read a workbook and simulate it, `build` and `verify` for the course's workbooks, and
+`handout` and `grade` for homework. docs/reference/python.md is the reference for all of them, and
+docs/background/architecture.md is the guide to the source.
 """
 
 import importlib
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from simbook.verification.checks import verify
     from simbook.verification.results import Check, Verdict
 
-# Imported when first used, so that `simbook --help` and pytest start at once.
+# These are imported when they are first used, so that `simbook --help` and pytest start at once.
 _LAZY = {
     "api.book": ("Book", "load"),
     "api.classroom": ("autograder", "grade", "handout"),

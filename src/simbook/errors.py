@@ -6,7 +6,19 @@ from os import PathLike
 
 
 class SimbookError(Exception):
-    """The root of the tree: input that cannot be used. The command exits 2 on it."""
+    """The base class of simbook's errors. The command prints one and exits with status 2.
+
+    Args:
+        reason: What went wrong, in words for a person. Programs should test the error's class.
+        file: The file that the error is about, if there is one.
+        cell: The cell or range that the error is about, if there is one.
+
+    Attributes:
+        reason: What went wrong, without the file and the cell.
+        file: The file's path as text, or None.
+        cell: An address such as "Sheet1!A1", or None.
+        sheet: The name of that cell's sheet, or None.
+    """
 
     def __init__(
         self, reason: str, file: str | PathLike[str] | None = None, cell: object = None
@@ -18,6 +30,7 @@ class SimbookError(Exception):
 
     @property
     def sheet(self) -> str | None:
+        """The name of the sheet that holds `cell`, or None if the error is about no cell."""
         return self.cell.rpartition("!")[0] if self.cell else None
 
     def __str__(self) -> str:
@@ -29,7 +42,7 @@ class FileError(SimbookError):
 
 
 class LimitError(SimbookError):
-    """A workbook is past one of the stated limits."""
+    """A workbook, a file or a run is larger than one of the limits that simbook sets."""
 
 
 class InputError(SimbookError):
@@ -41,7 +54,10 @@ class UnknownKeyError(InputError, KeyError):
 
 
 class CalculationError(SimbookError):
-    """A cell cannot be calculated. An Excel error such as #N/A is a value, not this."""
+    """simbook cannot calculate a cell, for example because it calls an add-in's function.
+
+    An Excel error such as #N/A does not raise this. It is a value, called `ExcelError`.
+    """
 
 
 class CircularReferenceError(CalculationError):
@@ -49,11 +65,11 @@ class CircularReferenceError(CalculationError):
 
 
 class LayoutError(SimbookError):
-    """An exercise describes a workbook that Excel would reject."""
+    """An exercise's definition is faulty, or describes a workbook that Excel would reject."""
 
 
 class LibreOfficeError(SimbookError):
-    """LibreOffice is missing, or did not finish."""
+    """LibreOffice is needed but is not installed, or it did not finish its work."""
 
 
 def nearest_word(typed: str, known: Iterable[str]) -> str | None:
@@ -64,7 +80,11 @@ def nearest_word(typed: str, known: Iterable[str]) -> str | None:
 
 
 def suggestion(typed: str, known: Iterable[str]) -> str:
-    """The end of a message about a misspelt word: the nearest known one, or else the choices."""
+    """Return the ending for a message about a misspelt word.
+
+    The ending suggests the nearest known word. If none is close, it lists the known words, unless
+    there are too many.
+    """
     spellings = {word.casefold(): word for word in known}
     if nearest := nearest_word(typed, spellings.values()):
         return f"; did you mean {nearest}?"

@@ -1,6 +1,6 @@
-"""The public classes and functions that reach into many rooms. `simbook` exports them.
+"""The public classes and functions that use many rooms. The `simbook` package exports them.
 
-- `book`: `load` and `Book`.
-- `results`: `Calculation`, `Simulation` and `Sweep`, which can save themselves.
-- `classroom`: `handout` and `grade`.
+- `book` has `load` and `Book`.
+- `results` has what a `Book` returns: `Calculation`, `Simulation`, `Sweep` and `Sensitivity`.
+- `classroom` has `handout`, `grade` and `autograder`.
 """

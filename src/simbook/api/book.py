@@ -1,4 +1,4 @@
-"""A workbook that has been read, ready to be recalculated or simulated."""
+"""`load`, and the `Book` that it returns, which recalculates and simulates a workbook."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -14,18 +14,38 @@ from simbook.simulation.runner import simulate, sweep
 
 
 def load(path: StrPath) -> "Book":
-    """Read a workbook. Nothing in it is run, and the file is not kept open."""
+    """Read a workbook, so that it can be recalculated or simulated.
+
+    No macro is run and no link is followed. The file is not kept open.
+
+    Args:
+        path: The workbook's file. LibreOffice is needed for an .xls or .ods file.
+
+    Returns:
+        A `Book`.
+
+    Raises:
+        FileError: The file is missing, cannot be read or converted, or is not a workbook.
+        LimitError: The workbook is past one of the size limits.
+    """
     return Book(Workbook.open(path))
 
 
 class Book:
-    """Made by `load`. Its methods leave it and its file unchanged."""
+    """A workbook that has been read. Get one from `load`.
+
+    No method changes the `Book` or its file.
+
+    Attributes:
+        path: The file that was read.
+    """
 
     def __init__(self, workbook: Workbook) -> None:
         self._workbook = workbook
 
     @property
     def path(self) -> Path:
+        """The file that was read."""
         return self._workbook.path
 
     def __repr__(self) -> str:
@@ -42,12 +62,26 @@ class Book:
         sampling: str = "plain",
         trials: int | None = None,
     ) -> Calculation:
-        """Calculate every cell for one trial.
+        """Calculate every cell for one trial, as one press of F9 does.
 
-        `uniforms` feeds the random calls of a range in reading order: a list feeds the first of
-        them, and one number feeds them all. `inputs` types values into cells. `engine` is
-        "formulas" or "numpy"; by default `formulas`, unless the workbook is beyond it. To replay a
-        trial of "lhs" or "sobol" `sampling`, give that and the run's number of `trials`.
+        Args:
+            seed: The seed that fixes every random number.
+            trial: Which trial of that seed to calculate, counting from 0. It has the same random
+                numbers as the trial with that number in `simulate`.
+            uniforms: Your own numbers from 0 to 1 to use as random numbers, by reference. A list
+                goes to the range's random calls in reading order, and one number goes to all.
+            inputs: Values to put into cells first, by reference. A range takes a list.
+            engine: "formulas" or "numpy". The default is "formulas", unless that engine cannot
+                calculate the workbook or would be slow.
+            sampling: "lhs" or "sobol" replays a trial of a run that used that sampling.
+            trials: How many trials that run had. It is needed only for "lhs" and "sobol".
+
+        Returns:
+            A `Calculation`. A cell that cannot be calculated raises an error only when it is read.
+
+        Raises:
+            InputError: A reference, a value or an option cannot be used.
+            LimitError: The workbook is past one of the size limits.
         """
         calculated = self._workbook.recalculate(
             seed=seed,
@@ -73,12 +107,34 @@ class Book:
         engine: str | None = None,
         sampling: str = "plain",
     ) -> Simulation:
-        """Run trials 0, 1, 2, ... of some cells (by default, the workbook's outputs).
+        """Run many trials of the workbook, and summarise some of its cells.
 
-        With `precision`, such as 0.05 or "1%", it runs until every 95% interval is that close to
-        its mean, and `trials` is the most it may take. It calls `progress(done, total)`.
-        `engine` is "numpy" or "kernels"; by default kernels, if the run repays compiling them.
-        `sampling` is "plain", "lhs" (Latin hypercube) or "sobol".
+        Args:
+            cells: The outputs: one reference or a list of them. A reference is a defined name, an
+                address such as "Sheet1!B7", a range or a caption. By default simbook uses the cells
+                that look like the workbook's results.
+            trials: How many trials to run. The default is 10,000.
+            seed: The seed that fixes every random number.
+            inputs: Values to put into cells first, by reference. A range takes a list.
+            precision: Keep running until each output's 95% interval reaches no further than this
+                from its mean. It is a number such as 0.05, or a share of the mean such as "1%".
+                `trials` is then the most that may be run, and its default is 10 million.
+            jobs: How many processes to use. The results are the same for any number.
+            progress: A function that is called now and then with the number of trials done and the
+                number in all.
+            engine: "numpy", or "kernels" for compiled code. By default the formulas are compiled if
+                the run is long enough to gain by it.
+            sampling: "plain" for independent trials, or "lhs" (Latin hypercube) or "sobol" for
+                draws that are spread evenly over the trials.
+
+        Returns:
+            A `Simulation`, which maps each reference to an `Output`. Read its `notes` for warnings.
+
+        Raises:
+            InputError: A reference, a value or an option cannot be used, or no `cells` were given
+                and nothing in the workbook is random.
+            CalculationError: An output depends on a cell that simbook cannot calculate.
+            LimitError: The run would store too many results, or the workbook is past a limit.
         """
         options = Options(trials, seed, precision, jobs, progress, engine, sampling)
         return Simulation.of(simulate(self._workbook, cells, inputs or {}, options))
@@ -98,7 +154,36 @@ class Book:
         engine: str | None = None,
         sampling: str = "plain",
     ) -> Sweep:
-        """Simulate with each of some values in one input cell, on the same draws."""
+        """Simulate once for each of several values of one input, on the same random numbers.
+
+        Args:
+            ref: The input to change, by defined name, address or caption. It may be a range.
+            values: The values to try. For a range, each is a list with a value for each cell.
+            cells: The outputs: one reference or a list of them. A reference is a defined name, an
+                address such as "Sheet1!B7", a range or a caption. By default simbook uses the cells
+                that look like the workbook's results.
+            trials: How many trials to run for each value. The default is 10,000.
+            seed: The seed that fixes every random number.
+            inputs: Values to put into cells first, by reference. A range takes a list.
+            precision: Keep running until each output's 95% interval reaches no further than this
+                from its mean. It is a number such as 0.05, or a share of the mean such as "1%".
+                `trials` is then the most that may be run, and its default is 10 million.
+            jobs: How many processes to use. The results are the same for any number.
+            progress: A function that is called now and then with the number of trials done and the
+                number in all.
+            engine: "numpy", or "kernels" for compiled code. By default the formulas are compiled if
+                the run is long enough to gain by it.
+            sampling: "plain" for independent trials, or "lhs" (Latin hypercube) or "sobol" for
+                draws that are spread evenly over the trials.
+
+        Returns:
+            A `Sweep`, which holds a `Simulation` for each value.
+
+        Raises:
+            InputError: A reference, a value or an option cannot be used, or `values` is empty.
+            CalculationError: An output depends on a cell that simbook cannot calculate.
+            LimitError: The run would store too many results, or the workbook is past a limit.
+        """
         options = Options(trials, seed, precision, jobs, progress, engine, sampling)
         found = sweep(self._workbook, ref, values, cells, inputs or {}, options)
         return Sweep(found.input, found.values, [*map(Simulation.of, found.runs)])
@@ -115,9 +200,34 @@ class Book:
         engine: str | None = None,
         sampling: str = "plain",
     ) -> Sensitivity:
-        """Find which groups of draws and which inputs drive some cells.
+        """Find out which random cells and which inputs have the most effect on some outputs.
 
-        The trials are run once more for each group, and twice more for each input.
+        The trials are run once as they are, and once more for each group of random cells, with new
+        random numbers in that group alone. They are also run with each input 10% lower and higher.
+
+        Args:
+            cells: The outputs: one reference or a list of them. A reference is a defined name, an
+                address such as "Sheet1!B7", a range or a caption. By default simbook uses the cells
+                that look like the workbook's results.
+            trials: How many trials to run each time. The default is 10,000.
+            seed: The seed that fixes every random number.
+            inputs: Values to put into cells first, by reference. A range takes a list.
+            jobs: How many processes to use. The results are the same for any number.
+            progress: A function that is called now and then with the number of trials done and the
+                number in all.
+            engine: "numpy", or "kernels" for compiled code. By default the formulas are compiled if
+                the run is long enough to gain by it.
+            sampling: "plain" for independent trials, or "lhs" (Latin hypercube) or "sobol" for
+                draws that are spread evenly over the trials.
+
+        Returns:
+            A `Sensitivity`, which lists the effects on each output.
+
+        Raises:
+            InputError: A reference, a value or an option cannot be used, or there are fewer than
+                20 trials or more than 50 outputs.
+            CalculationError: An output depends on a cell that simbook cannot calculate.
+            LimitError: The run would store too many results, or the workbook is past a limit.
         """
         options = Options(trials, seed, None, jobs, progress, engine, sampling)
         return Sensitivity.of(sensitivity(self._workbook, cells, inputs or {}, options))

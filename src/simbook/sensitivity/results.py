@@ -1,4 +1,4 @@
-"""What a sensitivity analysis gives."""
+"""The results of a sensitivity analysis."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
@@ -11,7 +11,16 @@ from simbook.values.formats.display import NumberFormat
 
 @dataclass(frozen=True)
 class DrawEffect:
-    """Sobol's total index of a group of draws: the share of the variance that involves it."""
+    """The effect of one group of random cells on an output.
+
+    Attributes:
+        cells: The group's range.
+        label: The group's caption, or None if it has none.
+        total: The share of the output's variance that involves this group, from 0 to 1. This is
+            Sobol's total index. Groups that act together both count that part, so the shares can
+            add up to more than 1.
+        ci95: The limits of a 95% confidence interval for that share.
+    """
 
     cells: str
     label: str | None
@@ -21,7 +30,21 @@ class DrawEffect:
 
 @dataclass(frozen=True)
 class InputEffect:
-    """The output's mean with an input at `low` and at `high`. `ci95` is of their difference."""
+    """The effect on an output's mean of moving one input down and up, usually by 10%.
+
+    Attributes:
+        cell: The input's address.
+        label: The input's caption, or None if it has none.
+        value: The input's own value.
+        low: The lower value that was tried.
+        high: The higher value that was tried.
+        mean_low: The output's mean at the lower value, or None if there was none.
+        mean_high: The output's mean at the higher value, or None if there was none.
+        change: `mean_high` minus `mean_low`.
+        ci95: The limits of a 95% confidence interval for that change. It is None if the two runs
+            did not give numbers in the same trials.
+        number_format: The input's number format, which reports use.
+    """
 
     cell: str
     label: str | None
@@ -35,13 +58,21 @@ class InputEffect:
 
     @property
     def change(self) -> float | None:
+        """The mean at the higher value minus the mean at the lower, or None if one is missing."""
         low, high = self.mean_low, self.mean_high
         return None if low is None or high is None else high - low
 
 
 @dataclass(frozen=True)
 class Drivers:
-    """Of one output, each list with the largest effect first."""
+    """The random cells and the inputs that affect one output.
+
+    Attributes:
+        output: The `Output` of the run in which nothing was changed.
+        label: The output's caption, or None if it has none.
+        draws: A `DrawEffect` for each group of random cells, with the largest effect first.
+        inputs: An `InputEffect` for each input, with the largest effect first.
+    """
 
     output: Output
     draws: list[DrawEffect]
@@ -49,9 +80,15 @@ class Drivers:
 
     @property
     def label(self) -> str | None:
+        """The output's caption, or None if it has none."""
         return self.output.label
 
     def summary(self) -> dict[str, Any]:
+        """Collect the effects in a form that can be written as JSON.
+
+        Returns:
+            A dict with the fields that `simbook sensitivity --json` prints for an output.
+        """
         found = {name: getattr(self.output, name) for name in ("cell", "label", "mean", "sd")}
         return found | {"draws": [*map(_plain, self.draws)], "inputs": [*map(_plain, self.inputs)]}
 
@@ -61,7 +98,7 @@ def _plain(effect: DrawEffect | InputEffect) -> dict[str, Any]:
 
 
 class SensitivityResult(Mapping[str, Drivers]):
-    """By the outputs' names. `run` is the simulation with nothing changed."""
+    """The drivers of each output, by name. `simbook.Sensitivity` describes the fields."""
 
     def __init__(self, run: SimulationResult, drivers: dict[str, Drivers]) -> None:
         self.run, self._drivers = run, drivers

@@ -1,7 +1,8 @@
-"""Means and probabilities with their intervals. A trial that gave no number is NaN.
+"""Estimating means and probabilities, with their intervals.
 
-`replicates` are the bounds of blocks of trials that are independent of one another, though the
-trials within one are not. None stands for plain trials.
+A trial that gave no number is NaN. With Latin hypercube or Sobol sampling, the trials come in
+blocks, called replicates, that are independent of one another although the trials within a block
+are not. The argument `replicates` then lists where each block starts. It is None for plain trials.
 """
 
 import math
@@ -17,7 +18,13 @@ Z = 1.959963984540054
 
 
 class Estimate(NamedTuple):
-    """A mean or a probability, with its standard error and 95% interval."""
+    """An estimated mean or probability, with a measure of its error.
+
+    Attributes:
+        mean: The estimate. For a probability, it is the share of the trials.
+        se: The standard error of the estimate.
+        ci95: The lower and upper limits of its 95% confidence interval.
+    """
 
     mean: float
     se: float
@@ -25,7 +32,10 @@ class Estimate(NamedTuple):
 
 
 def scale_of(numbers: Array) -> float:
-    """Dividing by this power of two is exact, and keeps the squares of huge values finite."""
+    """Return a power of two near the largest of the numbers.
+
+    Dividing by it loses no digit, and keeps the squares of huge values from overflowing.
+    """
     return 2.0 ** (math.frexp(max(-float(numbers.min()), float(numbers.max())))[1] - 1)
 
 
@@ -43,7 +53,10 @@ def mean_and_sd(numbers: Array) -> tuple[float, float]:
 def mean_of(
     values: Array, replicates: Array | None = None, known: tuple[int, float, float] | None = None
 ) -> Estimate | None:
-    """With Student's interval. `known` is the count, mean and SD, if the caller has them."""
+    """Estimate the mean with Student's t interval, or return None if under two values are numbers.
+
+    A caller that already has the count, the mean and the SD can pass them as `known`.
+    """
     if known is None:
         numbers = values[~np.isnan(values)]
         known = (len(numbers), *mean_and_sd(numbers)) if len(numbers) else (0, 0.0, 0.0)
@@ -60,7 +73,10 @@ def mean_of(
 def _between(
     values: Array, replicates: Array, mean: float, plain: float
 ) -> tuple[float, int] | None:
-    """The standard error from how the replicates differ, and how many of them have numbers."""
+    """Return the mean's standard error from the spread of the replicates, and their number.
+
+    Only replicates that hold a number count. It returns None if there are fewer than two.
+    """
     is_number = ~np.isnan(values)
     numbers, starts = values[is_number], replicates[:-1]
     count, scale = int(np.logical_or.reduceat(is_number, starts).sum()), scale_of(numbers)
@@ -73,21 +89,29 @@ def _between(
 
 
 def _allowance(ordered: Array, replicates: int) -> float:
-    """Replicates may agree by luck: none crossed a step, or went far into the longer tail.
+    """Return an extra amount of error, for the chance that the replicates agree only by luck.
 
-    The factors keep the intervals near 95% on such outputs; see benchmarks/sampling.py.
+    That happens when no replicate crosses a jump in the output, or reaches far into its longer
+    tail. The two factors keep the intervals near 95% on such outputs; see benchmarks/sampling.py.
     """
     lower, upper = ordered[replicates - 1] - ordered[0], ordered[-1] - ordered[-replicates]
     return float(max(1.5 * np.diff(ordered).max(), 1.25 * abs(upper - lower)))
 
 
 def between_limits(values: Array, above: float, below: float) -> Array:
-    """Strictly, and to 15 digits as a formula compares: 3 × 1.1 is not above 3.3."""
+    """Say of each value whether it lies strictly between the limits.
+
+    Values are compared to 15 digits, as a formula compares them, so 3 × 1.1 is not above 3.3.
+    """
     return (values > shown_as(float(above))[1]) & (values < shown_as(float(below))[0])
 
 
 def share_of(hits: Array, replicates: Array | None = None) -> Estimate | None:
-    """With Wilson's interval, for as many plain trials as these are worth."""
+    """Estimate a probability from trials that are 1 or 0, or return None if there are none.
+
+    The interval is Wilson's. For replicates, it uses the number of independent trials that would
+    give the same standard error.
+    """
     count = float((~np.isnan(hits)).sum())
     if not count:
         return None

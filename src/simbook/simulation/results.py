@@ -1,4 +1,4 @@
-"""What a simulation gives."""
+"""The results of a simulation and of a sweep."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,7 +21,14 @@ _GENERAL = NumberFormat()
 
 @dataclass(frozen=True)
 class Problem:
-    """Trials in which an output was an error, text or blank."""
+    """The trials in which an output gave one particular error, text or blank.
+
+    Attributes:
+        value: What the output gave, such as #DIV/0!.
+        cell: The cell where the error arose. For text or a blank, it is the output's own cell.
+        trials: How many trials gave this value.
+        first_trial: The number of the first of those trials.
+    """
 
     value: str
     cell: str  # where an error arose; otherwise the output's own cell
@@ -30,7 +37,7 @@ class Problem:
 
 
 class Output:
-    """One cell over all trials. The statistics leave out those that gave no number."""
+    """The statistics of one cell over all trials. `simbook.Output` describes the fields."""
 
     def __init__(
         self,
@@ -45,7 +52,7 @@ class Output:
     ) -> None:
         self.cell, self.values, self.is_random = cell, values, is_random
         self.label, self.number_format = label, number_format
-        self.replicates = replicates  # their bounds, if the trials are not independent
+        self.replicates = replicates  # None unless the trials come in dependent blocks
         self.problems = list(problems)
         self.errors = sum(problem.trials for problem in problems)
         self._numbers = values[~np.isnan(values)] if self.errors else values
@@ -53,7 +60,7 @@ class Output:
         mean, sd = mean_and_sd(self._numbers) if has_numbers else (0.0, 0.0)
         estimate = mean_of(values, replicates, (len(self._numbers), mean, sd))
         self.mean: float | None = mean if has_numbers else None
-        self.is_random |= sd > 0  # through a spill that grew
+        self.is_random |= sd > 0  # the plan misses draws that arrive by a growing array
         self.sd: float | None = sd if estimate else None
         self.se: float | None = estimate.se if estimate else None
         self.ci95: tuple[float, float] | None = estimate.ci95 if estimate else None
@@ -67,7 +74,7 @@ class Output:
 
     @property
     def worth(self) -> float | None:
-        """How many plain trials would give the mean this standard error."""
+        """The number of independent trials that would give an equally precise mean."""
         if self.replicates is None:
             return float(len(self._numbers))
         return float(round((self.sd / self.se) ** 2)) if self.sd and self.se else None
@@ -82,16 +89,43 @@ class Output:
         return Percentiles.of(self._numbers) if len(self._numbers) else None
 
     def probability(self, *, above: float = -math.inf, below: float = math.inf) -> Estimate | None:
-        """Of lying strictly between the limits, with Wilson's interval."""
+        """Estimate the probability that the output is above `above` and below `below`.
+
+        Values are compared to 15 significant digits, as a formula compares them.
+
+        Args:
+            above: The lower limit. A value that equals it does not count.
+            below: The upper limit. A value that equals it does not count.
+
+        Returns:
+            An `Estimate` with Wilson's interval, or None if no trial gave a number.
+        """
         hits = between_limits(self.values, above, below)
         return share_of(np.where(np.isnan(self.values), np.nan, hits), self.replicates)
 
     def histogram(self, most_bins: int = 20) -> tuple[Array, Array]:
-        """Counts and round edges. Whole numbers fall in the middle of their bins."""
+        """Count the trials in bins that have round edges.
+
+        If all the values are whole numbers, the edges lie halfway between whole numbers.
+
+        Args:
+            most_bins: The largest number of bins to use.
+
+        Returns:
+            An array of the counts, and an array of the edges, which is one longer.
+
+        Raises:
+            ValueError: No trial gave a number.
+        """
         edges = round_edges(self._numbers, most_bins)
         return np.histogram(self._numbers, edges)[0], edges
 
     def summary(self) -> dict[str, Any]:
+        """Collect the statistics in a form that can be written as JSON.
+
+        Returns:
+            A dict with the fields that `simbook simulate --json` prints for an output.
+        """
         names = "mean sd se ci95 min max percentiles errors min_trial max_trial cell label"
         found = {name: getattr(self, name) for name in names.split()}
         found["percentiles"] = self.percentiles and dict(self.percentiles)
@@ -100,12 +134,13 @@ class Output:
 
 
 def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10, 20, ... or their tenths that is so large."""
+    """Return the smallest of ..., 0.1, 0.2, 0.5, 1, 2, 5, 10, ... that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(k * power for k in (1, 2, 5, 10) if k * power >= least)
 
 
 def round_edges(numbers: Array, most_bins: int) -> Array:
+    """Return round, evenly spaced edges for at most `most_bins` bins that cover the numbers."""
     low, high = float(numbers.min()), float(numbers.max())
     is_whole = bool((np.floor(numbers) == numbers).all())
     least = max(high / (most_bins - 1) - low / (most_bins - 1), 1e-9 * abs(high), is_whole, 1e-300)
@@ -116,11 +151,14 @@ def round_edges(numbers: Array, most_bins: int) -> Array:
 
 
 class Shown(NamedTuple):
-    """The outputs that a reader is shown. Any others are there for programs."""
+    """The names of the outputs that a summary shows. Other outputs are kept only for programs.
+
+    A summary gives the full statistics of those in `in_full`, and one line to each in `listed`.
+    """
 
     in_full: list[str]
     listed: list[str]
-    why: str = ""  # a note on how they were chosen
+    why: str = ""  # the note that says how the outputs were chosen
 
     @property
     def all(self) -> list[str]:
@@ -128,7 +166,7 @@ class Shown(NamedTuple):
 
 
 class SimulationResult(Mapping[str, Output]):
-    """The outputs, under the names that they were asked for by."""
+    """The outputs of a simulation, by name. `simbook.Simulation` describes the fields."""
 
     def __init__(
         self,
@@ -178,19 +216,38 @@ def output_called(ref: object, outputs: Mapping[str, _Found], path: Path) -> _Fo
     if found or (len(labelled) == 1 and ref):
         return found[0] if found else outputs[labelled[0]]
     if labelled and ref:
-        raise UnknownKeyError(f"{ref!r} is the caption of {' and '.join(labelled)}; name one", path)
+        raise UnknownKeyError(
+            f"{ref!r} is the caption of {' and '.join(labelled)}; use one of those names", path
+        )
     raise UnknownKeyError(f"{ref} was not simulated{suggestion(ref, outputs)}", path)
 
 
 @dataclass(frozen=True)
 class SweepResult:
-    """One simulation for each value of an input, all on the same draws."""
+    """A simulation for each value of one input. `simbook.Sweep` describes the fields."""
 
     input: str
     values: list[Any]  # for a sweep over a range, each is a tuple with a value for each cell
     runs: Sequence[SimulationResult]
 
     def difference(self, ref: str, point: int, base: int = 0) -> Estimate | None:
-        """The change in an output's mean between two of the values, from the paired trials."""
+        """Estimate how much an output's mean changes between two values of the input.
+
+        Both runs used the same random numbers, so the interval comes from the differences between
+        paired trials. It is usually much narrower than either run's own interval.
+
+        Args:
+            ref: The output, by its reference or caption.
+            point: The position in `values` of the value to change to, counting from 0.
+            base: The position in `values` of the value to change from.
+
+        Returns:
+            An `Estimate` of the mean at `point` minus the mean at `base`. It is None if fewer than
+            two trials gave a number at both.
+
+        Raises:
+            InputError: The output was not simulated.
+            IndexError: A position is past the end of `values`.
+        """
         after, before = self.runs[point][ref], self.runs[base][ref]
         return mean_of(after.values - before.values, after.replicates)

@@ -66,6 +66,7 @@ def test_jobs_change_no_number(either_way, tmp_path):
     assert len(clocks) == 1
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_guard(tmp_path):
     script = f"""
 import simbook, simbook.processes
@@ -82,6 +83,7 @@ print(runs["true_mean"].mean, simbook.grade({str(KEY)!r}, {str(KEY)!r})[0].score
     assert (result.stdout.split(), result.stderr) == ([b"once", b"22.5", b"5.0"], b"")
 
 
+@pytest.mark.slow
 def test_a_narrow_console_gets_no_traceback(tmp_path):
     path = write(tmp_path / "x.xlsx", {"A1": "=RAND()"}, {"ค่า": "S!$A$1"})
     command = [sys.executable, "-m", "simbook", "simulate", path, "-n", "100"]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from simbook.errors import (
     CalculationError,
+    CircularReferenceError,
     FileError,
     InputError,
     LayoutError,
@@ -50,6 +51,7 @@ __all__ = [
     "Calculation",
     "CalculationError",
     "Check",
+    "CircularReferenceError",
     "Description",
     "Estimate",
     "ExcelError",

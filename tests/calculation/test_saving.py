@@ -16,6 +16,7 @@ from helpers import (
     data_table,
     edited,
     parts_of,
+    slow,
     spill,
     workbook_bytes,
     write,
@@ -153,7 +154,9 @@ def test_a_table_follows_a_total_that_is_typed_over(with_table, tmp_path):
     assert (only.totalsRowFunction, only.totalsRowLabel) == (None, "none")
 
 
-@pytest.mark.parametrize("name", ["SpinWheel", "SimBinomial", "ArrivalProcess", "CoffeeShop"])
+@pytest.mark.parametrize(
+    "name", ["SpinWheel", slow("SimBinomial"), "ArrivalProcess", slow("CoffeeShop")]
+)
 def test_stock_formulas_agrees_on_a_frozen_copy(tmp_path, name):
     import formulas
 

@@ -38,6 +38,7 @@ def results(root, files):
 
 @on_linux
 @pytest.mark.skipif(not os.environ.get("CI"), reason="setup.sh downloads packages; set CI=true")
+@pytest.mark.slow
 def test_it_writes_results_whatever_was_handed_in(tmp_path):
     root = unpacked(tmp_path)
     subprocess.run(["bash", "source/setup.sh"], cwd=root, check=True)

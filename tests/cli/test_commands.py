@@ -141,7 +141,7 @@ def test_text_cannot_steer_the_terminal(cli, tmp_path):
         (["simulate", SHOP, "--sweep", "arrival_rate=4,05"], "decimal comma"),
         (["simulate", WHEEL, "--sweep", "A6:A9=.1,.2,.3,.4"], "single cell, but A6:A9 has 4 cells"),
         (["simulate", WHEEL, "--sweep", "payouts=1,2,3,4;4,3,2,1"], "use Book.sweep in Python"),
-        (["grade", WHEEL, WHEEL], "is no key"),
+        (["grade", WHEEL, WHEEL], "is not a key"),
     ],
 )
 def test_bad_input(cli, tmp_path, words, message):

@@ -3,6 +3,8 @@
 import os
 import random
 
+import pytest
+
 import simbook
 from simbook.functions.families import FUNCTIONS
 
@@ -57,6 +59,7 @@ def survives(formula, as_spill):
     return True
 
 
+@pytest.mark.slow
 def test_every_function_on_odd_arguments():
     rng, outcomes = random.Random(0), []
     for function in dict.fromkeys(f for name, f in FUNCTIONS.items() if name[0].isupper()):

@@ -7,7 +7,7 @@ from simbook.formula.address import parse_area
 from simbook.formula.rewrite import with_prefixes
 from simbook.grading.marking.attempts import marks_for
 
-from helpers import Spill, array, edited, key_for, same_figures, saved, workbook_from
+from helpers import Spill, array, edited, key_for, same_figures, saved, slow, workbook_from
 
 GAP, ARRIVAL, SPEND, ADMITTED = "till_gap", "till_arrival", "till_spend", "till_admitted"
 SERVICE, START, LEAVES, WAIT = "queue_service", "queue_start", "queue_departure", "queue_wait"
@@ -68,8 +68,8 @@ RIGHT = [
     ("SpinWheel", {"spins_x": "=LOOKUP(1-D{r},$B$6:$B$9,$C$6:$C$9)"}),
     ("SpinWheel", {"true_variance": "=SUMPRODUCT(A6:A9,C6:C9,C6:C9)-C17^2"}),
     ("ArrivalProcess", {"customers_gap": "=max_gap-RAND()*(max_gap-min_gap)"}),
-    ("OfficeHour", {"students_gap": "=-LN(1-G{r})/arrival_rate"}),
-    ("GibbsSampler", {"sweeps_y": f"=correlation*I{{r}}+conditional_sd*{BOX_MULLER}"}),
+    slow("OfficeHour", {"students_gap": "=-LN(1-G{r})/arrival_rate"}),
+    slow("GibbsSampler", {"sweeps_y": f"=correlation*I{{r}}+conditional_sd*{BOX_MULLER}"}),
     ("RandomDigits", {"live_digit": "=RANDBETWEEN(0,9)"}),
 ]
 
@@ -142,8 +142,8 @@ WRONG = [
         {"prices": "={left}+NORM.INV(RAND(),step_mean,step_sd^2)"},
         "standard deviation",
     ),
-    ("OfficeHour", {"students_gap": "=-LN(K{r})/arrival_rate"}, "share a random number"),
-    ("GibbsSampler", {"sweeps_y": "=NORM.INV(J{r},0,1)"}, "average about 0, but"),
+    slow("OfficeHour", {"students_gap": "=-LN(K{r})/arrival_rate"}, "share a random number"),
+    slow("GibbsSampler", {"sweeps_y": "=NORM.INV(J{r},0,1)"}, "average about 0, but"),
 ]
 
 

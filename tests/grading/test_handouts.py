@@ -20,6 +20,7 @@ from helpers import (
     filled,
     handout_and_key,
     parts_of,
+    slow,
     spill,
     workbook_bytes,
     write,
@@ -187,7 +188,8 @@ def test_workings_do_not_repeat_an_answer(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("exercise", "answer"), [("AcceptReject", r"12\*\(\w+-0\.5"), ("ArrivalProcess", '"<"&horizon')]
+    ("exercise", "answer"),
+    [slow("AcceptReject", r"12\*\(\w+-0\.5"), ("ArrivalProcess", '"<"&horizon')],
 )
 def test_a_course_handout_holds_no_answer_in_its_workings(exercise, answer):
     handout, key = (b"".join(x.parts.values()).decode() for x in handout_and_key(exercise))

@@ -8,7 +8,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 import simbook
 from simbook.formula.address import parse_area
 
-from helpers import filled, key_for, small_key, statuses, write
+from helpers import filled, key_for, slow, small_key, statuses, write
 
 STALL = {
     "A1:A2": ["Price", "Stock"],
@@ -71,7 +71,7 @@ def test_equal_inputs_come_apart_and_limits_keep_their_order():
     assert not lost({"E1": "=A1+ABS(A2-A1)*RAND()+C1^2"})
 
 
-@pytest.mark.parametrize("name", ["DiscreteTables", "VaryingRates", "MetropolisChain"])
+@pytest.mark.parametrize("name", ["DiscreteTables", slow("VaryingRates"), slow("MetropolisChain")])
 def test_a_built_key_varies_all_of_its_inputs_and_keeps_their_kind(name):
     key = key_for(name)[0]
     assert set(key.varied) >= {each.cells[0] for each in key.inputs if len(each.cells) == 1}
@@ -85,8 +85,8 @@ def test_a_built_key_varies_all_of_its_inputs_and_keeps_their_kind(name):
 @pytest.mark.parametrize(
     ("names", "note"),
     [
-        ({}, "marking will vary S!B1, S!B2, S!D1:D3, S!F2:F3; to choose"),
-        ({"input_price": "S!$B$1"}, "marking will vary input_price"),
+        ({}, "marking will try other values for S!B1, S!B2, S!D1:D3, S!F2:F3; to"),
+        ({"input_price": "S!$B$1"}, "marking will try other values for input_price"),
         ({"input_total": "S!$K$1"}, "input_total will not be varied"),
     ],
 )

@@ -17,13 +17,17 @@ from helpers import (
     handout_and_key,
     key_for,
     parts_of,
+    slow,
+    slow_except,
     workbook_bytes,
     workbook_from,
     write,
 )
 
 
-@pytest.mark.parametrize("name", simbook.list_exercises())
+@pytest.mark.parametrize(
+    "name", slow_except(simbook.list_exercises(), "SpinWheel", "ArrivalProcess")
+)
 def test_the_key_earns_everything_and_the_handout_nothing(libreoffice, tmp_path, name):
     (handout, package), (key, _) = handout_and_key(name), key_for(name)
     resaved = workbook_from(office.convert([package.zipped()])[0]).model
@@ -41,7 +45,7 @@ def test_the_key_earns_everything_and_the_handout_nothing(libreoffice, tmp_path,
     assert "Replications" not in blank.sheets
 
 
-@pytest.mark.parametrize("name", ["CoffeeShop", "RandomDigits"])
+@pytest.mark.parametrize("name", [slow("CoffeeShop"), "RandomDigits"])
 def test_a_handout_is_a_valid_file_with_instructions(cli, tmp_path, name):
     assert cli("build", name, "--student", "--out", ".").exit_code == 0
     path = tmp_path / f"{name}-student.xlsx"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from helpers import key_for, same_figures
+from helpers import key_for, same_figures, slow
 from students import marked_class
 
 
@@ -10,11 +10,11 @@ from students import marked_class
     ("exercise", "share"),
     [
         ("SpinWheel", 0.5),
-        ("ArrivalProcess", 0.4),
-        ("LinearCongruential", 0.3),
-        ("CoffeeShop", 0.06),
-        ("EstimatePi", 0.1),
-        ("GibbsSampler", 0.05),
+        slow("ArrivalProcess", 0.4),
+        slow("LinearCongruential", 0.3),
+        slow("CoffeeShop", 0.06),
+        slow("EstimatePi", 0.1),
+        slow("GibbsSampler", 0.05),
     ],
 )
 def test_each_is_marked_justly(exercise, share):

@@ -18,7 +18,7 @@ from simbook.xlsx import libreoffice as office
 from simbook.xlsx.patch import Constant, Result, patched
 from simbook.xlsx.stamp import read_stamp
 
-from helpers import HEADLINE, built, changed_copy, write
+from helpers import HEADLINE, built, changed_copy, slow, slow_except, write
 
 SWAPS = {
     "MAX(": "MIN(",
@@ -43,7 +43,7 @@ def faults(model, cell):
         yield Result(None, text.replace(old, SWAPS[old], 1))
 
 
-@pytest.mark.parametrize("name", HEADLINE)
+@pytest.mark.parametrize("name", slow_except(HEADLINE, "SpinWheel", "ArrivalProcess"))
 def test_each_fault_is_found_at_its_cell(name):
     book, exercise, rng = Workbook.open(built(name)), built_in(name), random.Random(0)
     model, shapes = book.model, {}
@@ -83,8 +83,8 @@ def statuses(path, **options):
             "random numbers are near 0 or 1",
         ),
         ("CoffeeShop", "Revenue!A30", "=-LN(RAND())/5", "when Revenue!G11 is"),
-        ("CoffeeShop", "Revenue!C30", "=NORM.INV(RAND(),spend_mean,spend_sd)", "instead of 0"),
-        ("CoffeeShop", "Queue!D30", None, "holds nothing"),
+        slow("CoffeeShop", "Revenue!C30", "=NORM.INV(RAND(),spend_mean,spend_sd)", "instead of 0"),
+        slow("CoffeeShop", "Queue!D30", None, "holds nothing"),
     ],
 )
 def test_subtle_faults(tmp_path, name, cell, content, words):
@@ -101,7 +101,9 @@ def test_a_formula_that_behaves_the_same_passes(tmp_path):
     assert "2 of them are written differently" in found["cells"].message
 
 
-@pytest.mark.parametrize("name", [*HEADLINE, "AcceptReject", "RandomDigits"])
+@pytest.mark.parametrize(
+    "name", slow_except([*HEADLINE, "AcceptReject", "RandomDigits"], "SpinWheel")
+)
 def test_a_copy_that_libreoffice_saved_under_another_name_passes(libreoffice, tmp_path, name):
     (tmp_path / "week 3.xlsx").write_bytes(office.convert([built(name).read_bytes()])[0])
     assert {check.status for check in statuses(tmp_path / "week 3.xlsx").values()} == {"pass"}

@@ -36,6 +36,9 @@ class Book:
 
     No method changes the `Book` or its file.
 
+    Args:
+        workbook: simbook's internal form of the file, which `load` supplies.
+
     Attributes:
         path: The file that was read.
     """

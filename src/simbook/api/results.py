@@ -29,6 +29,9 @@ class Calculation:
     Indexing raises InputError for an unknown reference, and CalculationError for a cell that could
     not be calculated.
 
+    Args:
+        trial: simbook's internal form of the trial, which `Book.recalculate` supplies.
+
     Attributes:
         values: Every calculated cell, in a dict with keys such as "Sheet1!A1".
         failures: An error for each cell that could not be calculated.

@@ -1,4 +1,7 @@
-"""How large a workbook may be. Workbooks are untrusted, so every cost has a ceiling."""
+"""This module sets the limits on the size of a workbook and of the other files that are read.
+
+The files are untrusted, so everything that costs time or memory has a limit.
+"""
 
 import os
 import sys
@@ -11,38 +14,42 @@ from simbook.errors import LimitError
 
 
 class Limit(NamedTuple):
-    what: str
+    """An upper limit on some quantity, with the words for reporting that it was exceeded."""
+
+    what: str  # the unit that is counted, in the plural
     most: int
+    subject: str = "the workbook"  # the thing that the error message says is too large
 
     def check(self, amount: float) -> None:
+        """Raise LimitError if `amount` is above the limit."""
         if amount > self.most:
-            raise LimitError(f"past the limit of {self.most:,} {self.what}")
+            raise LimitError(f"{self.subject} exceeds the limit of {self.most:,} {self.what}")
 
 
-UNZIPPED_BYTES = Limit("bytes when unzipped", 256_000_000)
-XML_TAGS = Limit("XML tags in a workbook", 10_000_000)
-INDEX_BYTES = Limit("bytes in a part that holds no cells", 16_000_000)
+UNZIPPED_BYTES = Limit("bytes when unzipped", 256_000_000, "the file")
+XML_TAGS = Limit("XML tags", 10_000_000)
+INDEX_BYTES = Limit("bytes", 16_000_000, "a part of the workbook file that holds no cells")
 CELLS = Limit("filled cells", 1_000_000)
-FORMULA_LENGTH = Limit("characters in a formula", 16_384)
-NESTING = Limit("levels of nesting in a formula", 128)
-TREE_DEPTH = Limit("operations on one path through a formula", 3_000)
-LINKS = Limit("links between cells", 10_000_000)
-ARRAY_SIZE = Limit("elements in an array", 5_000_000)
-LAMBDA_DEPTH = Limit("levels of LAMBDA calls or names", 512)
-LAMBDA_CALLS = Limit("LAMBDA calls or uses of names in a cell", 200_000)
-TEXT_SIZE = Limit("characters of text in one calculation", 200_000_000)
-TRIALS = Limit("stored results (trials times outputs)", 200_000_000)
-FILES = Limit("files", 10_000)
-DOWNLOAD_BYTES = Limit("bytes when unzipped", 10_000_000_000)
-ZIPS_IN_ZIPS = Limit("levels of zips inside a zip", 2)
-TABLE_BYTES = Limit("bytes in a CSV file", 20_000_000)
-TABLE_CELLS = Limit("cells in a CSV file", 5_000_000)
+FORMULA_LENGTH = Limit("characters", 16_384, "the formula")
+NESTING = Limit("levels of nesting", 128, "the formula")
+TREE_DEPTH = Limit("chained operations", 3_000, "the formula")
+LINKS = Limit("dependencies between cells", 10_000_000)
+ARRAY_SIZE = Limit("elements in an array", 5_000_000, "the calculation")
+LAMBDA_DEPTH = Limit("levels of LAMBDA calls or defined names", 512, "the formula")
+LAMBDA_CALLS = Limit("LAMBDA calls or uses of defined names", 200_000, "the formula")
+TEXT_SIZE = Limit("characters of text", 200_000_000, "the calculation")
+TRIALS = Limit("stored results (trials times outputs)", 200_000_000, "the simulation")
+FILES = Limit("files", 10_000, "the folder or zip")
+DOWNLOAD_BYTES = Limit("bytes when unzipped", 10_000_000_000, "the download")
+ZIPS_IN_ZIPS = Limit("levels of zips inside a zip", 2, "the file")
+TABLE_BYTES = Limit("bytes", 20_000_000, "the CSV data")
+TABLE_CELLS = Limit("cells", 5_000_000, "the CSV data")
 
 
 class _RecursionLimit:
-    """Python's recursion limit, kept high for as long as any thread is calculating.
+    """This class keeps Python's recursion limit high while any thread is calculating.
 
-    All threads share the one limit, so only the last of them to finish may put it back.
+    All threads share one recursion limit, so only the last thread to finish may restore it.
     """
 
     def __init__(self) -> None:
@@ -73,12 +80,19 @@ if sys.platform != "win32":
 
 @contextmanager
 def room_to_recurse() -> Iterator[None]:
-    """Raise Python's recursion limit, so that the limits above decide how deep a formula may go."""
+    """Raise Python's recursion limit for the duration of a `with` block.
+
+    This lets simbook's own limits decide how deeply a formula may nest. If the block still
+    overflows the stack, the RecursionError becomes a LimitError.
+    """
     _RECURSION_LIMIT.raise_for_one_more()
     try:
         yield
     except RecursionError:
-        reason = "a formula is past the limit of nesting, counting its names and LAMBDA calls"
+        reason = (
+            "a formula exceeds the limit on nesting, once the defined names and LAMBDA calls "
+            "that it uses are counted"
+        )
         raise LimitError(reason) from None
     finally:
         _RECURSION_LIMIT.restore_if_last()

@@ -1,4 +1,4 @@
-"""`recalc --out` and `--freeze`."""
+"""Tests of saving a calculated copy of a workbook with `recalc --out` and `--freeze`."""
 
 import openpyxl
 import pytest

@@ -1,4 +1,4 @@
-"""What is varied, and what a failure then means."""
+"""Tests of which cells of a key are varied as inputs, and how that affects the marks."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Right work in another place, or of another size."""
+"""Tests of marking correct work that is in another place, or has another number of rows."""
 
 import pytest
 

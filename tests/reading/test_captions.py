@@ -1,3 +1,5 @@
+"""Tests of finding a cell's caption, and of finding a cell by its caption."""
+
 import pickle
 
 import pytest

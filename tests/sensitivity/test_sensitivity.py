@@ -1,3 +1,5 @@
+"""Tests of the sensitivity analysis, which finds the draws and inputs that drive an output."""
+
 import json
 import math
 from datetime import date
@@ -17,7 +19,7 @@ SHOP = column("A", ["Price", "Customers", "Rent", "Profit"]) | column(
 
 def assert_near(effect, exact, widest):
     low, high = effect.ci95
-    assert abs(effect.total - exact) < high - low < widest  # about four standard errors
+    assert abs(effect.total - exact) < high - low < widest  # the width is about 4 standard errors
 
 
 def test_ishigami():
@@ -30,7 +32,10 @@ def test_ishigami():
 
 
 def test_coffee_shop(cli):
-    """Given the customers, only their spending varies: 40 of them, on average."""
+    """Check the share of the variance in revenue that comes from the customers' spending.
+
+    The exact share is known, because the revenue is a sum over 40 customers on average.
+    """
     words = "sensitivity", built("CoffeeShop"), "--cell", "revenue", "-n", 20_000, "--json"
     document = json.loads(cli(*words).stdout)
     assert document["notes"] == []

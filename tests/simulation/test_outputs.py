@@ -1,4 +1,4 @@
-"""What is simulated when no cell is named."""
+"""Tests of which cells are simulated when the user does not name any."""
 
 import json
 

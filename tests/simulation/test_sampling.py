@@ -1,3 +1,5 @@
+"""Tests of Latin hypercube and Sobol sampling."""
+
 import json
 import shlex
 
@@ -24,14 +26,20 @@ MEAN = 10 + 3 + 3 + 10 * 3 / 100
 
 
 def is_spread(values):
-    """Each of the 16 replicates has one value in each of as many equal parts as it has trials."""
+    """Return whether the values in each of the 16 replicates are spread evenly from 0 to 1.
+
+    A replicate of n trials must have exactly one value in each of n equal intervals.
+    """
     replicates = values.reshape(16, -1)
     size = replicates.shape[1]
     return bool((np.sort(np.floor(replicates * size)) == np.arange(size)).all())
 
 
 def assert_held(intervals, exact):
-    """A true rate of 95% fails this once in 10,000 times."""
+    """Check that about 95% of the intervals contain the exact value.
+
+    Intervals whose true coverage is 95% fail this check once in 10,000 times.
+    """
     held = sum(low <= exact <= high for low, high in intervals)
     assert held >= stats.binom.ppf(1e-4, len(intervals), 0.95)
 
@@ -45,7 +53,7 @@ def test_the_error_falls_and_the_intervals_hold(sampling):
     assert_held([run["B1"].ci95 for run in runs], MEAN)
     assert_held([run["B2"].ci95 for run in runs], 1.8123 / 6)
     assert_held([run["B2"].probability(above=0).ci95 for run in runs], 1.8123 / 6)
-    # So they are not merely wide.
+    # Check that the intervals are not simply too wide.
     worth = np.median([run["B1"].worth for run in runs])
     assert 0.5 < worth / (1000 * (plain / error) ** 2) < 2
 
@@ -154,7 +162,7 @@ def test_few_trials_and_trials_with_no_number(sampling, trials):
 
 
 def test_pinned_draws(sampling):
-    """If a new SciPy or NumPy changes these, stored replay commands open other trials."""
+    """Check that the draws never change, since saved replay commands depend on them."""
     found = book({"A1": "=RAND()", "B1": "=RAND()"}).recalculate(
         seed=7, trial=70, trials=100, sampling=sampling
     )

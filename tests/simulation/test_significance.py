@@ -1,3 +1,5 @@
+"""Tests of the statistical tests that compare a sample with its expected distribution."""
+
 import pytest
 from scipy import stats
 

@@ -1,3 +1,5 @@
+"""Tests of simulating a workbook, from the command line and from Python."""
+
 import csv
 import json
 import signal

@@ -1,9 +1,11 @@
-"""A loaded workbook, and one trial of it.
+"""This package holds a loaded workbook and calculates single trials of it.
 
-- `workbook`: `Workbook`, which the rooms above pass around.
-- `trial`: `Trial`, every cell's value, which can be saved into a copy of the file.
-- `inputs`: changed cells and chosen uniforms, from what a user gives.
-- `sampling`: which draws a Latin hypercube or Sobol design takes over.
-- `notes`: what a user should know about the numbers.
-- `freezing`: writing a trial's draws into its formulas. `spill_references` keeps `A1#` working.
+- `workbook` defines `Workbook`, the loaded file that the higher-level packages work with.
+- `trial` defines `Trial`, which holds every cell's value and can save the values in a copy of the
+  file.
+- `inputs` checks the cell values and the uniform random numbers that a user supplies.
+- `sampling` decides which random numbers come from a Latin hypercube or Sobol design.
+- `notes` finds caveats about the results that the user should be told of.
+- `freezing` replaces the random calls in formulas with the values from one trial, and
+  `spill_references` keeps references such as `A1#` working afterwards.
 """

@@ -1,4 +1,4 @@
-"""Writing a trial's draws into the formulas that made them."""
+"""This module freezes a trial, by replacing each random call in a formula with its value."""
 
 import numpy as np
 
@@ -18,13 +18,19 @@ from simbook.xlsx.patch import storable
 
 
 def position_of(draw: Apply) -> int:
+    """Return the number that identifies a random call among the random calls in its formula."""
     given = draw.args[0]
     assert isinstance(given, Given) and given.value is not None
     return given.value
 
 
 def frozen(run: Run) -> tuple[dict[Cell, str], list[Cell]]:
-    """The formulas with their draws as constants, and the cells for which that cannot be done."""
+    """Rewrite each random formula with its random calls replaced by their values in this run.
+
+    Returns:
+        The new text of each formula, and the cells whose formulas cannot be rewritten in this way.
+        Those cells can only be frozen by replacing them with their values.
+    """
     program = run.program
     texts: dict[Cell, str] = {}
     stuck = program.cells_where(lambda shape: shape.kind is Kind.DATA_TABLE) & program.random
@@ -39,6 +45,7 @@ def frozen(run: Run) -> tuple[dict[Cell, str], list[Cell]]:
 
 
 def _frozen_text(run: Run, number: int, cell: Cell) -> str | None:
+    """Return one cell's formula with constants for its random calls, or None if that fails."""
     shape, caller = run.program.shape(number), Caller(run.world, np.array([number]))
     if shape.has_other_draws or "own-element" in shape.functions:
         return None
@@ -48,7 +55,7 @@ def _frozen_text(run: Run, number: int, cell: Cell) -> str | None:
             return None
         try:
             values = evaluate(draw, caller)
-        except (Diverges, Pending, Unsupported):  # in a branch that was not taken
+        except (Diverges, Pending, Unsupported):  # the call is in a branch that was not taken
             return None
         if values.size != (1, 1):
             return None

@@ -1,4 +1,7 @@
-"""Changed inputs and chosen uniforms, from what a caller gives to what the engine takes."""
+"""This module checks the cell values and uniform random numbers that a user supplies.
+
+It also converts them to the form that the engines take.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time
@@ -17,9 +20,11 @@ from simbook.xlsx.model import Kind, Model
 from simbook.xlsx.refs import find_area
 from simbook.xlsx.tables import is_header
 
+_ALLOWED_VALUES = "use a finite number, text, a logical value, a date or a time"
+
 
 def _flat(given: Any) -> list[Any] | None:
-    """The members of a list or an array, or None for a single value."""
+    """Return the items of a list or array as a flat list, or None if given a single value."""
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         return None
     members = given if isinstance(given, np.ndarray) else list(given)
@@ -27,6 +32,7 @@ def _flat(given: Any) -> list[Any] | None:
 
 
 def _scalar(model: Model, ref: str, value: Any) -> Scalar:
+    """Convert a Python or NumPy value to a value that a cell can hold."""
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, str | bool):
@@ -35,17 +41,25 @@ def _scalar(model: Model, ref: str, value: Any) -> Scalar:
         return serial_of(value, model.date1904)
     if (number := finite_number(value)) is not None:
         return number
-    raise InputError(f"{ref} cannot hold {value!r}", model.path)
+    raise InputError(f"{ref} cannot be set to {value!r}; {_ALLOWED_VALUES}", model.path)
 
 
 def changed_cells(model: Model, inputs: Mapping[str, Any]) -> dict[Cell, Scalar]:
+    """Return the new value of each cell that the user sets.
+
+    Each key of `inputs` is a reference, a name or a caption. A key that means a range needs one
+    value for each cell of the range.
+    """
     changes = {}
     for ref, given in inputs.items():
         values = _flat(given)
         area = locate(model, ref, takes_range=values is not None and len(values) > 1)
         values = [given] if values is None else values
         if len(values) != area.size:
-            reason = f"{ref} has {area.size:,} cells, but {len(values):,} values were given"
+            reason = (
+                f"{ref} needs one value for each of its cells, so the number of values must be "
+                f"{area.size:,}, not {len(values):,}"
+            )
             raise InputError(reason, model.path)
         for cell, value in zip(area.cells(), values, strict=True):
             changes[cell] = _scalar(model, ref, value)
@@ -54,14 +68,20 @@ def changed_cells(model: Model, inputs: Mapping[str, Any]) -> dict[Cell, Scalar]
 
 
 def _check_allowed(model: Model, ref: str, cell: Cell, value: Scalar) -> None:
+    """Raise InputError if a value may not be put into a cell.
+
+    The cell must not be part of an array or a table's header, and the value must pass the cell's
+    data validation.
+    """
     for formula in model.formulas.values():
         extent = formula.extent
         if extent and extent.size > 1 and extent.holds(cell):
             what = "data table" if formula.kind is Kind.DATA_TABLE else "array"
-            raise InputError(f"{ref} is part of the {what} {extent.a1}", model.path, cell)
+            reason = f"{ref} is part of the {what} {extent.a1}, so it cannot be set"
+            raise InputError(reason, model.path, cell)
     # Excel asks to repair a file in which a header differs from its column's name.
     if is_header(model, cell) and value != model.constants.get(cell):
-        reason = f"{ref} would overwrite the header of a table; set the cells below it"
+        reason = f"{ref} includes the header of a table; set only the cells below the header"
         raise InputError(reason, model.path, cell)
     for rule in model.rules:
         if any(area.holds(cell) for area in rule.areas) and not rule.allows(value):
@@ -71,6 +91,12 @@ def _check_allowed(model: Model, ref: str, cell: Cell, value: Scalar) -> None:
 def chosen_uniforms(
     program: Program, uniforms: Mapping[str, Any], notes: list[str]
 ) -> dict[tuple[Cell, int], float]:
+    """Match the uniform random numbers that the user chose to the random calls that take them.
+
+    The result is keyed by a cell and the position of the call in the cell's formula. A single
+    number applies to every call in a range. If a list has too few numbers, a note is added to
+    `notes`.
+    """
     chosen, path = {}, program.model.path
     for ref, given in uniforms.items():
         area = locate(program.model, ref, takes_range=True)
@@ -78,40 +104,54 @@ def chosen_uniforms(
         numbers = [given] * len(calls) if numbers is None else numbers
         if len(numbers) > len(calls):
             reason = (
-                f"{ref} has {len(calls):,} random calls, but {len(numbers):,} uniforms were given"
+                f"{len(numbers):,} uniforms were given for {ref}, but it can take only "
+                f"{len(calls):,}, one for each random call"
             )
             raise InputError(reason, path)
         if len(numbers) < len(calls):
             notes.append(
-                f"{ref} has {len(calls):,} random calls; those after the first {len(numbers):,} "
-                "keep their seeded draws"
+                f"{ref} has {len(calls):,} random calls, but uniforms were given for only "
+                f"{len(numbers):,} of them, so the others get their random numbers from the seed"
             )
         for call, value in zip(calls, numbers, strict=False):
             number = finite_number(value)
             if number is None or not 0 <= number <= 1:
-                raise InputError(f"a uniform must be from 0 to 1, not {value!r}", path, call[0])
+                reason = f"a uniform must be a number from 0 to 1, not {value!r}"
+                raise InputError(reason, path, call[0])
             chosen[call] = number
     return chosen
 
 
 def random_calls(program: Program, ref: str, area: Area) -> list[tuple[Cell, int]]:
+    """List the random calls in a range, each as a cell and a position in the cell's formula.
+
+    Raises InputError if the range has no random call, or has one whose number cannot be chosen.
+    """
     calls = []
     for number in program.index.within(area).tolist():
         if program.shape_of[number] >= 0:
             cell, shape = program.index.cells[number], program.shape(number)
             if shape.has_other_draws:
-                reason = "uniforms cannot be chosen for RANDARRAY, or for draws in a name or LAMBDA"
+                reason = (
+                    "uniforms cannot be chosen for RANDARRAY, or for a random call inside a "
+                    "defined name or a LAMBDA"
+                )
                 raise InputError(reason, program.model.path, cell)
             calls += [(cell, position) for position in sorted(map(position_of, shape.plain_draws))]
     if not calls:
-        raise InputError(f"{ref} has no random call to take a uniform", program.model.path)
+        reason = f"{ref} has no random call such as RAND(), so no uniform can be chosen for it"
+        raise InputError(reason, program.model.path)
     return calls
 
 
 def notes_on_inputs(
     model: Model, inputs: Iterable[str], program: Program, outputs: Sequence[Cell] | None = None
 ) -> list[str]:
-    """Which cell each caption stood for, and which changes can have no effect on the outputs."""
+    """Return notes for the user about the inputs that were set.
+
+    The notes say which cell each caption was taken to mean, and which inputs cannot affect any of
+    the outputs.
+    """
     refs, notes = list(inputs), []
     needed = None
     if refs and outputs:
@@ -127,6 +167,8 @@ def notes_on_inputs(
             notes.append(f"{ref!r} is the caption of {area}")
         if needed is not None and not needed[program.index.within(area)].any():
             is_caption = any(str(x).casefold() == ref.casefold() for x in model.constants.values())
-            hint = f"; for the caption, write '{ref}' with its quotes" * (is_caption and is_address)
-            notes.append(f"no output depends on {area}, so setting {ref} changes nothing{hint}")
+            note = f"no output depends on {area}, so setting {ref} changes nothing"
+            if is_caption and is_address:
+                note += f"; if you meant the caption {ref}, write '{ref}', including the quotes"
+            notes.append(note)
     return notes

@@ -1,4 +1,4 @@
-"""Which of a workbook's draws a Latin hypercube or a Sobol design spreads out."""
+"""This module decides which random numbers come from a Latin hypercube or Sobol design."""
 
 from collections import Counter, defaultdict
 from numbers import Integral
@@ -19,20 +19,27 @@ from simbook.xlsx.model import Kind
 
 def check_sampling(sampling: str) -> None:
     if sampling not in list(SAMPLINGS):
-        raise InputError(f"there is no sampling {sampling!r}{suggestion(str(sampling), SAMPLINGS)}")
+        hint = suggestion(str(sampling), SAMPLINGS)
+        raise InputError(f"there is no sampling method {sampling!r}{hint}")
 
 
 def check_trials(trials: object) -> None:
     if not is_count(trials):
-        raise InputError(f"the number of trials must be a whole number from 1, not {trials!r}")
+        reason = f"the number of trials must be a whole number of at least 1, not {trials!r}"
+        raise InputError(reason)
 
 
 def is_count(number: object) -> bool:
+    """Return whether a value is an integer of at least 1. A bool does not count as an integer."""
     return isinstance(number, Integral) and not isinstance(number, bool) and int(number) >= 1
 
 
 class Sampling:
-    """Give it the workbook as it was saved, so that changed inputs meet the same draws."""
+    """A sampling method, together with the random numbers of a workbook that the method covers.
+
+    Pass the program of the workbook as it was saved, before any input is changed. Runs with
+    different inputs then get the same random numbers.
+    """
 
     def __init__(self, program: Program, name: str, seed: int) -> None:
         check_sampling(name)
@@ -42,14 +49,19 @@ class Sampling:
         if len(self._keys) > MOST_DRAWS:
             self.notes.append(
                 f"{SAMPLINGS[name]} sampling covers {MOST_DRAWS:,} of the {len(self._keys):,} "
-                "draws of a trial: lone cells, and the first of each filled range. The others are "
-                "plain, and the intervals still hold"
+                "random numbers in each trial, starting with single cells and the first cells of "
+                "each filled range; the rest use plain random sampling, and the confidence "
+                "intervals are still valid"
             )
         tables = program.cells_where(lambda shape: shape.kind is Kind.DATA_TABLE)
         if len(self._keys) and (tables & program.random).any():
-            self.notes.append("the cases of a data table keep plain draws")
+            self.notes.append(
+                f"{SAMPLINGS[name]} sampling does not apply inside a data table, so the table's "
+                "cells use plain random sampling"
+            )
 
     def design(self, trials: int) -> Design | None:
+        """Return the design for a run of `trials` trials, or None if no design is needed."""
         if not len(self._keys):
             return None
         limits.TRIALS.check(trials)
@@ -57,12 +69,16 @@ class Sampling:
 
 
 def _keys(program: Program, seed: int) -> Array:
-    """The first draw of each formula, then the second of each, and so on."""
-    heard, ranked, so_far = _heard(program, seed), [], Counter[int]()
+    """Return the keys that identify the random numbers of one trial, in order of priority.
+
+    The first random number of each distinct formula comes first, then the second of each, and so
+    on. A design that cannot cover all the numbers therefore covers the start of every filled range.
+    """
+    drawn, ranked, so_far = _keys_drawn(program, seed), [], Counter[int]()
     for cell in program.cells(program.cells_where(lambda shape: shape.random)):
-        number, keys = program.index.ids[cell], heard[cell]
+        number, keys = program.index.ids[cell], drawn[cell]
         shape, calls = int(program.shape_of[number]), program.shape(number).plain_draws
-        if len(keys) < len(calls):  # a branch was not taken
+        if len(keys) < len(calls):  # some calls are in a branch that this trial did not take
             own = draws.cell_keys(seed, draws.sheet_number(cell.sheet), cell.row, cell.column)
             positions = np.array(sorted(map(position_of, calls)))
             keys = dict.fromkeys(draws.fold(own, [positions]).tolist()) | keys
@@ -71,8 +87,12 @@ def _keys(program: Program, seed: int) -> Array:
     return np.array([key for _, key in sorted(ranked, key=lambda x: x[0])], np.uint64)
 
 
-def _heard(program: Program, seed: int) -> dict[Cell, dict[int, None]]:
-    """Only a calculation shows how many draws an array or a LAMBDA makes."""
+def _keys_drawn(program: Program, seed: int) -> dict[Cell, dict[int, None]]:
+    """Calculate one trial, and return the keys of the random numbers that each cell drew.
+
+    Calculating is the only way to learn how many numbers an array or a LAMBDA draws. The inner
+    dicts are used as ordered sets.
+    """
     found: dict[Cell, dict[int, None]] = defaultdict(dict)
 
     def listen(cell: Cell, keys: Array) -> None:

@@ -1,4 +1,7 @@
-"""A frozen spill is only values, so what refers to it as A1# must name its cells instead."""
+"""This module rewrites spill references such as A1# as ordinary ranges such as $A$1:$A$9.
+
+Freezing replaces a random spilled array with its values, after which A1# would give #REF!.
+"""
 
 import re
 from collections.abc import Mapping
@@ -11,7 +14,7 @@ from simbook.xlsx.model import Model
 from simbook.xlsx.package import Element, Package, escaped, serialized, unescaped
 from simbook.xlsx.refs import named_area
 
-# A spill reference whose cell is not named outright.
+# This matches a spill reference whose cell is computed, and which therefore cannot be rewritten.
 _COMPUTED = re.compile(r'ANCHORARRAY\((?:[\w.]+\(|_xlpm)|INDIRECT\(.*#"', re.I)
 
 
@@ -22,7 +25,19 @@ def without_spill_references(
     spills: Mapping[Cell, Area],
     notes: list[str],
 ) -> tuple[Package, dict[Cell, str]]:
-    """Respell names and rules in the package, and add to the new `texts` of cells' formulas."""
+    """Replace each reference to a frozen spilled array with the range that the array fills.
+
+    Args:
+        package: The workbook file.
+        model: The contents of the workbook file.
+        texts: The new text of the formulas that have already been rewritten.
+        spills: The range that each frozen array fills, keyed by the cell that held its formula.
+        notes: A list to which notes are added about references that cannot be rewritten.
+
+    Returns:
+        A package whose defined names, data validations, conditional formats and
+        sparklines are rewritten, and a copy of `texts` that also has the rewritten cell formulas.
+    """
     respeller, changed = _Respeller(model, spills), dict(texts)
     for cell, formula in model.formulas.items():
         if _may_refer(formula.text):
@@ -30,7 +45,10 @@ def without_spill_references(
             if (after := respeller.text(before, cell.sheet)) != before:
                 changed[cell] = after
             if _COMPUTED.search(after):
-                notes.append(f"{cell} may compute a reference to a frozen spill, which is #REF!")
+                notes.append(
+                    f"{cell} computes a spill reference, which will give #REF! in the frozen copy "
+                    "if it points to an array that was replaced by its values"
+                )
     tabs, main = list(package.sheet_parts()), package.workbook_part
     parts, root = {}, package.xml(main)
     for name in root.iterfind("{*}definedNames/{*}definedName"):
@@ -51,6 +69,8 @@ def _may_refer(text: str) -> bool:
 
 
 class _Respeller:
+    """This class rewrites the references to a given set of spilled arrays as ordinary ranges."""
+
     def __init__(self, model: Model, spills: Mapping[Cell, Area]) -> None:
         self._model, self._spills = model, spills
 
@@ -58,7 +78,7 @@ class _Respeller:
         return with_spills(text, lambda anchor: self._range(anchor, sheet))
 
     def element(self, element: Element, sheet: str | None) -> bool:
-        """Whether its text changed."""
+        """Rewrite the formula in an XML element in place, and return whether it changed."""
         before = unescaped(element.text or "")
         if not _may_refer(before) or (after := self.text(before, sheet)) == before:
             return False
@@ -66,6 +86,7 @@ class _Respeller:
         return True
 
     def _range(self, anchor: Token, own: str | None) -> str | None:
+        """Return the range to write for one spill reference, or None to leave it unchanged."""
         model, area = self._model, None
         sheet = model.find_sheet(unquoted(anchor.sheet[:-1])) if anchor.sheet else own
         if anchor.kind == "area" and sheet:

@@ -1,4 +1,4 @@
-"""One trial of a workbook: every cell's value."""
+"""This module holds the value of every cell in one trial of a workbook, and can save the values."""
 
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +24,10 @@ from simbook.xlsx.patch import Constant, Edit, Result, patched
 
 
 class Trial:
-    """A cell that could not be calculated raises CalculationError when it is read."""
+    """The values of all cells after one calculation of a workbook.
+
+    Reading a cell that could not be calculated raises CalculationError.
+    """
 
     def __init__(
         self, package: Package, run: Run, inputs: dict[Cell, Scalar], engine: str, notes: list[str]
@@ -40,7 +43,7 @@ class Trial:
 
     @property
     def package(self) -> Package:
-        """The file as it was read."""
+        """The workbook file as it was read, without this trial's values."""
         return self._package
 
     def __getitem__(self, ref: str) -> Any:
@@ -57,6 +60,7 @@ class Trial:
         return data if 1 in (area.height, area.width) else data.reshape(area.height, area.width)
 
     def boxed_values(self, ids: Array) -> Array:
+        """Return the values of the cells with these ids, encoded as floats by `values.boxed`."""
         for cell in ids[self._run.store.failed[ids]].tolist():
             raise self._run.failures.error_for(cell) or AssertionError
         return self._run.store.rows(ids)[:, 0]
@@ -66,12 +70,19 @@ class Trial:
             return unbox(self.boxed_values(self.program.ids([cell]))[0])
 
     def lookup(self, cell: Cell) -> Scalar:
-        """Quicker than `value` for many cells. None for one that could not be calculated."""
+        """Return a cell's value, or None if the cell could not be calculated.
+
+        This is faster than `value` when many cells are read.
+        """
         return self.results.get(cell, self.model.constants.get(cell))
 
     @cached_property
     def results(self) -> dict[Cell, Scalar]:
-        """Of the cells that hold or are filled by a formula. None past the end of a spill."""
+        """The value of each cell that holds a formula or is filled by an array formula.
+
+        Cells that could not be calculated are left out. A cell that was reserved for a spilled
+        array, but that the array does not reach in this trial, has the value None.
+        """
         cells = self.program.cells(self.program.calculated & ~self._run.store.failed[:-1])
         with self._run.texts.in_use():
             numbers = self.boxed_values(self.program.ids(cells)).tolist()
@@ -79,12 +90,15 @@ class Trial:
 
     @property
     def values(self) -> dict[str, Scalar]:
-        """Every calculated cell, keyed "Sheet!A1". Those that could not be are left out."""
+        """The value of every formula cell that could be calculated, keyed as "Sheet!A1"."""
         return {str(cell): value for cell, value in self.results.items() if value is not None}
 
     @property
     def failures(self) -> list[CalculationError]:
-        """One for each cell that cannot be calculated, but not for those that depend on it."""
+        """An error for each cell that could not be calculated.
+
+        Cells that failed only because they depend on such a cell are left out.
+        """
         return self._run.failures.causes()
 
     def save(self, path: StrPath, *, freeze: bool = False) -> Path:
@@ -94,12 +108,19 @@ class Trial:
         return path
 
     def stored(self) -> dict[Cell, Result]:
-        """The edits that store these values. A cell that could not be calculated loses its own."""
+        """Return the edits that write this trial's values into the file as stored results.
+
+        The edit for a cell that could not be calculated removes the cell's stored result.
+        """
         cells = self.program.cells(self.program.calculated)
         return {cell: Result(self.results.get(cell), None, self._spill(cell)) for cell in cells}
 
     def copy(self, *, freeze: bool, store_values: bool = True) -> Package:
-        """The workbook with this trial's values in it, in memory."""
+        """Return an in-memory copy of the workbook file with this trial's inputs and values.
+
+        With `freeze`, random calls are replaced by their values. Without `store_values`, formulas
+        are written with no stored results.
+        """
         if self.failures:
             raise self.failures[0]
         package, model = self._package, self.model
@@ -111,14 +132,18 @@ class Trial:
             edits[cell] = Result(value if store_values else None, texts.get(cell), extent)
         edits.update({cell: Constant(self.results[cell]) for cell in fixed})
         if fixed:
+            where = f"{len(fixed):,} cells, starting at {fixed[0]}" if fixed[1:] else str(fixed[0])
             self.notes.append(
-                f"{len(fixed):,} cells, from {fixed[0]} on, have draws that cannot be written as "
-                "constants, so the frozen copy holds their values"
+                f"the frozen copy has values in place of formulas in {where}, because the random "
+                "numbers there cannot be written into the formulas as constants"
             )
         return patched(package, model, edits)
 
     def _filled_by(self, cells: list[Cell]) -> dict[Cell, Area]:
-        """What A1# stands for, for each of these cells that has a formula and is not blocked."""
+        """Return the range that a spill reference (A1#) to each of these cells would mean.
+
+        Cells that have no formula, or that show #SPILL!, are left out.
+        """
         return {
             cell: self._spill(cell) or formula.extent or cell.area
             for cell in cells
@@ -127,6 +152,7 @@ class Trial:
         }
 
     def _spill(self, cell: Cell) -> Area | None:
+        """Return the range that a cell spills into, or None if it has no dynamic array formula."""
         formula = self.model.formulas.get(cell)
         if formula is None or formula.kind is not Kind.SPILL:
             return None

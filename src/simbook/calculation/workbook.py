@@ -1,4 +1,4 @@
-"""A workbook that has been read, and calculating one trial of it."""
+"""This module loads a workbook and calculates single trials of it."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -24,11 +24,18 @@ from simbook.xlsx.package import Package
 from simbook.xlsx.reader import open_package, read_model
 
 ENGINES = ("formulas", "numpy")
-_PATIENCE = 5.0  # seconds that `formulas` may be expected to take before NumPy is preferred
+_PATIENCE = 5.0  # NumPy is the default if `formulas` is expected to take more seconds than this
 
 
 class Workbook:
-    """One file in its three forms: the zip's parts, what they say, and the plan to calculate it."""
+    """A loaded workbook file.
+
+    Attributes:
+        path: The path that the file was read from.
+        package: The parts of the file's zip archive.
+        model: The cells, formulas and names that the file holds.
+        program: The plan for calculating the cells, which is made when it is first needed.
+    """
 
     def __init__(self, package: Package) -> None:
         self.package, self.path = package, package.path
@@ -44,10 +51,11 @@ class Workbook:
         return Program(self.model)
 
     def program_with(self, changes: Mapping[Cell, Scalar]) -> Program:
-        """Return the program with some values put into cells."""
+        """Return the plan for calculating the workbook with new values in some cells."""
         if self.model.only_changes_numbers(changes):
             return self.program.with_values(changes)
-        return Program(self.model.with_values(changes))  # the saved workbook need not be planned
+        # Avoid `self.program`, which would plan the unchanged workbook for nothing.
+        return Program(self.model.with_values(changes))
 
     def recalculate(
         self,
@@ -60,23 +68,28 @@ class Workbook:
         sampling: str = "plain",
         trials: int | None = None,
     ) -> Trial:
+        """Calculate every cell for one trial. `Book.recalculate` describes the arguments."""
         if engine not in (None, *ENGINES):
             raise InputError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
         changes = changed_cells(self.model, inputs or {})
         program = self.program_with(changes)
         notes = notes_on(program) + notes_on_inputs(self.model, inputs or {}, program)
         if trials is not None and sampling == "plain":
-            notes.append("this is a plain trial; for one of another sampling, name that too")
+            notes.append(
+                "the number of trials has no effect with plain sampling; to repeat a trial of a "
+                "Latin hypercube or Sobol run, also give the sampling method"
+            )
         design = self._design(sampling, seed, checked_trial(trial), trials)
         draws = Draws(seed, chosen_uniforms(program, uniforms or {}, notes), design=design)
         if engine is None and (reason := _beyond_formulas(program)):
-            notes.append(f"calculated by the NumPy engine, since {reason}")
+            notes.append(f"the workbook was calculated by the NumPy engine, since {reason}")
             engine = "numpy"
         cell_engine = FormulasEngine() if changes else self._formulas_engine
         run = one_trial(program, draws, int(trial), None if engine == "numpy" else cell_engine)
         return Trial(self.package, run, changes, engine or "formulas", notes)
 
     def _design(self, sampling: str, seed: int, trial: int, trials: int | None) -> Design | None:
+        """Return the design of the run that a trial belongs to, or None for plain sampling."""
         check_sampling(sampling)
         if sampling == "plain":
             return None
@@ -85,11 +98,13 @@ class Workbook:
             raise InputError(f"{reason}; give that number with -n, or trials= in Python")
         check_trials(trials)
         if trial >= trials:
-            raise InputError(f"a run of {trials:,} trials has no trial {trial}; they count from 0")
+            reason = f"a run of {trials:,} trials has no trial {trial}"
+            raise InputError(f"{reason}; trials are numbered from 0")
         return Sampling(self.program, sampling, seed).design(trials)
 
 
 def _beyond_formulas(program: Program) -> str | None:
+    """Return the reason why the `formulas` engine does not suit a workbook, or None if it does."""
     if cells := program.cells(program.cells_where(lambda shape: shape.numpy_only is not None)):
         return f"{cells[0]} has {program.shape(program.index.ids[cells[0]]).numpy_only}"
     numbers, firsts, counts = np.unique(program.shape_of, return_index=True, return_counts=True)
@@ -99,6 +114,7 @@ def _beyond_formulas(program: Program) -> str | None:
             _, row, column = program.index.cells[first]
             refs, size = program.shapes[shape].refs, program.shapes[shape].size
             read = sum(min(area_at("", ref.edges, row, column).size, program.size) for ref in refs)
-            # Measured: to compile a node, to call one, and to convert a cell of a range.
+            # The constants are the measured times to compile a node of a formula, to call a node,
+            # and to convert one cell of a range.
             seconds += size * 1e-3 + size**2 * 1e-5 + count * (size * 5e-5 + read * 2e-6)
     return "the formulas engine would be slow on so many cells" if seconds > _PATIENCE else None

@@ -1,4 +1,4 @@
-"""Choosing between NumPy and kernels for a run, and telling what was chosen."""
+"""This module chooses between NumPy and compiled kernels for a run, and reports the choice."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,14 +13,21 @@ if TYPE_CHECKING:
     from simbook.engines.kernels.compiled import Compiled
     from simbook.engines.kernels.selection import Selection
 
-Inputs = tuple[Array, Array | None]  # a chunk's trials, and the values of the cells that are given
+# The trial numbers of one chunk, and the values of any cells that are supplied, not calculated.
+Inputs = tuple[Array, Array | None]
 
 ENGINES = ("numpy", "kernels")
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """A formula that NumPy calculated in a run on kernels: its first cell, how many, and why."""
+    """A formula that NumPy calculated in a run that otherwise used compiled kernels.
+
+    Attributes:
+        cell: The first cell that holds the formula, written as "Sheet!A1".
+        cells: The number of cells that hold the formula, counting the first one and its copies.
+        reason: Why the formula was not compiled. The wording is for people and may change.
+    """
 
     cell: str
     cells: int
@@ -29,11 +36,20 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class EngineUse:
-    """What calculated a simulation. `cells` counts those that differ from trial to trial."""
+    """A report of which engine calculated a simulation.
+
+    Attributes:
+        name: The engine, which is "numpy" or "kernels".
+        cells: The number of formula cells that were calculated again in each trial.
+        reason: Why NumPy was used instead of kernels, or "" if kernels were used. The wording is
+            for people and may change.
+        left_out: The formulas that NumPy calculated although kernels calculated the others. It is
+            empty if `name` is "numpy".
+    """
 
     name: str
     cells: int
-    reason: str = ""  # why it was NumPy
+    reason: str = ""
     left_out: tuple[LeftOut, ...] = ()
 
 
@@ -52,22 +68,27 @@ class Choice:
             raise InputError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
         self._is_forced, self._may_differ = engine == "kernels", may_differ
         self._runs = runs
-        self._against = "it was asked for" if engine == "numpy" else ""
+        self._against = "the NumPy engine was requested" if engine == "numpy" else ""
         self._selection: Selection | None = None
 
     def give_up(self, reason: str) -> None:
+        """Use NumPy from now on, and record the reason why kernels are not used."""
         self._against, self._selection = reason, None
 
     def compiled(
         self, run: Run, trials: int, first_chunk: Callable[[], Inputs]
     ) -> "Compiled | None":
+        """Compile a run and return the compiled version, or return None if NumPy should be used.
+
+        `first_chunk` returns the trials on which the new kernels are tested.
+        """
         if self._against:
             return None
         shapes = None if self._is_forced else worth.shapes_to_compile(run, trials, self._runs)
         if shapes == []:
             self.give_up("compiling was not expected to save time")
             return None
-        # Imported here, so that a short run does not wait for them.
+        # These modules are slow to import, and a short run does not need them.
         from simbook.engines.kernels.code.machine import why_unavailable
         from simbook.engines.kernels.compiled import Compiled
 
@@ -81,6 +102,7 @@ class Choice:
         return compiled
 
     def use_in(self, run: Run) -> EngineUse:
+        """Return a report of which engine calculated a run, and of what was not compiled."""
         cells = sum(map(len, run.schedule.varying_steps))
         if (selection := self._selection) is None:
             return EngineUse("numpy", cells, self._against)

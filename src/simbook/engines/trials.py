@@ -1,4 +1,8 @@
-"""The two ways to use a program: one trial of every cell, or many trials of a few."""
+"""This module runs a program, either for one trial of all cells or for many trials of a few.
+
+It restarts the run if a spilled array needs more room, or if compiled kernels turn out not to suit
+the run.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +25,7 @@ from simbook.values.interruptions import Outgrown, Unsuited
 def one_trial(
     program: Program, draws: Draws, trial: int, cell_engine: CellEngine | None = None
 ) -> Run:
+    """Calculate every cell for one trial, and return the run that holds the values."""
     trials, choice = np.array([trial], np.uint64), Choice("numpy" if cell_engine else None)
     while True:
         run = Run(program, draws, cell_engine=cell_engine)
@@ -36,25 +41,31 @@ def one_trial(
 
 @dataclass(frozen=True)
 class Probe:
-    """Boxed values with the axes (cell, trial), and the texts that they point to."""
+    """The values of some cells in a number of trials.
+
+    `data` has the axes (cell, trial). Its values are encoded as floats by `values.boxed`, and an
+    encoded text is an index into `texts`.
+    """
 
     cells: Sequence[Cell]
     data: Array
     texts: Texts
 
     def at(self, place: int, trial: int) -> Scalar:
+        """Return the value of the cell `cells[place]` in one trial, as a Python value."""
         with self.texts.in_use():
             return unbox(self.data[place, trial])
 
     def in_terms_of(self, texts: Texts) -> Array:
+        """Return the data with each text encoded as an index into another table of texts."""
         return boxed.retold(self.data, self.texts, texts)
 
 
 class Batch:
-    """A run that is ready to calculate some cells in any trials.
+    """A calculation of some cells that is set up once and can then be run for any trials.
 
-    `trials` is about how many will be asked for. The cells of `given` are not calculated: in each
-    trial they take their values from one of its columns.
+    `trials` is roughly how many trials will be requested. The cells in `given` are not calculated.
+    In each trial they take their values from one column of `given.data` instead.
     """
 
     def __init__(
@@ -71,6 +82,7 @@ class Batch:
         self._start(program)
 
     def _start(self, program: Program) -> None:
+        """Set up a new run of the program, and compile it if that is worthwhile."""
         while True:
             self._targets, given = program.ids(self._cells), self._given
             ids = program.ids(given.cells) if given else None
@@ -87,25 +99,35 @@ class Batch:
                 self.choice.give_up(str(unsuited))
 
     def _first_chunk(self) -> Inputs:
-        """Return the chunk on which kernels are tried. It uses all the given columns that fit."""
+        """Return the trials on which newly compiled kernels are tested, with their given values.
+
+        These trials use as many different columns of the given values as fit in one chunk.
+        """
         trials = np.arange(min(self.run.width, self._trials), dtype=np.uint64)
         return self._inputs(trials, trials % (1 if self._data is None else self._data.shape[1]))
 
     def _inputs(self, trials: Array, columns: Array) -> Inputs:
-        """Return one chunk's trials and given values. The last trial is repeated to fill it."""
+        """Return the trial numbers and the given values for the next chunk of trials.
+
+        If too few trials remain, the last one is repeated to fill the chunk.
+        """
         places = np.minimum(np.arange(self.run.width), len(trials) - 1)
         return trials[places], None if self._data is None else self._data[:, columns[places]]
 
     def chunks(self, start: int, stop: int) -> Iterator[Array]:
-        """Calculate a span of trials, each on the given column that has its own number."""
+        """Calculate the trials from `start` up to `stop`, and yield the values a chunk at a time.
+
+        Trial number k uses column k of the given values.
+        """
         trials = np.arange(start, stop, dtype=np.uint64)
         return self.chunks_of(trials, trials)
 
     def chunks_of(self, trials: Array, columns: Array) -> Iterator[Array]:
-        """Calculate any trials, each on the column of given values that `columns` names.
+        """Calculate the listed trials, and yield the cells' values a chunk of trials at a time.
 
-        It yields the cells' values a chunk at a time, with the axes (cell, trial). Any text in a
-        chunk must be read with `run.texts` before the next chunk is asked for.
+        `columns` says which column of the given values each trial uses. Each array that is yielded
+        has the axes (cell, trial). Decode any text in it with `run.texts` before requesting the
+        next.
         """
         start, stop = 0, len(trials)
         while start < stop:
@@ -123,9 +145,10 @@ class Batch:
             if error := next(filter(None, errors), None):
                 if run.width == 1 or not run.failures.has_late_loop:
                     raise error
-                # Trials that take different branches may make a loop together that none has alone.
+                # Trials that take different branches can form a circular reference when they are
+                # calculated together, even though no single trial has one.
                 self._trials = 1
-                self.choice.give_up("its trials must be calculated one at a time")
+                self.choice.give_up("the trials must be calculated one at a time")
                 self._start(run.program)
                 continue
             yield run.store.rows(self._targets)[:, : stop - start]
@@ -140,7 +163,7 @@ def sampled(
     given: Probe | None = None,
     choice: Choice | None = None,
 ) -> Probe:
-    """Trials 0, 1, 2, ... of some cells, all at once."""
+    """Calculate some cells in the first `trials` trials, and return all their values together."""
     batch = Batch(program, draws, cells, trials, given, choice)
     texts = Texts(program.model.date1904)
     chunks = [Probe(cells, x, batch.run.texts).in_terms_of(texts) for x in batch.chunks(0, trials)]

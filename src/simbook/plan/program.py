@@ -1,4 +1,8 @@
-"""A model made ready to calculate: its cells numbered, its formulas bound, and their order."""
+"""This module plans how to calculate a workbook.
+
+It numbers the cells, resolves the names in their formulas, and sorts the formulas into an order in
+which they can be calculated.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
@@ -24,7 +28,7 @@ from simbook.values.cell_index import CellIndex
 from simbook.xlsx.model import Kind, Model
 
 _LONGEST_LOOP_SHOWN = 8
-_CAN_PASS_OVER = {
+_MAY_SKIP_CELLS = {
     Laziness.LOOKUPS: {"INDEX", "index-value", "VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP"},
     Laziness.BRANCHES: {"IF", "IFS", "CHOOSE", "SWITCH", "IFERROR", "IFNA", "XLOOKUP"},
 }
@@ -35,11 +39,31 @@ def _uses(functions: set[str]) -> Callable[[Shape], bool]:
 
 
 class Program:
+    """The plan for calculating a workbook.
+
+    Each filled cell has an integer id, and a mask is a boolean array that is indexed by those ids.
+    A shape is one formula together with all the cells that it is copied to.
+
+    Attributes:
+        model: The contents of the workbook.
+        index: The mapping between cells and their ids.
+        constants: The value of each constant cell, encoded as a float.
+        shapes: The distinct formulas.
+        shape_of: The index in `shapes` of each cell's formula, or -1 if the cell has no formula.
+        calculated: A mask of the cells that hold a formula or are filled by one.
+        anchor_of: For a cell that an array fills, the id of the cell with the array's formula. For
+            any other cell, its own id.
+        graph: The dependencies between the cells.
+        order: The ids of the formula cells, in the order in which they are calculated.
+        step_of: The number of the step to which each cell of `order` belongs.
+        failures: The reason for each cell that cannot be calculated in any trial, keyed by id.
+    """
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.now = serial_of(datetime.now(), model.date1904)
         self.texts = Texts(model.date1904)
-        self.failures: dict[int, str] = {}  # cells that cannot be calculated, whatever the draws
+        self.failures: dict[int, str] = {}
         try:
             with self.texts.in_use(), limits.room_to_recurse():
                 self._number_cells()
@@ -51,13 +75,15 @@ class Program:
 
     @property
     def size(self) -> int:
+        """The number of cells that have an id. This number is also the id of every empty cell."""
         return self.index.blank
 
     def with_values(self, values: Mapping[Cell, Scalar]) -> "Program":
-        """Return the program with some values put into cells.
+        """Return the plan for calculating the workbook with new values in some cells.
 
-        The plan is reused if only numbers change. Any other change is planned again, and so is a
-        workbook with stored outside data, which a changed number may put out of date.
+        This plan is reused if the change only replaces constants with numbers. Otherwise a new plan
+        is made. A new plan is also made if the workbook has stored data from an outside source,
+        since a changed number may put that data out of date.
         """
         if not values:
             return self
@@ -86,29 +112,32 @@ class Program:
             model.constants[self.index.cells[k]] for k in typed.tolist()
         )
         errors = np.flatnonzero(boxed.kinds(self.constants) == boxed.ERROR)
-        boxed.bits(self.constants)[errors] += errors + 1  # each is its own origin
+        boxed.bits(self.constants)[errors] += errors + 1  # record each cell as its error's origin
 
     def _link_without_false_loops(self) -> None:
-        """A loop through cells that a look-up or a branch does not read is no loop.
+        """Build the dependency graph, leaving out cycles that may never be followed.
 
-        Such formulas find their precedents at run time, which is slower, so no others do.
+        A cycle through a cell that a look-up or a branch does not actually read is not a circular
+        reference. The look-ups and branches on a cycle therefore find the cells that they depend on
+        at run time. That is slower, so it is not done for any other formula.
         """
         model, lazy = with_references_shown(self.model), dict[Cell, Laziness]()
         self._link(find_shapes(model, lazy))
-        for laziness, functions in _CAN_PASS_OVER.items():
+        for laziness, functions in _MAY_SKIP_CELLS.items():
             looped = np.isin(np.arange(self.size), self.graph.on_loops())
             if cells := self.cells(looped & self.cells_where(_uses(functions))):
                 lazy |= {cell: laziness for cell in cells if cell in model.formulas}
                 self._link(find_shapes(model, lazy))
 
     def _link(self, shapes: dict[Cell, Shape]) -> None:
+        """Record each cell's formula and the cells that arrays fill, and build the graph."""
         numbers = {shape: k for k, shape in enumerate(dict.fromkeys(shapes.values()))}
         self.shapes = list(numbers)
         self.shape_of = np.full(self.size, -1)
         self.shape_of[self.ids(shapes)] = [numbers[shape] for shape in shapes.values()]
         sources, targets, nodes = find_links(self.index, self.shapes, self.shape_of)
 
-        # The cells that each array or data table fills, under the cell that holds its formula.
+        # The cells that each array or data table fills, keyed by the cell that holds its formula.
         self.extents: dict[int, Array] = {
             self.index.ids[cell]: self.index.grid(formula.extent)
             for cell, formula in self.model.formulas.items()
@@ -125,6 +154,7 @@ class Program:
         )
 
     def _find_failures(self) -> None:
+        """Record the cells that can never be calculated, such as circular references."""
         for cell in np.flatnonzero(self.cells_where(lambda s: s.failure is not None)).tolist():
             self.failures[cell] = self.shape(cell).failure or ""
         looped = self.graph.on_loops()
@@ -139,6 +169,7 @@ class Program:
         self._find_lost_outside_data()
 
     def _find_lost_outside_data(self) -> None:
+        """Record the cells that need outside data and have no valid stored value to use."""
         outside = np.flatnonzero(self.cells_where(lambda shape: shape.outside is not None))
         for cell in outside.tolist():
             source = self.shape(cell).outside
@@ -147,38 +178,50 @@ class Program:
                 and not source.has_fallback
                 and self.index.cells[cell] not in self.model.stored
             ):
-                self.failures.setdefault(cell, f"it {source.source}, and no value is stored for it")
+                reason = f"the cell {source.source}, and no value is stored for the cell"
+                self.failures.setdefault(cell, reason)
         if len(outside):
             changed = np.isin(np.arange(self.size), self.ids(self.model.changed))
             drawing = self.cells_where(lambda shape: shape.random)
             self.failures = self.outdated_by(changed | drawing) | self.failures
 
     def outdated_by(self, changing: Array) -> dict[int, str]:
-        """The cells whose stored outside data no longer holds, if some cells change."""
+        """Find the cells whose stored outside data is invalid once the `changing` cells change.
+
+        `changing` is a mask. The result maps the id of each affected cell to an error message.
+        """
         outside = self.cells_where(lambda shape: shape.outside is not None)
         if not (outside.any() and changing.any()):
             return {}
         cells = np.flatnonzero(outside & (self.downstream(changing) | self.late)).tolist()
         return {
-            cell: f"it {source.source}, and what it reads has changed since its value was stored"
+            cell: (
+                f"the cell {source.source}, and its stored value cannot be used because the "
+                "cells that it reads have changed"
+            )
             for cell in cells
             if (source := self.shape(cell).outside)
         }
 
     def describe_loop(self, nodes: list[int]) -> str:
+        """Return the error message for a circular reference through these nodes of the graph."""
         loop = [str(self.index.cells[node]) for node in nodes if node < self.size]
         if len(loop) > _LONGEST_LOOP_SHOWN:
             loop[4:-2] = [f"({len(loop) - 6:,} more)"]
         reason = f"circular reference: {' -> '.join([*loop, loop[0]])}"
         if self.model.iterative:
-            reason += "; the workbook turns on iterative calculation, which simbook does not do"
+            reason += (
+                "; the workbook turns on iterative calculation, which simbook does not support"
+            )
         return reason
 
     def _order(self) -> None:
-        """Sort the formulas into steps: cells of one shape that can be calculated together.
+        """Sort the formula cells into steps, in an order in which they can be calculated.
 
-        A shape is one step unless it feeds itself, directly or through others, as the columns of a
-        queue do. Such shapes are cut by depth, and so go row by row.
+        A step is a set of copies of one formula that can be calculated together. Usually all the
+        copies form one step. If they depend on each other, directly or through other formulas as
+        the columns of a queue do, they are split by their depth in the graph, and so are calculated
+        row by row.
         """
         graph, cells = self.graph, np.flatnonzero(self.shape_of >= 0)
         labels = np.arange(graph.size) + len(self.shapes) + 1
@@ -195,15 +238,16 @@ class Program:
         self.step_of = np.cumsum(np.diff(keys[:, order], axis=1, prepend=-1).any(axis=0))
 
     def ids(self, cells: Iterable[Cell]) -> Array:
+        """Return the id of each cell. An empty cell gets the id `size`."""
         return np.fromiter(map(self.index.ids.get, cells, repeat(self.index.blank)), np.int64)
 
     def cells(self, mask: Array) -> list[Cell]:
-        """In reading order."""
+        """Return the cells that a mask selects, in reading order (by sheet, row and column)."""
         found = (self.index.cells[cell] for cell in np.flatnonzero(mask[: self.size]).tolist())
         return sorted(found, key=self.model.reading_order)
 
     def first_of(self, cells: Iterable[Cell]) -> Cell:
-        """Of those that depend on none of the others, the first in reading order."""
+        """Return the first of these cells, in reading order, that depends on none of the others."""
         ordered = sorted(cells, key=self.model.reading_order)
         ids, graph = self.ids(ordered), self.graph
         later = graph.downstream(graph.targets[np.isin(graph.sources, ids)])
@@ -213,37 +257,49 @@ class Program:
         return self.shapes[self.shape_of[cell]]
 
     def cells_where(self, test: Callable[[Shape], bool]) -> Array:
+        """Return a mask of the cells whose formula passes a test."""
         return np.array([*map(test, self.shapes), False])[self.shape_of]
 
     def downstream(self, mask: Array) -> Array:
+        """Return a mask of the cells in `mask` and all the cells that depend on them."""
         return self.graph.downstream(np.flatnonzero(mask))[: self.size]
 
     def upstream(self, ids: Array) -> Array:
+        """Return a mask of the cells with these ids and all the cells that they depend on."""
         return self.graph.upstream(ids)[: self.size]
 
     @cached_property
     def dynamic(self) -> Array:
+        """A mask of the cells that decide at run time which cells they read, as OFFSET does."""
         return self.cells_where(lambda shape: shape.dynamic)
 
     @cached_property
     def late(self) -> Array:
-        """The cells whose precedents are not all known before they are calculated."""
+        """A mask of the cells that have a computed reference or depend on a cell that has one.
+
+        The full set of cells that these depend on is not known until they are calculated.
+        """
         return self.downstream(self.dynamic)
 
     @cached_property
     def random(self) -> Array:
-        """The cells that may differ from one trial to the next."""
+        """A mask of the cells whose values may differ from one trial to the next."""
         drawing = self.cells_where(lambda shape: shape.random)
         return self.downstream(drawing) | (self.late & drawing.any())
 
     def needed_for(self, targets: Array, given: Array) -> Array:
-        """The targets and their precedents, as far back as the cells whose values are given."""
+        """Return a mask of the target cells and all the cells needed to calculate them.
+
+        `targets` holds ids. `given` is a mask of cells whose values are supplied, so the search
+        does not continue past those cells.
+        """
         is_given = np.zeros(self.graph.size, bool)
         is_given[: self.size] = given
         graph = self.graph.only(~is_given[self.graph.targets])
         needed, sheets = graph.upstream(targets)[: self.size], set[str]()
         while more := self._sheets_reached_by(needed & ~given) - sheets:
-            # A computed reference may point anywhere on them. Data tables are dear, so they wait.
+            # A computed reference may point anywhere on these sheets, so all their cells count.
+            # Data tables are expensive, so they are left out until a reference points to one.
             sheets |= more
             there = np.isin(self.index.sheets, [self.index.sheet_numbers[name] for name in more])
             there &= ~self.downstream(self.cells_where(lambda s: s.kind is Kind.DATA_TABLE))
@@ -251,7 +307,10 @@ class Program:
         return needed | needed[self.anchor_of]
 
     def spills_towards(self, cells: Array) -> Array:
-        """The spills that may grow past their saved size, into a blank that these cells read."""
+        """Return a mask of the spilled arrays that could grow into an empty cell read by `cells`.
+
+        An array may spill over more cells in some trials than it did when the file was saved.
+        """
         spills, found = (
             self.cells_where(lambda shape: shape.kind is Kind.SPILL),
             np.zeros_like(cells),
@@ -271,5 +330,6 @@ class Program:
         return blanks_read(self.index, self.shapes, self.shape_of)
 
     def _sheets_reached_by(self, cells: Array) -> set[str]:
+        """Return the sheets that the computed references in these cells may point to."""
         shapes = (self.shapes[k] for k in np.unique(self.shape_of[cells & self.dynamic]).tolist())
         return {sheet for shape in shapes for sheet in shape.reach or self.index.sheet_names}

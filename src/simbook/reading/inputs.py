@@ -1,4 +1,7 @@
-"""Which of a workbook's typed values are inputs. docs/background/grading.md has the rule."""
+"""This module decides which of the constants in a workbook are the inputs of its model.
+
+docs/background/grading.md describes the rules.
+"""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -25,20 +28,25 @@ _YEARS = range(1950, 2100)
 
 @dataclass(frozen=True)
 class Input:
-    """One cell, or a list that must change as a whole."""
+    """One input of a model: a single cell, or a list of cells that must be changed together."""
 
     cells: Line
-    is_sure: bool  # as against inferred
-    choices: tuple[Scalar, ...] = ()
-    followers: tuple[Follower, ...] = ()  # typed copies and running totals of the list
+    is_sure: bool  # true if the workbook declares the input, or it is a drop-down or a switch
+    choices: tuple[Scalar, ...] = ()  # the allowed values of a drop-down or a TRUE/FALSE switch
+    followers: tuple[Follower, ...] = ()  # copies and running totals that were entered by hand
 
     @property
     def all_cells(self) -> list[Cell]:
+        """The input's own cells, followed by the cells of its copies and running totals."""
         return [*self.cells, *(cell for line, _ in self.followers for cell in line)]
 
 
 def declared_areas(model: Model) -> dict[str, Area] | None:
-    """None if the workbook leaves its inputs to be inferred."""
+    """Return the ranges that a workbook declares as its inputs, keyed by name.
+
+    These are the names that start with input_, and the parameters of a built workbook. The result
+    is None if the workbook declares nothing, in which case the inputs must be inferred.
+    """
     stamp = read_stamp(model)
     names = [name for name in model.names.values() if name.name.lower().startswith("input_")]
     names += filter(None, (model.find_name(x, None) for x in (stamp.parameters if stamp else ())))
@@ -52,7 +60,14 @@ def find_inputs(
     answers: Collection[Cell],
     drop_downs: Iterable[tuple[Area, list[Scalar]]],
 ) -> list[Input]:
-    """`used` are the typed cells that the tasks depend on, and `answers` the tasks' own cells."""
+    """Return the inputs of a workbook that affect the cells of interest.
+
+    Args:
+        program: The plan for calculating the workbook.
+        used: The constant cells that the tasks or outputs depend on.
+        answers: The cells of the tasks themselves, which are never inputs.
+        drop_downs: Each range that has a drop-down list, with the choices in that list.
+    """
     model, declared = program.model, declared_areas(program.model)
     typed = {c: x for c, x in sorted(model.constants.items()) if c not in answers}
     numbers = {cell: x for cell, x in typed.items() if isinstance(x, float)}
@@ -87,12 +102,17 @@ def find_inputs(
 
 
 def _is_switch(typed: Mapping[Cell, Scalar], cell: Cell) -> bool:
+    """Return whether a cell holds TRUE or FALSE while the cells above and below it do not."""
     near = (cell.moved(-1), cell, cell.moved(1))
     return [isinstance(typed.get(each), bool) for each in near] == [False, True, False]
 
 
 def total_of(values: Sequence[float]) -> float | None:
-    """1 for a list of probabilities, and 100 for one of percentages."""
+    """Return 1 if the values could be probabilities, 100 if percentages, and otherwise None.
+
+    The values must be non-negative and add up to that total, and no single value may make up all of
+    it.
+    """
     total = math.fsum(values)
     if len(values) < 2 or min(values) < 0 or agree(max(values), total):
         return None
@@ -104,7 +124,7 @@ def _rises(values: Sequence[float]) -> bool:
 
 
 def _lines(cells: Collection[Cell]) -> Iterator[Line]:
-    """The unbroken runs down each column, and then along each row."""
+    """Yield each unbroken run of the cells down a column, and then each run along a row."""
     for down, across in ((1, 0), (0, 1)):
         for first in [cell for cell in cells if cell.moved(-down, -across) not in cells]:
             line = [first]
@@ -114,9 +134,14 @@ def _lines(cells: Collection[Cell]) -> Iterator[Line]:
 
 
 def _groups(numbers: Numbers, taken: set[Cell], *, is_cautious: bool) -> Iterator[Line]:
-    """Probabilities, rising lists, and then each other number. The caller adds to `taken`."""
+    """Yield the groups of numbers that each form one input, skipping the cells in `taken`.
+
+    Lists of probabilities come first, then ascending lists, and then every other number by itself.
+    The cells of each list are added to `taken`, and the caller may add more between items. If
+    `is_cautious`, zeros and lists that look like cumulative probabilities are not inputs.
+    """
     for line in _lines(numbers):
-        for part in (line, line[:-1]):  # the last may be their total
+        for part in (line, line[:-1]):  # the last number may be the total of the others
             values = [numbers[cell] for cell in part]
             is_whole = part == line or total_of(values) == numbers[line[-1]]
             if total_of(values) and is_whole and taken.isdisjoint(part):
@@ -135,6 +160,10 @@ def _groups(numbers: Numbers, taken: set[Cell], *, is_cautious: bool) -> Iterato
 
 
 def _running(values: Sequence[float], start: int, count: int, unit: float, add: int) -> list[float]:
+    """Return `count` running totals of the values, each multiplied by `unit` and raised by `add`.
+
+    The totals begin with 0 if `start` is 0, and with the first value if `start` is 1.
+    """
     totals = [0.0, *accumulate(values)][start : start + count]
     return [round(total * unit + add, 12) for total in totals]
 
@@ -142,11 +171,17 @@ def _running(values: Sequence[float], start: int, count: int, unit: float, add: 
 def _followers(
     line: Line, others: Iterable[Line], numbers: Numbers, taken: set[Cell]
 ) -> Iterator[Follower]:
+    """Yield the lists of constants that are copies or running totals of the list `line`.
+
+    Each comes with a function that calculates its values from new values of `line`.
+    """
     values = [numbers[cell] for cell in line]
     total = total_of(values)
     for other in (other for other in others if abs(len(other) - len(line)) < 2):
         rules: list[Callable[[Sequence[float]], Sequence[float]]] = [list]
-        if total:  # as chances, or as the first or last of the random digits
+        if total:
+            # Running totals may be written as probabilities, or as the first or last number of
+            # each range of random digits, such as 01-10 and 11-50.
             units = [(1 / total, 0), *product((10 / total, 100 / total, 1000 / total), (0, 1, -1))]
             rules += [
                 partial(_running, start=start, count=len(other), unit=unit, add=add)
@@ -165,7 +200,10 @@ def _followers(
 
 
 def _structure(program: Program, numbers: Numbers) -> set[Cell]:
-    """Numbers that lay the model out: counters, faces, years, and counts of rows."""
+    """Return the numbers that are part of a model's layout rather than its inputs.
+
+    Examples are row counters, the faces of a die, years, and the number of rows in a table.
+    """
     captions, found = Captions(program.model), set[Cell]()
     for line in _lines(numbers):
         steps = [round(numbers[b] - numbers[a], 9) for a, b in pairwise(line)]
@@ -184,8 +222,11 @@ def _structure(program: Program, numbers: Numbers) -> set[Cell]:
 
 
 def _are_named_one_by_one(captions: Captions, run: Line, values: Sequence[float]) -> bool:
-    """Say whether evenly spaced numbers are separate quantities, as Min, Likely and Max are."""
-    if captions.of(run[0]).text == captions.of(run[-1]).text:  # this spares reading a long column
+    """Return whether captions show that evenly spaced numbers are separate quantities.
+
+    An example is 10, 11 and 12 with the captions Min, Likely and Max.
+    """
+    if captions.of(run[0]).text == captions.of(run[-1]).text:  # a shortcut for long columns
         return False
     texts = [captions.of(cell).text for cell in run]
     by_ones = abs(values[1] - values[0]) == 1
@@ -197,7 +238,11 @@ def _are_named_one_by_one(captions: Captions, run: Line, values: Sequence[float]
 
 
 def _goes_on_from(program: Program, cell: Cell, step: tuple[int, int]) -> bool:
-    """Whether the next two cells have one formula, and it adds 1 or this cell is 1."""
+    """Return whether a constant is the start of a counter that formulas continue.
+
+    The next two cells in the direction `step` must be copies of one formula. Either that formula
+    adds 1 to the previous cell, or the constant is 1.
+    """
     ids = program.ids([cell.moved(*step), cell.moved(*step).moved(*step)])
     if ids.max() >= program.size or len(shapes := {*program.shape_of[ids]}) > 1 or -1 in shapes:
         return False
@@ -207,7 +252,11 @@ def _goes_on_from(program: Program, cell: Cell, step: tuple[int, int]) -> bool:
 
 
 def _counts_rows(program: Program, cell: Cell, value: float) -> bool:
-    """The start of a count that formulas go on with, or the size of a range that it divides."""
+    """Return whether a whole number counts rows, rather than being an input.
+
+    The number counts rows if it starts a counter, or if a formula with a division reads both the
+    number and a range that has exactly that many cells.
+    """
     readers = [k for k in program.graph.after(program.index.ids[cell]) if k < program.size]
     if any(_goes_on_from(program, cell, step) for step in ((1, 0), (0, 1))):
         return True

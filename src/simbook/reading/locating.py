@@ -1,4 +1,4 @@
-"""The cells that a user means by a reference or a caption."""
+"""This module finds the cells that a user means by a reference, a defined name or a caption."""
 
 from collections.abc import Callable
 
@@ -14,10 +14,17 @@ _MOST_LISTED, _MOST_COMPARED = 8, 5000
 
 
 class Ambiguous(InputError):
+    """The error that is raised when a caption matches several cells.
+
+    Attributes:
+        cells: The cells that have the caption.
+        area: The range that the cells form, or None if they are not one unbroken row or column.
+    """
+
     def __init__(self, model: Model, ref: str, cells: list[Cell]) -> None:
         areas = _areas(cells)
         listed = [str(c) for c in cells] if len(cells) <= _MOST_LISTED else [*map(str, areas)]
-        more = ", ..." * (len(listed) > _MOST_LISTED)
+        more = ", ..." if len(listed) > _MOST_LISTED else ""
         reason = f"{ref!r} is the caption of {len(cells):,} cells; name the one you mean: "
         super().__init__(reason + ", ".join(listed[:_MOST_LISTED]) + more, model.path)
         self.cells, self.area = cells, areas[0] if len(areas) == 1 else None
@@ -27,7 +34,7 @@ class Ambiguous(InputError):
 
 
 def _areas(cells: list[Cell]) -> list[Area]:
-    """Runs down a column or along a row."""
+    """Group cells, which must be in reading order, into runs down a column or along a row."""
     left, areas = set(cells), []
     for first in (cell for cell in cells if cell in left):
         step, last = (1, 0) if first.moved(1) in left else (0, 1), first
@@ -38,16 +45,24 @@ def _areas(cells: list[Cell]) -> list[Area]:
 
 
 def listed(cells: list[Cell]) -> str:
-    """For a message. They are in reading order."""
+    """Return a short list of cells for use in a message, with adjacent cells joined into ranges.
+
+    The cells must be in reading order.
+    """
     areas = _areas(cells)
-    return ", ".join(map(str, areas[:5])) + ", ..." * (len(areas) > 5)
+    return ", ".join(map(str, areas[:5])) + (", ..." if len(areas) > 5 else "")
 
 
 def locate(model: Model, ref: str, *, takes_range: bool = False, is_result: bool = False) -> Area:
-    """A reference, or else a caption. Sheet!caption looks on one sheet alone.
+    """Return the cells that `ref` means, reading it as a reference or name, or else as a caption.
 
-    The caption of a row or column of values stands for them all only if the caller `takes_range`.
-    If it `is_result`, a formula is meant rather than a typed value.
+    Args:
+        model: The workbook to search.
+        ref: The text that the user wrote. A caption written as Sheet!caption is looked for only on
+            that sheet.
+        takes_range: Whether the caption of a row or column of values may mean all of them.
+            Otherwise such a caption raises Ambiguous.
+        is_result: Whether to prefer formulas to constants when a caption matches both.
     """
     try:
         return find_area(model, ref)
@@ -74,12 +89,14 @@ def locate(model: Model, ref: str, *, takes_range: bool = False, is_result: bool
         name = ref.removeprefix("=").rpartition("!")[2].strip()
         nearest = nearest_word(name, refusal.names) or search.nearest_caption(typed)
         hint = suggestion(nearest, [nearest]) if nearest else suggestion(name, refusal.names)
-        reason = f"{ref!r} is not a cell or a defined name, nor a caption{hint}"
+        reason = f"{ref!r} is not a cell, a defined name or a caption{hint}"
         raise InputError(reason, model.path)
     raise refusal
 
 
 class _Search:
+    """This class searches one workbook for the cells that have a given caption."""
+
     def __init__(self, model: Model) -> None:
         self._model, self._captions = model, Captions(model)
         held = (*model.constants.items(), *model.stored.items())
@@ -87,7 +104,11 @@ class _Search:
         self._texts = {cell: text for cell in cells if (text := self._captions.text_in(cell))}
 
     def cells_called(self, caption: str, sheet: str | None) -> list[Cell]:
-        """Failing the whole caption, that of a row or column will do, or one without its unit."""
+        """Return the cells that have a caption, searching only `sheet` if one is given.
+
+        A match of the whole caption is preferred. If there is none, a match of only the row label
+        or the column heading is accepted, and then a match that ignores a unit in brackets.
+        """
         texts = {cell: text for cell, text in self._texts.items() if sheet in (None, cell.sheet)}
         wanted = normalised(caption)
         found = self._matching(wanted, texts, normalised) or self._matching(
@@ -104,6 +125,10 @@ class _Search:
     def _matching(
         self, wanted: str, texts: dict[Cell, str], spelling: Callable[[str | None], str]
     ) -> list[Cell]:
+        """Return the cells whose caption, or else part of it, is `wanted` after `spelling`.
+
+        `spelling` puts a text into the form in which texts are compared.
+        """
         near = set[Cell]()
         for cell, text in texts.items() if wanted else ():
             if spelling(text) in wanted:
@@ -113,15 +138,21 @@ class _Search:
         return whole or [cell for cell, x in found.items() if wanted in map(spelling, x.parts)]
 
     def _within_reach(self, caption: Cell) -> list[Cell]:
+        """Return the value cells that are close enough to a text for it to be their caption."""
         cells = [caption.moved(0, k) for k in range(-1, MOST_BLANKS + MOST_PASSED + 2)]
         cells += [caption.moved(k) for k in range(-1, NEAR_BLANKS + 2)]
         while self._captions.is_value(cells[-1]):
             cells.append(cells[-1].moved(1))
-        cells += [cells[-1].moved(k) for k in range(1, MOST_PASSED)]  # the foot of its table
+        cells += [cells[-1].moved(k) for k in range(1, MOST_PASSED)]  # totals below the column
         return [cell for cell in cells if self._captions.is_value(cell)]
 
     def likeliest(self, cells: list[Cell], typed: str) -> list[Cell]:
-        """A cell rather than a long column or a copy of itself, and q rather than Q."""
+        """Narrow the cells that match a caption down to those that the user most likely means.
+
+        Single cells and short ranges are preferred to long columns, and a cell is preferred to a
+        formula that only repeats it. A caption of one letter prefers the same case, so q does not
+        match Q if both exist.
+        """
         areas = [area for area in _areas(cells) if area.size <= MOST_PASSED]
         short = {cell for area in areas for cell in area.cells()}
         cells = [cell for cell in cells if cell in short] or cells
@@ -132,6 +163,7 @@ class _Search:
         return [c for c in cells if is_symbol and typed in self._captions.of(c).parts] or cells
 
     def nearest_caption(self, typed: str) -> str | None:
+        """Return the caption that most resembles what the user wrote, or None if none is close."""
         is_value = self._captions.is_value
         known = [
             x for c, x in self._texts.items() if is_value(c.moved(0, 1)) or is_value(c.moved(1))

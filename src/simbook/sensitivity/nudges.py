@@ -1,4 +1,7 @@
-"""Each input a tenth lower and a tenth higher, as far as the workbook allows."""
+"""This module chooses a low and a high value of each input for a sensitivity analysis.
+
+The values are 10% below and 10% above the current one, as far as the workbook allows.
+"""
 
 import re
 from collections.abc import Collection, Iterator
@@ -26,44 +29,57 @@ _SHARE_WORDS = re.compile(r"prob|chance|likel|share|weight|mix|freq|prop|%|^p\b|
 _ADDING = {"+", "last+", "SUM"}
 _COUNTING = {"CHOOSE", "INDEX", "OFFSET", "BINOM.INV", "RANDBETWEEN", "SMALL", "LARGE"}
 
+_HOW_TO_CHOOSE = "to choose the inputs yourself, give their cells names that start with input_"
+_IS_A_CHOICE = "a choice from a list cannot be changed by 10%"
+_HAS_DIGITS = "the ranges of random digits that were entered for them cannot follow a 10% change"
+_IS_A_DATE = "a date cannot be changed by 10%"
+_IS_ZERO = "zero cannot be changed by 10%"
+
 Changes = dict[Cell, Scalar]
 
 
 class Nudge(NamedTuple):
+    """One input cell, with its current value and the lower and higher values to try."""
+
     cell: Cell
     look: Look
     value: float
     low: float
     high: float
-    changes: tuple[Changes, Changes]  # for each of the two, with the cells that must follow
+    # The cell changes for the low and the high value, including cells that must change with it.
+    changes: tuple[Changes, Changes]
 
 
 def nudges_of(workbook: Workbook, program: Program, needed: Array, notes: list[str]) -> list[Nudge]:
-    """For the inputs among the cells that are needed."""
+    """Find the inputs that the outputs depend on, and choose a low and a high value for each.
+
+    `needed` is a mask of the cells that the outputs depend on. Notes about inputs that are left out
+    or treated specially are added to `notes`.
+    """
     model = program.model
     typed = dict.fromkeys(c for c in program.cells(needed) if c in model.constants)
     inputs = find_inputs(program, typed, (), Appearance(workbook.package, model).drop_downs())
     captions = Captions(model)
-    notes += _passed_over(model, typed, inputs)
+    notes += _note_on_other_numbers(model, typed, inputs)
     owners = {cell: each for each in inputs for cell in each.cells}
     shares = {each.cells for each in inputs if _are_shares(program, captions, each)}
     cells = sorted(owners, key=model.reading_order)
     if len(cells) > _MOST_INPUTS:
         cells.sort(key=lambda cell: (not owners[cell].is_sure, not captions.of(cell).is_near))
         notes.append(
-            f"only {_MOST_INPUTS} of the {len(cells):,} inputs were changed, captioned ones first; "
-            "names that start with input_ choose the inputs"
+            f"only {_MOST_INPUTS} of the {len(cells):,} inputs were changed, starting with those "
+            f"that have captions; {_HOW_TO_CHOOSE}"
         )
     cells, names = cells[:_MOST_INPUTS], cell_names(model)
     nudges, left = [], dict[str, list[Cell]]()
     for cell, look in zip(cells, looks_of(workbook, cells), strict=True):
         value, each = model.constants[cell], owners[cell]
         if each.choices or not isinstance(value, float):
-            left.setdefault("a choice from a list", []).append(cell)
+            left.setdefault(_IS_A_CHOICE, []).append(cell)
         elif _sets_digits(model, each):
-            left.setdefault("tied to typed random digits", []).append(cell)
+            left.setdefault(_HAS_DIGITS, []).append(cell)
         elif look.number_format.is_date or not value:
-            left.setdefault("a date" if value else "zero", []).append(cell)
+            left.setdefault(_IS_A_DATE if value else _IS_ZERO, []).append(cell)
         else:
             look = look._replace(label=look.label or names.get(cell))
             total = total_of(_numbers(model, each)) if each.cells in shares else None
@@ -71,10 +87,8 @@ def nudges_of(workbook: Workbook, program: Program, needed: Array, notes: list[s
             down, up = (_with_followers(model, each, cell, x, total) for x in (low, high))
             nudges.append(Nudge(cell, look, value, low, high, (down, up)))
             notes += _remarks(program, each, nudges[-1], total)
-    for what, these in left.items():
-        notes.append(
-            f"an input that is {what} cannot be moved by 10%, and is left out: {listed(these)}"
-        )
+    for reason, these in left.items():
+        notes.append(f"these inputs were left out, because {reason}: {listed(these)}")
     return nudges
 
 
@@ -83,7 +97,10 @@ def _numbers(model: Model, each: Input) -> list[float]:
 
 
 def _sets_digits(model: Model, each: Input) -> bool:
-    """Ranges such as 01-10, 11-50 cannot follow a probability to a fraction of a digit."""
+    """Return whether a list of probabilities has ranges of random digits entered beside it.
+
+    Ranges such as 01-10 and 11-50 are whole numbers, so they cannot follow a 10% change exactly.
+    """
     lines = ([model.constants[cell] for cell in line] for line, _ in each.followers)
     values = _numbers(model, each)
     return any(
@@ -91,24 +108,31 @@ def _sets_digits(model: Model, each: Input) -> bool:
     )
 
 
-def _passed_over(model: Model, typed: Collection[Cell], inputs: list[Input]) -> Iterator[str]:
+def _note_on_other_numbers(
+    model: Model, typed: Collection[Cell], inputs: list[Input]
+) -> Iterator[str]:
+    """Yield a note that lists the numbers which were not taken to be inputs, if there are any."""
     taken = {cell for each in inputs for cell in each.all_cells}
     others = [c for c in typed if c not in taken and type(x := model.constants[c]) is float and x]
     if others and declared_areas(model) is None:
         yield (
-            "these numbers look like counters or even steps, and were not changed: "
-            f"{listed(others)}; names that start with input_ choose the inputs"
+            "these numbers were not changed, because they look like counters or an evenly spaced "
+            f"series rather than inputs: {listed(others)}; {_HOW_TO_CHOOSE}"
         )
 
 
 def _readers(program: Program, cell: Cell) -> list[int]:
-    """Those that name it alone, not in a range."""
+    """Return the ids of the formulas that refer to a cell by itself, not as part of a range."""
     after = program.graph.after(program.index.ids[cell])
     return [k for k in after if k < program.size and program.shape_of[k] >= 0]
 
 
 def _are_shares(program: Program, captions: Captions, each: Input) -> bool:
-    """Whether numbers that add up to 1 or 100 must do so. It may be chance."""
+    """Return whether a list of numbers must keep its total of 1 or 100 when one of them changes.
+
+    Numbers can have such a total by chance, so this looks for other evidence: running totals, a
+    heading such as "Probability", or a formula that adds the numbers up.
+    """
     total = total_of(_numbers(program.model, each))
     if not total or each.followers:
         return bool(total)
@@ -138,7 +162,11 @@ def _rules_of(model: Model, cell: Cell) -> list[Rule]:
 
 
 def _moved(model: Model, cell: Cell, value: float, way: int, total: float | None) -> float:
-    """It stops at the bounds of the cell's data validation, and stays whole if it must."""
+    """Return an input's value lowered (`way` is -1) or raised (`way` is 1) by about 10%.
+
+    The result obeys the cell's data validation, so it stays within any bounds and remains a whole
+    number if that is required. It is never more than `total`.
+    """
     new = min(_by_a_tenth(value, way), total or float("inf"))
     for rule in _rules_of(model, cell):
         if rule.whole:
@@ -153,7 +181,11 @@ def _moved(model: Model, cell: Cell, value: float, way: int, total: float | None
 def _with_followers(
     model: Model, each: Input, cell: Cell, new: float, total: float | None
 ) -> Changes:
-    """The other probabilities of a list make room, and its typed running totals follow."""
+    """Return all the cell changes that are needed to give one input a new value.
+
+    If the input belongs to a list with a fixed `total`, the other numbers are scaled to keep that
+    total. Copies and running totals of the list that were entered by hand are updated too.
+    """
     values, place = _numbers(model, each), each.cells.index(cell)
     if total:
         values = [x * (total - new) / (total - values[place]) for x in values]
@@ -165,28 +197,41 @@ def _with_followers(
 
 
 def _remarks(program: Program, each: Input, nudge: Nudge, total: float | None) -> Iterator[str]:
+    """Yield notes on anything that could make the results for one changed input misleading."""
     if (nudge.low, nudge.high) != (_by_a_tenth(nudge.value, -1), _by_a_tenth(nudge.value, 1)):
-        yield f"{nudge.cell} goes from {nudge.low:g} to {nudge.high:g}, since it cannot be ±10%"
+        yield (
+            f"{nudge.cell} is varied from {nudge.low:g} to {nudge.high:g}, because a change of "
+            "exactly 10% each way would give a value that the cell may not hold"
+        )
     if nudge.value < 1 < nudge.high:
-        yield f"{nudge.cell} goes up to {nudge.high:g}; if it is a probability, disregard that"
+        yield (
+            f"{nudge.cell} is raised to {nudge.high:g}, which is above 1; if the cell is a "
+            "probability, ignore the result for that value"
+        )
     readers = _readers(program, nudge.cell)
     readers += [k for each in readers[:9] for k in _readers(program, program.index.cells[each])]
     functions = {name for k in readers for name in program.shape(k).functions}
-    # A data validation has already said whether it must be whole.
+    # If the cell has a data validation, that has already settled whether the value must be whole.
     is_unruled = not _rules_of(program.model, nudge.cell)
     if is_unruled and functions & _COUNTING and nudge.value % 1 == 0 and nudge.low % 1:
-        yield f"{nudge.cell} may be a count or an index, so {nudge.low:g} may get rounded"
+        yield (
+            f"{nudge.cell} may be a count or an index, so the formulas that use it may round its "
+            f"lower value, {nudge.low:g}, to a whole number"
+        )
     values = _numbers(program.model, each)
     span = Area(*each.cells[0], *each.cells[-1][1:])
     if total:
-        yield f"when one of {span} is changed, the others are scaled to keep their total"
+        yield f"when one cell of {span} is changed, the others are scaled to keep the same total"
     elif found := total_of(values):
-        yield f"{span} add up to {found:g}, but each is changed alone, so then they do not"
+        yield (
+            f"the cells {span} add up to {found:g}, but they are changed one at a time, so their "
+            "total changes too"
+        )
     elif len(values) > 1:
         place = each.cells.index(nudge.cell)
         lists = ([*values[:place], x, *values[place + 1 :]] for x in (nudge.low, nudge.high))
         if any(a > b for changed in lists for a, b in pairwise(changed)):
             yield (
-                f"a change of 10% puts {span} out of order; if the model needs it to rise, "
-                "disregard those inputs"
+                f"a change of 10% puts the values in {span} out of order; if the model needs them "
+                "in ascending order, ignore the results for those inputs"
             )

@@ -1,4 +1,4 @@
-"""Which cells to simulate, and how each is captioned and formatted."""
+"""This module chooses which cells to simulate, and finds their captions and number formats."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -28,70 +28,87 @@ _FILLED_DOWN = 12  # a formula in more cells than this is part of the model, not
 
 
 class Look(NamedTuple):
+    """The caption and the number format with which a cell's value is shown to the user."""
+
     label: str | None = None
     number_format: NumberFormat = NumberFormat()
 
 
 def looks_of(workbook: Workbook, cells: Sequence[Cell]) -> list[Look]:
+    """Return the caption and the number format of each cell."""
     captions, date1904 = Captions(workbook.model), workbook.model.date1904
     try:
         codes = Appearance(workbook.package, workbook.model).number_formats(cells)
-    except FileError:  # the numbers need no styles
+    except FileError:  # damaged styles need not stop a simulation
         codes = dict.fromkeys(cells, "General")
     return [Look(captions.label(cell), NumberFormat(codes[cell], date1904)) for cell in cells]
 
 
 class Chosen(NamedTuple):
-    cells: dict[str, Cell]  # by the name that each has in the results
+    """The cells to simulate, and which of them to show to the user."""
+
+    cells: dict[str, Cell]  # keyed by the name of each output in the results
     shown: Shown
 
 
 def chosen_outputs(
     program: Program, refs: Refs, notes: list[str], room: int = _MOST_NAMED
 ) -> Chosen:
-    """Those that are asked for, or else the workbook's own. There is `room` to store so many."""
+    """Choose the cells to simulate.
+
+    These are the cells that `refs` names, or else the outputs that a built workbook declares, or
+    else the cells that look like results. `room` is the number of outputs that can be stored, and
+    it limits only that last guess. A note about the choice may be added to `notes`.
+    """
     model = program.model
     if refs:
         cells = _named_outputs(program, [refs] if isinstance(refs, str) else refs, notes)
         return Chosen(cells, Shown([*cells], []))
     stamp = read_stamp(model)
     if stamp and (declared := [name for name in stamp.outputs if model.find_name(name, None)]):
-        notes.append(f"simulating the workbook's outputs: {', '.join(declared)}")
+        notes.append(
+            f"simbook is simulating the workbook's declared outputs: {', '.join(declared)}"
+        )
         return Chosen(
             {name: find_cell(model, name) for name in declared}, Shown(declared, [], notes[-1])
         )
     usable = _usable(program, notes)
     best, good = best_results(program, usable)
-    # Programs rely on finding these among the outputs.
+    # Programs written for earlier releases expect the cells that nothing uses to be outputs.
     unused = program.cells(_unused_results(program, usable))[:_MOST_UNUSED]
     left_out = [cell for cell in best if cell not in unused][max(room - len(unused), 0) :]
     best, names = [cell for cell in best if cell not in left_out], cell_names(model)
     cells = {names.get(cell, str(cell)): cell for cell in (*best, *unused)}
     shown = [*cells][: min(good, len(best)) or _IN_FULL]
     notes.append(
-        f"simulating what look like the workbook's results: {', '.join(shown)}"
+        f"simbook is simulating the cells that look like the workbook's results: {', '.join(shown)}"
         " (choose others with --cell)"
     )
     return Chosen(cells, Shown(shown[:_IN_FULL], shown[_IN_FULL:], notes[-1]))
 
 
 def _named_outputs(program: Program, refs: Sequence[str], notes: list[str]) -> dict[str, Cell]:
-    """A cell keeps the name that it was asked for by. A range gives each of its cells."""
+    """Return the cells that the user asked for, keyed by their names in the results.
+
+    A single cell keeps the name that the user wrote. Each cell of a range is named by its address.
+    """
     outputs: dict[str, Cell] = {}
     for ref in refs:
         area = _area_of(program, ref, notes)
         if area.size > _MOST_NAMED:
-            reason = f"{ref} is {area.size:,} cells; the limit is {_MOST_NAMED:,} outputs"
+            reason = f"{ref} has {area.size:,} cells, but the limit is {_MOST_NAMED:,} outputs"
             raise InputError(reason, program.model.path)
         outputs |= {ref: area.first} if area.size == 1 else {str(c): c for c in area.cells()}
     return outputs
 
 
 def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
+    """Return the cells that a reference or a caption means when it is given as an output."""
     try:
         return locate(program.model, ref, is_result=True)
     except Ambiguous as error:
-        # A column's heading is the caption under which its last cell is shown as a result.
+        # When the last cell of a long column is a result, it is shown under the column's heading.
+        # So the user may give that heading to mean the last cell.
         last = error.cells[-1]
         if not (error.area and error.area.height > _FILLED_DOWN and program.random.any()):
             raise
@@ -99,11 +116,17 @@ def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
         captions = Captions(program.model)
         if not any(last in (cell, captions.repeated_by(cell)) for cell in best[:good]):
             raise
-        notes.append(f"{ref!r} heads {error.area}; simulating its last cell")
+        notes.append(
+            f"{ref!r} is the heading of {error.area}, so the last of those cells is simulated"
+        )
         return last.area
 
 
 def _usable(program: Program, notes: list[str]) -> Array:
+    """Return a mask of the cells that could be outputs, as they are random and can be calculated.
+
+    Raises an error if the workbook has no such cell.
+    """
     broken = np.zeros(program.size, bool)
     broken[list(program.failures)] = True
     usable = program.random & ~program.downstream(broken)
@@ -111,16 +134,24 @@ def _usable(program: Program, notes: list[str]) -> Array:
         error = CalculationError(reason, program.model.path, program.index.cells[number])
         if not usable.any():
             raise error
-        notes.append(f"left out what depends on {error.cell}: {reason}")
+        notes.append(
+            f"{error.cell} cannot be calculated, so the cells that depend on it are left out: "
+            f"{reason}"
+        )
     if not usable.any():
         reason = "no cell calls RAND, RANDBETWEEN or RANDARRAY, so every trial would be the same"
         raise InputError(reason, program.model.path)
-    # A data table is the workbook's own way to repeat its model. We repeat what it repeats.
+    # A data table is the workbook's own way of running many trials. Simulate the model that the
+    # table repeats, rather than the table and its summaries.
     tables = program.downstream(program.cells_where(lambda shape: shape.kind is Kind.DATA_TABLE))
     return usable & ~tables if (usable & ~tables).any() else usable
 
 
 def _unused_results(program: Program, usable: Array) -> Array:
+    """Return a mask of the usable cells that no other usable cell depends on.
+
+    Cells of a formula that is filled over many cells are left out, unless nothing else remains.
+    """
     graph = program.graph
     feeds_usable = graph.upstream(np.flatnonzero(usable))
     is_member = np.zeros(graph.size, bool)

@@ -1,6 +1,8 @@
-"""Tests of a sample against what it should be, each at a stated false-alarm rate.
+"""This module tests whether a sample agrees with a known mean, SD, probability or distribution.
 
-Each gives None if the sample passes, and otherwise says how it fails.
+Each test takes a false-alarm rate, which is the probability that it rejects a correct sample. It
+returns None if the sample passes. Otherwise it returns the end of a sentence, such as "has mean 3.2
+...", which the caller puts after the name of the output.
 """
 
 import math
@@ -14,14 +16,16 @@ from simbook.values.boxed import Array
 
 FALSE_ALARM = 1e-6
 
-_MOST_SKEW = 0.05  # of the average; past this its tails are not yet those of a normal
+# If the skewness of a sample mean is above this, the normal approximation is poor in the tails.
+_MOST_SKEW = 0.05
 
 
 def _limit(terms: Array, false_alarm: float) -> float:
-    """How many standard errors the average of the terms may stray.
+    """Return how many standard errors the mean of `terms` may be from its expected value.
 
-    By the normal approximation, with the Cornish-Fisher allowance for skew. Where the terms are too
-    lopsided for that, as when an event is rare, by Chebyshev's inequality, which holds for any law.
+    The limit comes from the normal approximation, with the Cornish-Fisher correction for skew. If
+    the terms are too skewed for that, as they are for a rare event, it comes from Chebyshev's
+    inequality, which holds for any distribution.
     """
     deviations = terms - terms.mean()
     spread = math.sqrt(np.mean(deviations**2))
@@ -33,7 +37,10 @@ def _limit(terms: Array, false_alarm: float) -> float:
 
 
 def mean_differs(values: Array, mean: float, sd: float | None, false_alarm: float) -> str | None:
-    """With no `sd`, the sample's own is used."""
+    """Test a sample's mean against the expected `mean`, and describe any significant difference.
+
+    `sd` is the true standard deviation. If it is None, the sample's standard deviation is used.
+    """
     found = float(values.mean())
     sd = float(values.std(ddof=1)) if sd is None else sd
     allowed = _limit(values, false_alarm) * sd / math.sqrt(len(values))
@@ -46,10 +53,11 @@ def mean_differs(values: Array, mean: float, sd: float | None, false_alarm: floa
 
 
 def sd_differs(values: Array, mean: float, sd: float, false_alarm: float) -> str | None:
+    """Test a sample's spread about `mean` against `sd`, and describe any significant difference."""
     squares = (values - mean) ** 2
     found = math.sqrt(squares.mean())
     if sd > 0 and values.min() == values.max() and abs(values[0] - mean) < sd / 10:
-        return None  # a rare event that has not happened yet says nothing of the spread
+        return None  # a rare event that has not happened yet says nothing about the spread
     allowed = _limit(squares, false_alarm) * float(squares.std()) / math.sqrt(len(values))
     if abs(found - sd) <= 1e-9 * max(1, abs(mean)) or abs(found**2 - sd**2) <= allowed:
         return None
@@ -57,7 +65,10 @@ def sd_differs(values: Array, mean: float, sd: float, false_alarm: float) -> str
 
 
 def share_differs(hits: int, trials: int, chance: float, false_alarm: float) -> str | None:
-    """Exact, from the binomial law."""
+    """Test how often an event happened against its probability, and describe any failure.
+
+    This is an exact two-sided binomial test.
+    """
     as_few = special.bdtr(hits, trials, chance)
     as_many = special.bdtrc(hits - 1, trials, chance) if hits else 1.0
     if min(as_few, as_many) >= false_alarm / 2:
@@ -69,7 +80,11 @@ def share_differs(hits: int, trials: int, chance: float, false_alarm: float) -> 
 
 
 def law_differs(values: Array, cdf: Callable[[Array], Array], false_alarm: float) -> str | None:
-    """By the Dvoretzky-Kiefer-Wolfowitz inequality, which holds for discrete laws too."""
+    """Test a sample against a distribution function, and describe any significant difference.
+
+    The test uses the Dvoretzky-Kiefer-Wolfowitz inequality, which also holds for discrete
+    distributions.
+    """
     points, counts = np.unique(values, return_counts=True)
     up_to = np.cumsum(counts) / len(values)
     before = points - 1e-9 * np.maximum(np.abs(points), 1e-290)
@@ -84,5 +99,5 @@ def law_differs(values: Array, cdf: Callable[[Array], Array], false_alarm: float
     sign = "≤" if worst < len(points) else "<"
     return (
         f"is {sign} {places[worst]:.6g} in {found[worst]:.2%} of {len(values):,} trials, "
-        f"but should be in {expected[worst]:.2%}"
+        f"but this should happen in {expected[worst]:.2%} of them"
     )

@@ -1,4 +1,7 @@
-"""Unusual draws and changed inputs, which bring out a difference between two workbooks."""
+"""This module makes extreme random numbers and changed inputs for comparing two models.
+
+Both can reveal a difference that ordinary trials would miss.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -13,7 +16,11 @@ _POWERS = np.array([1, 1.5, 2, 3, 5, 12, 40, 1000])
 
 
 def extreme(uniforms: Array, columns: Array, trials: Array) -> Array:
-    """Push the uniforms towards 0 or 1: all together in even trials, and by column in odd ones."""
+    """Push uniform random numbers towards 0 or 1.
+
+    In an even-numbered trial, all the numbers are pushed the same way and equally hard. In an
+    odd-numbered trial, each column of the sheet gets its own direction and strength.
+    """
     whose = np.where(trials % 2 == 1, columns, 0).astype(np.uint64)
     choice = draws.fold(np.zeros(1, np.uint64), (trials, whose)) >> np.uint64(32)
     power = _POWERS[(choice % len(_POWERS)).astype(int)]
@@ -24,7 +31,10 @@ def extreme(uniforms: Array, columns: Array, trials: Array) -> Array:
 
 
 def nudged_inputs(inputs: Mapping[Cell, Scalar]) -> Iterator[dict[Cell, Scalar]]:
-    """The inputs with each number in turn made somewhat different."""
+    """Yield one copy of the inputs for each numeric input, with that input changed a little.
+
+    A whole number changes by 1, and any other number shrinks by 15%.
+    """
     for cell, value in inputs.items():
         if isinstance(value, float):
             changed = 0.85 * value if value % 1 else value - 1 if value > 1 else value + 1

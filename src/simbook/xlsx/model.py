@@ -1,4 +1,4 @@
-"""What a workbook file says, with nothing calculated."""
+"""This module defines the contents of a workbook as read from its file, before any calculation."""
 
 import operator
 import re
@@ -18,6 +18,8 @@ from simbook.formula.tree import Node
 
 
 class Kind(Enum):
+    """The kind of a formula, which determines the cells that its result fills."""
+
     ORDINARY = auto()
     ARRAY = auto()  # entered with Ctrl+Shift+Enter, over a fixed range
     SPILL = auto()  # a dynamic array, whose range follows its result
@@ -25,14 +27,17 @@ class Kind(Enum):
 
 
 class Formula(NamedTuple):
-    text: str  # without "=", as it reads in `origin`
-    origin: Cell  # the cells of a shared formula all hold the first one's text
+    """The formula in one cell, as the file stores it."""
+
+    text: str  # the formula without "=", with its references as written for `origin`
+    origin: Cell  # the formula's own cell, or the first cell of a shared formula
     kind: Kind = Kind.ORDINARY
     extent: Area | None = None  # the cells that an array or a data table fills
-    row_input: Cell | None = None
-    column_input: Cell | None = None
+    row_input: Cell | None = None  # the row input cell of a data table
+    column_input: Cell | None = None  # the column input cell of a data table
 
     def text_at(self, cell: Cell) -> str:
+        """Return the formula's text with its relative references adjusted for `cell`."""
         return shifted(self.text, cell.row - self.origin.row, cell.column - self.origin.column)
 
 
@@ -51,7 +56,10 @@ class ExcelTable(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """A data validation with constant bounds, past which Excel refuses what is typed."""
+    """A data validation that limits a cell to numbers within constant bounds.
+
+    Excel refuses a value that breaks the rule when a user enters it.
+    """
 
     areas: tuple[Area, ...] = ()
     whole: bool = False
@@ -72,29 +80,36 @@ class Rule(NamedTuple):
         return all(test(value, bound) for _, test, bound in self._bounds())
 
     def __str__(self) -> str:
-        # A bound as far off as 1E+307 is the usual way to ask for any number.
+        """Describe the allowed values, as in "a whole number at least 1"."""
+        # Leave out a bound such as 1E+307, which is the usual way to allow any number.
         near = ((words, bound) for words, _, bound in self._bounds() if abs(bound) < 1e300)
         bounds = " and ".join(f"{words} {bound:,.15g}" for words, bound in near)
-        return f"a {'whole ' * self.whole}number {bounds}".strip()
+        kind = "a whole number" if self.whole else "a number"
+        return f"{kind} {bounds}".strip()
 
 
 @dataclass
 class Model:
-    """Treat as read-only once it is made: the methods return changed copies."""
+    """The cells, formulas, names and settings of a workbook, with nothing calculated.
+
+    Do not change a model after it has been read. Its `with_` methods return changed copies.
+    """
 
     path: Path
     sheets: list[str] = field(default_factory=list)
-    tabs: list[str] = field(default_factory=list)  # the sheets, and the charts among them
+    tabs: list[str] = field(default_factory=list)  # the worksheets and chart sheets, in order
     constants: dict[Cell, Scalar] = field(default_factory=dict)
     formulas: dict[Cell, Formula] = field(default_factory=dict)
-    stored: dict[Cell, Scalar] = field(default_factory=dict)  # results, as last saved
-    names: dict[tuple[str | None, str], DefinedName] = field(default_factory=dict)  # in capitals
-    tables: dict[str, ExcelTable] = field(default_factory=dict)  # in capitals
+    stored: dict[Cell, Scalar] = field(default_factory=dict)  # formula results, as last saved
+    # Defined names are keyed by their scope and their name in capitals.
+    names: dict[tuple[str | None, str], DefinedName] = field(default_factory=dict)
+    tables: dict[str, ExcelTable] = field(default_factory=dict)  # keyed by the name in capitals
     properties: dict[str, str] = field(default_factory=dict)
     hidden_rows: dict[str, set[int]] = field(default_factory=dict)
-    filters: dict[str, list[Area]] = field(default_factory=dict)  # those that hide rows
-    linked_sheets: list[str] = field(default_factory=list)  # copies from other files: "[1]Data"
-    changed: frozenset[Cell] = frozenset()  # those that no longer hold what the file does
+    filters: dict[str, list[Area]] = field(default_factory=dict)  # ranges whose filters hide rows
+    # The saved copies of sheets in linked files, which have names such as "[1]Data".
+    linked_sheets: list[str] = field(default_factory=list)
+    changed: frozenset[Cell] = frozenset()  # the cells whose values differ from the file's
     rules: list[Rule] = field(default_factory=list)
     date1904: bool = False
     iterative: bool = False
@@ -105,7 +120,7 @@ class Model:
     )
 
     def __getstate__(self) -> dict[str, object]:
-        """Leave the parsed formulas out of a pickle, since a tree may be too deep for one."""
+        """Leave the parsed formulas out of a pickle, since a tree may be too deep to pickle."""
         return vars(self) | {"_parsed": {}, "_above": {}}
 
     @cached_property
@@ -118,26 +133,34 @@ class Model:
 
     @cached_property
     def subtotal_cells(self) -> list[Cell]:
-        """Those that SUBTOTAL and AGGREGATE leave out, so as not to count anything twice."""
+        """The cells whose formulas call SUBTOTAL or AGGREGATE.
+
+        Those two functions skip such cells in their ranges, so that nothing is counted twice.
+        """
         calls = re.compile(r"\b(SUBTOTAL|AGGREGATE)\(", re.I)
         return [cell for cell, formula in self.formulas.items() if calls.search(formula.text)]
 
     def find_sheet(self, name: str) -> str | None:
+        """Return a sheet's name as the workbook spells it, or None. The search ignores case."""
         return self._sheet_spellings.get(name.casefold())
 
     def find_name(self, name: str, sheet: str | None) -> DefinedName | None:
-        """A sheet's own name hides the workbook's."""
+        """Return the defined name that a formula on `sheet` would mean, or None if there is none.
+
+        A name that is defined for that sheet takes priority over one for the whole workbook.
+        """
         return self.names.get((sheet, name.upper())) or self.names.get((None, name.upper()))
 
     def is_filled(self, cell: Cell) -> bool:
-        """Say whether a cell holds a formula or a value, or shows part of an array's result."""
+        """Return whether a cell holds a formula or a value, or shows part of an array's result."""
         return cell in self.formulas or cell in self.constants or cell in self.stored
 
     def reading_order(self, cell: Cell) -> tuple[int, int, int]:
+        """Return a key that sorts cells by sheet, then by row, and then by column."""
         return self._sheet_order[cell.sheet], cell.row, cell.column
 
     def tree(self, cell: Cell) -> Node:
-        """The parsed formula of a cell. Copies of one formula give the very same object."""
+        """Return a cell's parsed formula. All copies of a formula share the same tree object."""
         formula = self.formulas[cell]
         tree = self._parsed.get(formula[:2])
         if tree is None:
@@ -150,8 +173,9 @@ class Model:
         return tree
 
     def _parse_shape(self, formula: Formula) -> Node | CalculationError:
+        """Parse a formula, or reuse the tree of an earlier copy. A syntax error is returned."""
         _, row, column = formula.origin
-        # Most formulas are copies of the one above, which is quicker to check than to find.
+        # Most formulas are copies of the one above. Checking that is faster than building a key.
         pattern, above = self._above.get(column, (None, None))
         if pattern and above and pattern.fits(formula.text, row):
             return above
@@ -166,11 +190,11 @@ class Model:
         return self._parsed[key]
 
     def only_changes_numbers(self, values: Mapping[Cell, Scalar]) -> bool:
-        """Say whether these values are all numbers, and all replace values rather than formulas."""
+        """Return whether all these values are numbers, and all replace existing constants."""
         return all(type(x) is float and cell in self.constants for cell, x in values.items())
 
     def with_values(self, values: Mapping[Cell, Scalar]) -> "Model":
-        """As if each value were typed into its cell, over any formula there."""
+        """Return a copy of the model with these values in their cells, replacing any formulas."""
         formulas = {cell: formula for cell, formula in self.formulas.items() if cell not in values}
         changed = self.changed | {
             c for c, x in values.items() if x != self.constants.get(c, self.stored.get(c))
@@ -180,5 +204,6 @@ class Model:
         )
 
     def with_formulas(self, formulas: Mapping[Cell, Formula]) -> "Model":
+        """Return a copy of the model with these formulas in their cells, replacing any values."""
         constants = {cell: value for cell, value in self.constants.items() if cell not in formulas}
         return replace(self, constants=constants, formulas={**self.formulas, **formulas})

@@ -1,4 +1,4 @@
-"""Kernels and NumPy in one run."""
+"""Tests of runs in which compiled kernels calculate some formulas and NumPy calculates others."""
 
 import json
 
@@ -23,7 +23,7 @@ def test_an_odd_formula_inside_a_recurrence_stays_on_numpy_alone():
     cells = queue(30, **{"B2:B31": "=MAX(A2,D1)-LN(RAND())", "D2:D31": "=B2+LEN(C2)/10"})
     assert left_out(cells) == {"D2": "there is no kernel for this use of LEN"}
     program = book(filled(cells))._workbook.program
-    compared(program, program.cells(program.calculated)[2:3])  # with the rest out of the store
+    compared(program, program.cells(program.calculated)[2:3])  # the other cells are not stored
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_a_rare_error_is_reported_as_on_numpy(small_chunks):
         ("#NUM!", "S!B1"),
         ('"rare text"', "S!B3"),
     }
-    assert min(p.first_trial for p in ours.problems) > 64  # so no kernel was ready for it
+    assert min(p.first_trial for p in ours.problems) > 64  # too late for the kernels' test run
     assert np.allclose(ours.values, theirs.values, rtol=1e-14, atol=0, equal_nan=True)
 
 
@@ -112,11 +112,11 @@ def test_a_long_run_is_compiled_by_itself_and_a_short_one_is_not():
 
 
 def test_one_trial_of_a_long_recurrence():
-    """A walk that a look-up steers. It is compiled, and has the bits that NumPy gives."""
+    """Check that one trial of a long random walk is compiled, and matches NumPy exactly."""
     step = "=IFS(A1>9,A1-1,A1<-9,A1+1,TRUE,A1+XLOOKUP(RAND(),$D$1:$D$2,$E$1:$E$2,,-1)*LN(RAND()))"
     model = book(filled({"A1": 0, "A2:A4000": step, "D1:E2": [0, 1, 0.5, -1]}))
     shown = model.recalculate(seed=2, trial=5, engine="numpy")
-    assert shown._trial._run.store.varying.base is not None  # laid out for kernels
+    assert shown._trial._run.store.varying.base is not None  # the store was set up for kernels
     assert shown["A60"] == model.simulate("A60", seed=2, trials=6, engine="numpy")["A60"].values[5]
 
 
@@ -163,7 +163,7 @@ def test_no_index_reads_outside_its_range():
 
 
 def test_a_model_that_hangs_on_a_last_bit_has_numpys_bits():
-    """The wait is found by subtracting, so rounding decides whether it is above 0."""
+    """Check that kernels match NumPy when a rounding error decides whether a wait is above 0."""
     waits = {"D2:D31": "=-LN(RAND())", "B2:B31": "=MAX(A2,B1)+D2", "E2:E31": "=B2-A2-D2"}
     model = book(filled(queue(30, **waits, F1='=COUNTIF(E2:E31,">0")')))
     ours, theirs = (model.simulate("F1", trials=500, engine=e)["F1"] for e in ("kernels", "numpy"))

@@ -1,4 +1,4 @@
-"""A run with kernels in place of the steps that they can do."""
+"""This module speeds up a run by replacing as many of its steps as possible with kernels."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,14 +24,19 @@ _MOST_REVISIONS = 8
 _WIDEST = 65_536
 
 
-class _AllOdd(Exception):
+class _AllTrialsFlagged(Exception):
+    """This exception ends a chunk early when kernels have flagged every trial in it for NumPy."""
+
     pass
 
 
 class Compiled:
-    """It lays the run out anew, and the first chunk shows which kernels meet what they cannot do.
+    """A run whose steps are replaced by compiled kernels wherever that is possible.
 
-    After that nothing changes, so a trial has the same bits whichever job calculates it.
+    The kernels are first tested on one chunk of trials. A kernel that meets a value it cannot
+    handle there is generated again with code for errors, or else its formula is left to NumPy.
+    After that test the kernels never change, so a trial gives exactly the same result in every
+    worker process.
     """
 
     def __init__(
@@ -43,20 +48,29 @@ class Compiled:
         *,
         may_differ: bool,
     ) -> None:
-        """If it `may_differ` from NumPy in the last places, it takes the faster way."""
+        """Compile the formulas in `shapes`, or all formulas if it is None, and test the kernels.
+
+        With `may_differ`, kernels may use faster versions of LN and similar functions, whose last
+        digits differ from NumPy's.
+        """
         self._run, self._shapes, self._trials = run, shapes, trials
         self._first_chunk, self._serials = first_chunk, count(1, 2**20)
-        # With these, what is left to NumPy could depend on which trials came before.
+        # With spills or computed references, the formulas that are left to NumPy could depend on
+        # the earlier trials. Both engines must then give exactly the same results.
         has_spills = any(shape.kind is Kind.SPILL for shape in run.program.shapes)
         may_differ = may_differ and not has_spills and not run.schedule.is_dynamic
         if not (may_differ and self._prepare(by_series=True)):
             self._prepare(by_series=False)
 
     def _prepare(self, *, by_series: bool) -> bool:
-        """False if the series will not do.
+        """Generate kernels and revise them until they can calculate the whole first chunk.
 
-        Some models hang on a last bit, as when the largest value is compared with the top of the
-        last bin. Nudging the draws finds them, and they get NumPy's own functions.
+        With `by_series`, the kernels use fast approximations of LN and similar functions. The
+        result is False if those approximations should not be used after all.
+
+        In some models the last bit matters, as when the largest value is compared with the top of
+        the last bin. Such a model is detected by repeating trials with slightly changed random
+        numbers, and it must use NumPy's own functions.
         """
         run = self._run
         run.run_fixed()
@@ -67,7 +81,7 @@ class Compiled:
             width, nudged = self._width(), None
             is_approximate = any(x.code.is_approximate for x in self.selection.kernels.values())
             if is_approximate and self._linker.numpy_steps and 4 * width > self._trials:
-                return False  # they would not repay the extra chunk
+                return False  # the approximations would save less than testing them costs
             self._lay_out(width)
             inputs = self._first_chunk()
             if is_approximate:
@@ -81,13 +95,14 @@ class Compiled:
             run.run_fixed()
             with run.calculating():
                 self.selection.revise(self._linker.doubting())
-        raise Unsuited("too many of its formulas meet values that only NumPy handles")
+        raise Unsuited("too many of the formulas meet values that only NumPy handles")
 
     def _results(self) -> Array:
         assert self._run.targets is not None
         return self._run.store.rows(self._run.targets)
 
     def _width(self) -> int:
+        """Return the number of trials to calculate in each chunk."""
         linker = self._linker
         rows = int(linker.shared.sum())
         width = chunk_width(rows, linker.numpy_steps, self._trials)
@@ -97,6 +112,7 @@ class Compiled:
         return -(-width // LANES) * LANES if self._trials > width > LANES else width
 
     def _lay_out(self, width: int) -> None:
+        """Give the run new memory for `width` trials, and link the kernels into its work."""
         run, shared = self._run, self._linker.shared
         # An odd number of blocks keeps the rows from competing for the same lines of the cache.
         room = aligned(max(1, int(shared.sum())), (-(-width // LANES) | 1) * LANES)
@@ -106,7 +122,10 @@ class Compiled:
         run.arrange([partial(self._stretch, x) if isinstance(x, Stretch) else x for x in parts])
 
     def chunk(self, trials: Array, given: Array | None = None) -> None:
-        """As `Run.chunk`."""
+        """Calculate one chunk of trials, and leave the values in the run's store.
+
+        The arguments are those of `Run.chunk`. NumPy calculates any trial that a kernel cannot.
+        """
         pilot, self._pilot = self._pilot, None
         if pilot and np.array_equal(pilot[0], trials) and _are_same(pilot[1], given):
             return  # the store still holds this chunk, from when the kernels were tried on it
@@ -118,26 +137,32 @@ class Compiled:
 
     @cached_property
     def _plain(self) -> Run:
+        """A small uncompiled run, which calculates the trials that the kernels cannot."""
         return self._run.twin(LANES)
 
     def _take_from_plain(self, lanes: Array) -> None:
+        """Copy the results of the uncompiled run into these positions of the current chunk."""
         run, plain = self._run, self._plain
         assert run.targets is not None
         if plain.store.failed[run.targets].any():
-            raise Unsuited("some trials cannot be calculated")
+            raise Unsuited("an output cannot be calculated in some trials")
         ids = np.unique(run.targets[np.append(run.schedule.kept, False)[run.targets]])
         data = boxed.retold(plain.store.rows(ids), plain.texts, run.texts)
         run.store.write(ids, run.store.rows_of(ids), lanes, data, plain=False)
 
     def _calculate(self, trials: Array, given: Array | None, lanes: int) -> Array:
-        """Gives the lanes that have no values."""
+        """Run the first `lanes` trials of a chunk through the kernels.
+
+        Return the positions of the trials that the kernels could not calculate.
+        """
         self._driver.begin(trials, lanes)
         self._replaced = 0
-        with suppress(_AllOdd):
+        with suppress(_AllTrialsFlagged):
             self._run.chunk(trials.copy(), given)
         return self._driver.odd_lanes()
 
     def _stretch(self, stretch: Stretch) -> None:
+        """Run one sequence of kernels, and update the store's record of the cells it wrote."""
         store = self._run.store
         self._driver.run(stretch.bounds, stretch.lanes_at_once, next(self._serials))
         if len(odd := self._driver.odd_lanes()) > self._replaced:
@@ -147,10 +172,13 @@ class Compiled:
         store.pending[stretch.saved] = False
 
     def _replace(self, odd: Array) -> None:
-        """They become copies of a sound lane, so that NumPy's steps never meet nonsense."""
+        """Overwrite the trials that kernels could not calculate with copies of a valid trial.
+
+        This keeps meaningless values away from the NumPy steps that follow.
+        """
         world, self._replaced = self._run.world, len(odd)
         if len(odd) == self._run.width:
-            raise _AllOdd
+            raise _AllTrialsFlagged
         sound = np.setdiff1d(np.arange(len(odd) + 1), odd)[0]
         world.store.varying[:, odd] = world.store.varying[:, sound, None]
         for sizes in world.store.spills.values():
@@ -166,7 +194,7 @@ def _are_same(first: Array | None, second: Array | None) -> bool:
 
 
 def _are_close(first: Array, second: Array) -> bool:
-    """Row by row, for the size of that row."""
+    """Return whether two arrays agree, with a tolerance relative to each row's largest value."""
     with np.errstate(all="ignore"):
         size = np.fmax.reduce(np.abs(second), axis=1, keepdims=True)
         is_close = np.abs(first - second) <= AGREEMENT * size

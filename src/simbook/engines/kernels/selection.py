@@ -1,4 +1,4 @@
-"""A kernel for each formula that can have one, and a reason for each that cannot."""
+"""This module generates a kernel for each formula, or records why the formula cannot have one."""
 
 import numpy as np
 
@@ -15,13 +15,20 @@ from simbook.values.boxed import Array
 from simbook.values.interruptions import Diverges, Unsupported
 from simbook.xlsx.model import Kind
 
-_HOT = 20_000_000  # values of one formula in a run
-FAULT = "simbook failed to compile it"
-_UNUSUAL = "it meets a value that only NumPy handles, such as a wildcard or text made in a trial"
+_HOT = 20_000_000  # a formula that calculates more values than this in a run gets inlined code
+FAULT = "simbook failed to compile the formula"
+_UNUSUAL = (
+    "the formula meets a value that only NumPy handles, such as a wildcard or text that is built "
+    "during a trial"
+)
 
 
 class Selection:
-    """Shapes are known by their numbers. The run's fixed cells must have their values."""
+    """The kernels of one run, and the reasons why the other formulas are left to NumPy.
+
+    Both are keyed by the number of a shape, which is one formula with all its copies. The cells
+    that are the same in every trial must be calculated before a selection is made.
+    """
 
     def __init__(
         self, run: Run, wanted: list[int] | None, trials: int, *, draws_are_smooth: bool
@@ -35,7 +42,7 @@ class Selection:
         self.kernels: dict[int, Kernel] = {}
         self.left_out = dict.fromkeys(
             self.ids.keys() - set(self.ids if wanted is None else wanted),
-            "it is calculated too seldom to repay compiling",
+            "the formula is not calculated often enough to be worth compiling",
         )
         self._careful: set[int] = set()
         for shape in self.ids.keys() - self.left_out.keys():
@@ -43,7 +50,12 @@ class Selection:
         self._settle()
 
     def revise(self, doubting: set[int]) -> None:
-        """Kernels that doubted become careful, with all that they feed. Careful ones go."""
+        """Replace the kernels in `doubting`, which met values that they could not handle.
+
+        A kernel that has no code for Excel errors is generated again with that code, and so is
+        every kernel that depends on it. If all the kernels in `doubting` already had that code,
+        their formulas are left to NumPy.
+        """
         if hasty := doubting - self._careful:
             program = self._run.program
             fed = program.downstream(np.isin(program.shape_of, list(hasty)))
@@ -56,24 +68,31 @@ class Selection:
         self._settle()
 
     def _settle(self) -> None:
-        """The kinds that a cell may hold only grow, so this ends."""
+        """Generate kernels until each one allows for every type of value that it may read.
+
+        The set of types that a cell may hold only ever grows, so the loop ends.
+        """
         while stale := [shape for shape in self.ids if self._is_stale(shape)]:
             for shape in stale:
                 self._trace(shape)
 
     def _is_stale(self, shape: int) -> bool:
+        """Return whether a formula still needs a kernel, or has one that assumed wrong types."""
         if shape not in self.kernels:
             return shape not in self.left_out
         assumed = self.kernels[shape].assumed
         return any(either_of(self.cells.kinds[ids]) != kinds for ids, kinds in assumed)
 
     def _trace(self, number: int) -> None:
+        """Generate the kernel for one formula, or leave the formula to NumPy if that fails."""
         shape, ids = self._run.program.shapes[number], self.ids[number]
         if shape.kind is not Kind.ORDINARY or shape.tree is None or shape.outside:
-            what = "a data table" if shape.tree is None else "an array"
-            self._leave_out(
-                number, f"it {shape.outside.source}" if shape.outside else f"it is {what}"
-            )
+            if shape.outside:
+                self._leave_out(number, f"the cell {shape.outside.source}")
+            elif shape.tree is None:
+                self._leave_out(number, "data tables cannot be compiled")
+            else:
+                self._leave_out(number, "array formulas cannot be compiled")
             return
         self._run.world.calls = 0
         tracer = Tracer(
@@ -89,10 +108,10 @@ class Selection:
         except NoForm as refusal:
             self._leave_out(number, str(refusal) or ARRAYS)
         except (Diverges, Unsupported, LimitError):
-            self._leave_out(number, "its cells cannot be calculated together")
+            self._leave_out(number, "the copies of the formula cannot be calculated together")
         except MemoryError:
             raise
-        except Exception as error:  # a fault of ours need not stop what NumPy can calculate
+        except Exception as error:  # a bug in the compiler should not stop NumPy from calculating
             self._leave_out(number, f"{FAULT} ({type(error).__name__}: {error})")
         else:
             self.cells.kinds[ids] |= self.kernels[number].kinds
@@ -104,7 +123,10 @@ class Selection:
 
 
 def _by_shape(order: Array, shapes: Array) -> dict[int, Array]:
-    """Each shape's cells in the order of the run, and the shapes in that of their first cells."""
+    """Group cell ids by their formula, given the formula number of each cell in `shapes`.
+
+    The cells of each group keep their order, and the groups are in the order of their first cells.
+    """
     numbers, firsts, counts = np.unique(shapes, return_index=True, return_counts=True)
     groups = np.split(order[np.argsort(shapes, kind="stable")], np.cumsum(counts)[:-1])
     return {int(numbers[place]): groups[place] for place in np.argsort(firsts)}

@@ -1,7 +1,8 @@
-"""Stringing kernels together. A stretch is all that runs between two of NumPy's steps.
+"""This module joins kernels into stretches, which are sequences with no NumPy step inside them.
 
-Within one, values stay in the scratch memory. Only those that something else reads or makes are
-copied to and from the run's store, so the store is small and the rest stays in the cache.
+Within a stretch, values stay in the kernels' scratch memory. A value is copied to or from the run's
+store only if something outside the stretch reads or calculates it. This keeps the store small, and
+keeps the other values in the processor's cache.
 """
 
 from collections.abc import Iterable
@@ -21,26 +22,33 @@ from simbook.values.boxed import Array
 from simbook.values.interruptions import Unsuited
 from simbook.values.store import Store
 
-WORK_AT_ONCE = 200_000_000  # instructions on vectors, each of which takes about a nanosecond
+# The most vector instructions in one call of compiled code. Each takes about a nanosecond.
+WORK_AT_ONCE = 200_000_000
 _MOST_LOADS = 20_000_000
 
 
 @dataclass(frozen=True)
 class Stretch:
-    bounds: list[int]  # addresses of operations, which cut it into calls
-    lanes_at_once: int
-    saved: Array  # the cells that it puts in the store
-    mixed: Array  # those of them that may hold something that is not a number
+    """A sequence of kernels that runs without any NumPy step in between."""
+
+    bounds: list[int]  # the addresses of the operations at which each call starts or ends
+    lanes_at_once: int  # the number of trials to calculate in one call
+    saved: Array  # the cells that the stretch copies to the store
+    mixed: Array  # the saved cells that may hold something other than a number
 
 
 class Linker:
-    """Which cells are in which stretch, and which have a row in the store."""
+    """This class divides a run into stretches of kernels and steps for NumPy.
+
+    It also works out which cells need a row in the run's store, and builds the table of operations
+    that the compiled driver runs.
+    """
 
     def __init__(self, run: Run, selection: Selection) -> None:
         self._selection, program, order = selection, run.program, selection.order
         self._shapes = program.shape_of[order]
         self._is_compiled = np.isin(self._shapes, list(selection.kernels))
-        # A part is a stretch, or one of NumPy's steps.
+        # The run is divided into numbered parts. Each is a stretch or one of NumPy's steps.
         steps = np.zeros(program.size, int)
         steps[program.order] = program.step_of * 2 + program.late[program.order]
         starts = np.diff(np.where(self._is_compiled, -1, steps[order]), prepend=-2) != 0
@@ -51,7 +59,7 @@ class Linker:
         self._work = np.zeros(program.size)
         for shape, kernel in selection.kernels.items():
             self._work[selection.ids[shape]] = kernel.work
-        self.work = float(self._work.sum())  # for a block
+        self.work = float(self._work.sum())  # the instructions for one block of 16 trials
         self.numpy_steps = int((starts & ~self._is_compiled).sum())
         self._loads = self._find_loads()
         self.shared = self._find_shared(run)
@@ -60,7 +68,11 @@ class Linker:
         self._copies = np.zeros((0, 2), np.int64)
 
     def _find_loads(self) -> Array:
-        """The parts and the cells of what stretches take from the store, in order of part."""
+        """Find the cells that each stretch must copy from the store before it runs.
+
+        The result has two rows, the number of the part and the id of the cell, and is sorted by
+        part.
+        """
         selection, size = self._selection, len(self._part_of)
         found, count = [np.zeros(0, int)], 0
         for shape, kernel in selection.kernels.items():
@@ -69,10 +81,11 @@ class Linker:
                     needed = selection.cells.varies[ids] & (self._part_of[ids] < parts)
                     found.append((parts * size + ids)[needed])
                     if (count := count + len(found[-1])) > _MOST_LOADS:
-                        raise Unsuited("kernels and NumPy would have too much to pass between them")
+                        raise Unsuited("too many values would be copied between kernels and NumPy")
         return np.array(np.divmod(np.unique(np.concatenate(found)), size))
 
     def _find_shared(self, run: Run) -> Array:
+        """Return a mask of the varying cells that need a row in the store."""
         kept, graph = run.schedule.kept, run.program.graph
         if run.targets is None or run.schedule.is_dynamic:
             return kept
@@ -86,7 +99,10 @@ class Linker:
         return kept & (shared | ~is_compiled[: len(shared)])[: len(kept)]
 
     def link(self, store: Store) -> list[Stretch | Array]:
-        """Compile, once the store is laid out. Gives the parts in order."""
+        """Compile the kernels, and return the stretches and the NumPy steps in running order.
+
+        The store must already have its final memory, because its addresses are recorded here.
+        """
         selection, order, cells = self._selection, self._selection.order, self._selection.cells
         for ids, _ in (each for kernel in selection.kernels.values() for each in kernel.assumed):
             fixed = ids[~cells.varies[ids]]
@@ -112,7 +128,10 @@ class Linker:
         return self._in_parts(parts[in_order], calls[in_order], saved, saves)
 
     def _calculating(self, addresses: list[int]) -> Array:
-        """Cells that follow one another and share a kernel are one operation."""
+        """Return the operations that call the formulas' kernels, with one in each column.
+
+        Consecutive cells that share a kernel are combined into one operation.
+        """
         selection, order = self._selection, self._selection.order
         kernel_of, row_of = np.zeros((2, len(self._part_of)), np.int64)
         for (shape, kernel), address in zip(selection.kernels.items(), addresses, strict=True):
@@ -131,6 +150,7 @@ class Linker:
     def _in_parts(
         self, parts: Array, calls: Array, saved: Array, saves: Array
     ) -> list[Stretch | Array]:
+        """Split the sorted operations into stretches, and put the NumPy steps between them."""
         order, kinds, found = self._selection.order, self._selection.cells.kinds, []
         numbers = np.arange(len(self._starts))
         edges, saved_from = parts.searchsorted(numbers).tolist(), saves.searchsorted(numbers)
@@ -141,7 +161,8 @@ class Linker:
                 continue
             first, end = edges[part : part + 2]
             bounds = np.array([first, *cuts[(cuts > first) & (cuts < end)], end])
-            # The scratch memory holds one block, so calls that cut a stretch take one each.
+            # The scratch memory holds only one block of trials. A stretch that is split into
+            # several calls must therefore finish each block before it starts the next.
             blocks = WORK_AT_ONCE // self._work[order[start:stop]].sum() if len(bounds) == 2 else 1
             ids = saved[saved_from[part] : saved_from[part + 1]]
             addresses = self.operations.ctypes.data + self.operations.strides[0] * bounds
@@ -150,11 +171,12 @@ class Linker:
         return found
 
     def doubting(self) -> set[int]:
-        """The shapes whose kernels have doubted a trial."""
+        """Return the numbers of the formulas whose kernels failed to calculate some trial."""
         return set(self._shape_of_operation[self.operations[:, driver.DOUBTS] != 0].tolist())
 
 
 def _copying(kernel: int, first_row: int, parts: Array) -> Array:
+    """Return the operations that copy cells to or from the store, one for each stretch."""
     distinct, starts, counts = np.unique(parts, return_index=True, return_counts=True)
     none = np.full(len(distinct), -1)
     return np.array(
@@ -163,7 +185,10 @@ def _copying(kernel: int, first_row: int, parts: Array) -> Array:
 
 
 def _read_by_part(span: Span, parts: Array) -> Iterable[tuple[Array | int, Array]]:
-    """`parts` has that of each of the cells that read the span."""
+    """Return the cells that a reference reads, paired with the parts of the run that read them.
+
+    `parts` gives the part number of each cell that holds the formula with the reference.
+    """
     if span.is_single:
         return [(parts, span.ids)]
     if parts[0] == parts[-1]:

@@ -1,21 +1,29 @@
-"""Which formulas repay compiling. It goes by the plan alone, so that every job decides alike."""
+"""This module estimates which formulas would save more time than it takes to compile them.
+
+The estimate uses only the plan and never a clock, so every worker process makes the same choice.
+"""
 
 import numpy as np
 
 from simbook.engines.runner.run import Run
 from simbook.formula.address import area_at
 
-# Seconds, measured on the benchmarks' machine.
+# The times are in seconds, and were measured on the machine that runs the benchmarks.
 _TO_START = 0.1
 _TO_COMPILE, _TO_COMPILE_A_NODE = 3e-3, 6e-4
-_A_STEP_OF_A_NODE, _A_VALUE = 5e-6, 8e-10  # on NumPy
-_SHARE_SAVED = 0.7
-_SHARE_REPEATED = 0.2  # of compiling. Each run writes its kernels, but LLVM works on them once.
+_A_STEP_OF_A_NODE, _A_VALUE = 5e-6, 8e-10  # NumPy's time for one operation, and for one value
+_SHARE_SAVED = 0.7  # the fraction of NumPy's time that a kernel saves
+# The fraction of the compile time that every run pays. Each run generates the code of its kernels
+# again, but LLVM compiles that code only once.
+_SHARE_REPEATED = 0.2
 _FEW_SHAPES = 40
 
 
 def shapes_to_compile(run: Run, trials: int, runs: int) -> list[int]:
-    """Return the formulas that are worth compiling, for `runs` runs of `trials` trials each."""
+    """Return the formulas that are worth compiling, for `runs` runs of `trials` trials each.
+
+    Each formula is identified by its index in `program.shapes`.
+    """
     program, steps = run.program, run.schedule.varying_steps
     if not steps:
         return []
@@ -33,13 +41,15 @@ def shapes_to_compile(run: Run, trials: int, runs: int) -> list[int]:
     share = _SHARE_REPEATED + (1 - _SHARE_REPEATED) / runs
     cost, start = share * (_TO_COMPILE + nodes * _TO_COMPILE_A_NODE), _TO_START / runs
     repays = saved > cost
-    # A formula that is left out makes its neighbours copy their values to it.
+    # Leaving a formula to NumPy forces kernels to copy values to and from it. So if only a few
+    # formulas are not worth compiling by themselves, compile them too.
     if (~repays).sum() <= _FEW_SHAPES and (saved - cost).sum() > start:
         return shapes.tolist()
     return shapes[repays].tolist() if (saved - cost)[repays].sum() > start else []
 
 
 def _cells_read(run: Run, cell: int) -> int:
+    """Estimate how many cells the formula in a cell reads in each trial."""
     program = run.program
     shape, (_, row, column) = program.shape(cell), program.index.cells[cell]
     areas = (area_at("", ref.edges, row, column) for ref in shape.refs)

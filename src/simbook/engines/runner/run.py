@@ -1,4 +1,4 @@
-"""Running a program's steps, for one trial or for a chunk of trials."""
+"""This module runs a program's steps, for one trial or for a chunk of many trials at once."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -23,18 +23,21 @@ from simbook.values.store import ALL, Store
 
 Task = Callable[[], None]
 
-_BUFFER = 512  # with a longer one, NumPy copies rows into it in order to broadcast them
+# The size of NumPy's ufunc buffer. With a larger buffer, NumPy copies rows to broadcast them.
+_BUFFER = 512
 
 
 # Freeing one large block raises glibc's thresholds, so that it stops handing every temporary
-# array back to the kernel and faulting it in again. Elsewhere this does nothing.
+# array back to the operating system and faulting it in again. Without glibc this has no effect.
 np.empty(30_000_000, np.uint8)
 
 
 class Run:
-    """Calculates the targets (all cells if None) in as many trials at a time as suits the model.
+    """A calculation of the target cells, which handles a chunk of `width` trials at a time.
 
-    The cells in `given` are not calculated: their values come with each chunk.
+    If `targets` is None, every cell is calculated. The width is chosen to suit the size of the
+    model. The cells in `given` are not calculated, because their values are passed in with each
+    chunk.
     """
 
     def __init__(
@@ -69,10 +72,11 @@ class Run:
 
     @property
     def width(self) -> int:
+        """The number of trials that are calculated together in one chunk."""
         return self.store.varying.shape[1]
 
     def twin(self, trials: int) -> "Run":
-        """Another for the same cells, which takes the same given values."""
+        """Return a separate run of the same cells, which accepts the same given values."""
         run = Run(
             self.program, self.world.draws, self.targets, trials=trials, given=self._given_ids
         )
@@ -80,32 +84,43 @@ class Run:
         return run
 
     def lay_out(self, kept: Array, rows: Array) -> None:
-        """Keep only some of the cells that vary, in these rows. `arrange` must follow."""
+        """Store only the varying cells in the mask `kept`, and use `rows` as their memory.
+
+        Call `arrange` afterwards, because the work that was arranged before refers to the old
+        memory.
+        """
         self.store.lay_out(kept, rows)
         self.world.references.clear()
 
     def arrange(self, work: Sequence[Array | Task]) -> None:
-        """What to do for each chunk: steps, and tasks that stand in for steps."""
+        """Set the work that is done for each chunk of trials.
+
+        Each item is either the cell ids of a step for NumPy, or a function that is called in place
+        of some steps.
+        """
         self._work = []
         for each in work:
             self._work += [each] if callable(each) else self._tiles([each], self.width)
 
     @contextmanager
     def calculating(self) -> Iterator[None]:
+        """Set up the texts, NumPy settings and recursion limit that evaluating formulas needs."""
         with self.texts.in_use(), np.errstate(all="ignore"), limits.room_to_recurse():
             np.setbufsize(_BUFFER)  # leaving errstate undoes this
             yield
 
     def run_fixed(self) -> None:
-        """Calculate what is the same in all trials, unless that is done."""
+        """Calculate the cells that are the same in every trial, if that is not already done."""
         self.texts = self.fixed_texts
         with self.calculating():
             self._run_fixed()
 
     def chunk(self, trials: Array, given: Array | None = None) -> None:
-        """Calculate `width` trials. Read their values from the store, under `texts`.
+        """Calculate one chunk of `width` trials, and leave the values in `store`.
 
-        `given` has the axes (cell, trial), and its texts are boxed by `fixed_texts`.
+        Any text in the results must be decoded with `texts`. `given` holds the values of the cells
+        that are not calculated. It has the axes (cell, trial), and its texts must be encoded with
+        `fixed_texts`.
         """
         self.run_fixed()
         self.texts = self.fixed_texts.copy()
@@ -113,7 +128,10 @@ class Run:
             self._run_varying(trials, given)
 
     def chunk_in_table(self, trials: Array, given: Array) -> None:
-        """The same, with the texts of the run that holds the data table."""
+        """Calculate one chunk of the cases of a data table.
+
+        Unlike `chunk`, this keeps using the texts of the outer run that contains the data table.
+        """
         self._run_fixed()
         self._run_varying(trials, given)
 
@@ -146,7 +164,10 @@ class Run:
 
 
 def _run_cases(program: Program, source: Draws, cases: Cases) -> Array:
-    """A data table has a run of its own, with one lane for each of its cases in each trial."""
+    """Calculate the cases of a data table, and return values with the axes (target, case, trial).
+
+    The table gets a separate run, which treats each case in each outer trial as one trial.
+    """
     targets, inputs, tables, trials = cases
     lanes = tables[-1].places.size
     run = Run(program, source, targets, trials=lanes, given=np.array([*inputs]))
@@ -158,12 +179,15 @@ def _run_cases(program: Program, source: Draws, cases: Cases) -> Array:
         run.chunk_in_table(trials[trial], np.array([x[case, trial] for x in inputs.values()]))
         for target in targets.tolist():
             if error := run.failures.error_for(target):
-                raise Unsupported(f"its data table needs {error.cell}: {error.reason}")
+                raise Unsupported(
+                    f"the data table needs {error.cell}, which cannot be calculated: {error.reason}"
+                )
         results[:, these] = run.store.rows(targets)
     return results.reshape(len(targets), -1, len(trials))
 
 
 def _world(program: Program, store: Store, source: Draws) -> World:
+    """Build the state that all formulas in a run share, including each cell's random number key."""
     index = program.index
     numbers = np.array([draws.sheet_number(sheet) for sheet in index.sheet_names], np.uint64)
     sheets, rows, columns = numbers[index.sheets], index.rows.copy(), index.columns.copy()

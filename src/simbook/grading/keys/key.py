@@ -1,4 +1,4 @@
-"""A key, with the samples of its cells that submissions are held to."""
+"""This module loads an answer key and calculates the values that submissions are compared with."""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
@@ -34,7 +34,20 @@ _RAND = FUNCTIONS["RAND"]
 
 
 class Key:
-    """`program` stands in for the book's own, and `inputs` for those that would be found."""
+    """An answer key, with its tasks, its inputs, and cached samples of its cells' values.
+
+    Args:
+        book: The key's workbook.
+        program: A plan to use in place of the workbook's own, such as one with a resized table.
+        inputs: The inputs to vary while marking. By default they are found in the workbook.
+
+    Attributes:
+        used: A mask of the task cells and all the cells that they depend on.
+        typed: The values of the constants that the tasks depend on, and of the inputs.
+        relevant: A mask of the cells that are looked for in a submission.
+        scenarios: The sets of changed inputs to mark with. The first set is empty.
+        varied: The cells that at least one scenario changes.
+    """
 
     def __init__(
         self, book: Workbook, program: Program | None = None, inputs: Sequence[Input] | None = None
@@ -59,7 +72,6 @@ class Key:
         given = self.used | (program.random & program.calculated & ~failed)
         given &= ~(mask_of(program, spoilers(self.model)) & program.calculated)
         self.relevant = given | self.is_task | mask_of(program, self.typed)
-        """The cells that are looked for in a submission."""
 
         self.cell_names = {
             c: x for c, x in cell_names(self.model).items() if c not in self.answer_cells
@@ -68,8 +80,9 @@ class Key:
         self._troubles = self._troubled({})
         always_wrong = dict(zip(cells, self._troubles == _CHECKED_TRIALS, strict=False))
         for task in self.tasks:
-            if all(always_wrong[cell] for cell in task.cells):  # one may be, as in a running SD
-                reason = "is part of a task, but gives an error in the key"
+            # Some of a task's cells may always be errors, as the first cell of a running SD is.
+            if all(always_wrong[cell] for cell in task.cells):
+                reason = "the cell is part of a task, but it gives an error in the key"
                 raise InputError(reason, self.model.path, task.cells[0])
         self.free_uniforms = lru_cache(64)(self._free_uniforms)
         self._rounded = lru_cache(8)(self._with_rounding)
@@ -81,11 +94,15 @@ class Key:
         self.with_rows = lru_cache(4)(self._with_rows)
 
     def _varying(self, inputs: tuple[Input, ...]) -> "Key":
-        """The same key, with only these inputs varied."""
+        """Return a copy of the key that varies only these inputs."""
         return Key(self._book, self.program, inputs)
 
     def _with_rows(self, resize: Resize) -> "Key | None":
-        """None if the table cannot have that size, or its warnings say that it must not."""
+        """Return a copy of the key in which a table has more or fewer rows.
+
+        The result is None if the table cannot be resized, or if resizing it makes the key's warning
+        cells show more often.
+        """
         if not (model := resized(self.model, self.tasks, resize)):
             return None
         try:
@@ -95,16 +112,21 @@ class Key:
         return other if other.warned <= self.warned else None
 
     def warns_of_rows(self, last: int) -> bool:
-        """Whether a warning watches the last row of a table, as "Out of rows" does."""
+        """Return whether a warning cell, such as "Out of rows", checks only the row `last`."""
         watched = (frontier(self.program, [cell], self.is_task)[0] for cell in self._warnings)
         return any({cell.row for cell in cells} == {last} for cells in watched)
 
     @property
     def warned(self) -> int:
+        """The number of times that the key's warning cells show a warning in a short test run."""
         return int(self._troubles[self.is_task.sum() :].sum())
 
     def _troubled(self, changes: Changes) -> Array:
-        """In how many trials each task cell is an error, and each warning shows."""
+        """Run a short test with changed inputs, and count the trials in which cells go wrong.
+
+        The result has a count of errors for each task cell, followed by a count of warnings for
+        each warning cell.
+        """
         cells = [cell for task in self.tasks for cell in task.cells]
         experiment = Experiment(self.program, cells + self._warnings, Draws(), [Scenario(changes)])
         found = experiment.interleaved(np.zeros(_CHECKED_TRIALS, int))
@@ -114,21 +136,26 @@ class Key:
         return wrong.sum(axis=1)
 
     def _is_safe(self, changes: Changes) -> bool:
+        """Return whether changed inputs cause no errors or warnings in cells that had none."""
         return not self._troubled(changes)[self._troubles == 0].any()
 
     def scenario_of(self, setting: Setting) -> Array:
-        """For each trial."""
+        """Return, for each trial, the index in `scenarios` of the inputs that the trial uses."""
         if setting.scenario != MIXED or len(self.scenarios) == 1:
             return np.full(setting.trials, max(0, setting.scenario))
         turn = np.arange(setting.trials) // 8 % (len(self.scenarios) - 1)
         return np.where(setting.kinds % 2 == VARIED, 1 + turn, 0)
 
     def _values(self, cells: tuple[Cell, ...], setting: Setting) -> Probe:
-        """Of any cells, as the whole key calculates them."""
+        """Return the values of some cells in each trial, calculated by the key's own formulas."""
         return self.calculated_on(None, cells, setting)
 
     def calculated_on(self, given: Probe | None, cells: Sequence[Cell], setting: Setting) -> Probe:
-        """Like `values`, but with a student's values in some cells."""
+        """Calculate some of the key's cells in each trial, using a student's values for others.
+
+        `given` holds the student's values. If it is None, the key's own formulas are used
+        throughout.
+        """
         scenarios = [Scenario(changes) for changes in self.scenarios]
         experiment = Experiment(self.program, cells, setting.draws(), scenarios)
         return experiment.interleaved(self.scenario_of(setting), given)
@@ -136,15 +163,17 @@ class Key:
     def _answers(
         self, task: Task, reads: tuple[Cell, ...], setting: Setting, seed: int, decimals: int | None
     ) -> Probe:
-        """The task calculated again, and perhaps rounded, on the `values` of what it reads.
+        """Calculate a task's cells again from the key's values of the cells in `reads`.
 
-        Seed 0 gives the draws of those values, and any other seed draws of its own.
+        With seed 0, the task uses the same random numbers as `values` does. Any other seed gives it
+        independent random numbers. If `decimals` is given, the task's formulas round their results.
         """
         program = self.program if decimals is None else self._rounded(task, decimals)
         draws = Draws(seed) if seed else setting.draws()
         return sampled(program, draws, task.cells, setting.trials, self.values(reads, setting))
 
     def _with_rounding(self, task: Task, decimals: int) -> Program:
+        """Return a plan of the key in which each formula of a task is wrapped in ROUND."""
         formulas = {
             cell: formula._replace(text=f"ROUND({formula.text},{decimals})")
             for cell in task.cells
@@ -153,10 +182,11 @@ class Key:
         return Program(self.model.with_formulas(formulas))
 
     def reads(self, task: Task) -> list[Cell]:
+        """Return the cells outside a task from which the task's formulas take their values."""
         return frontier(self.program, task.cells, self.relevant)[0]
 
     def name_of(self, cell: Cell) -> str | None:
-        """Of the smallest named range that holds it."""
+        """Return the name of the smallest named range that contains a cell, or None."""
         names = (name for name in self.model.names.values() if not name.name.startswith("_"))
         areas = {name.name: area for name in names if (area := named_area(self.model, name))}
         holding = [name for name, area in areas.items() if area.holds(cell)]
@@ -164,7 +194,7 @@ class Key:
 
     @cached_property
     def raw_uniforms(self) -> Array:
-        """The cells that are just =RAND()."""
+        """A mask of the cells whose whole formula is =RAND()."""
 
         def is_bare(tree: nodes.Read | None) -> bool:
             return tree is not None and getattr(tree.inner, "function", None) is _RAND
@@ -172,15 +202,20 @@ class Key:
         return self.program.cells_where(lambda shape: is_bare(shape.tree))
 
     def readers_of_uniforms(self, task: Task) -> Array:
-        """The other cells that are made straight from the task's uniforms."""
+        """Return a mask of the cells outside a task that read the task's =RAND() cells.
+
+        The task's =RAND() cells are those that it contains and those that it reads.
+        """
         program, own = self.program, mask_of(self.program, task.cells)
         uniforms = (mask_of(program, self.reads(task)) | own) & self.raw_uniforms
         return reached(program, uniforms, self.relevant) & ~uniforms & ~own
 
     def _free_uniforms(self, task: Task) -> Array:
-        """The raw uniforms that an answer may use as it likes, or not at all.
+        """Return a mask of the =RAND() cells that an answer may use in any way, or ignore.
 
-        One is not free if something else is made from it that the model then joins to the task.
+        A =RAND() cell is left out if it also feeds another cell that the model later combines with
+        the task's result. The way in which the answer uses that random number then affects the
+        model.
         """
         program, own = self.program, mask_of(self.program, task.cells)
         readers = self.readers_of_uniforms(task)

@@ -1,7 +1,7 @@
-"""Other values for a key's inputs, which expose a number that was typed into a formula.
+"""This module chooses other values for a key's inputs, to expose numbers hard-coded in formulas.
 
-A changed input stays the kind of thing it was. It keeps its sign and its number of decimals,
-probabilities still add up to 1, a rising list still rises, and neighbours keep their order.
+A changed input remains plausible. It keeps its sign and its number of decimals, probabilities still
+add up to 1, an ascending list still ascends, and neighbouring inputs keep their order.
 """
 
 import math
@@ -24,7 +24,11 @@ _MOST_DECIMALS = 6
 def varied(
     model: Model, inputs: Sequence[Input], is_safe: Callable[[Changes], bool]
 ) -> list[Changes]:
-    """A few sets of changes, in each of which as many inputs as can safely change have changed."""
+    """Return a few scenarios, each of which changes as many inputs as can safely be changed.
+
+    A scenario maps cells to their new values. `is_safe` says whether the key still works with a
+    given set of changes.
+    """
     count = max([_SCENARIOS, *(min(len(each.choices), _MOST_SCENARIOS) for each in inputs)])
     scenarios = []
     for turn in range(count):
@@ -39,6 +43,7 @@ def varied(
 def _chosen(
     model: Model, inputs: Sequence[Input], turn: int, is_safe: Callable[[Changes], bool]
 ) -> Changes:
+    """Build the scenario numbered `turn`, by taking the first safe change for each input."""
     chosen: Changes = {}
     moves = set[tuple[Scalar, Scalar]]()
     singles = {each.cells[0] for each in inputs if len(each.cells) == 1}
@@ -50,7 +55,7 @@ def _chosen(
             if _is_valid(model, change)
             and (first not in singles or _keeps_order(model, first, change[first], chosen, singles))
         ]
-        # Inputs that are equal must come apart, or one could stand in for the other.
+        # Equal inputs should get different values, or a formula could use the wrong one unnoticed.
         options.sort(key=lambda change: (model.constants[first], change[first]) in moves)
         for change in options:
             if is_safe(chosen | change if len(inputs) <= _MOST_TRIES else change):
@@ -61,6 +66,7 @@ def _chosen(
 
 
 def _is_valid(model: Model, change: Changes) -> bool:
+    """Return whether every new value passes the data validation of its cell."""
     return all(
         rule.allows(value)
         for rule in model.rules
@@ -72,7 +78,10 @@ def _is_valid(model: Model, change: Changes) -> bool:
 def _keeps_order(
     model: Model, cell: Cell, new: Scalar, chosen: Mapping[Cell, Scalar], singles: set[Cell]
 ) -> bool:
-    """A lower limit stays below the upper one beside it."""
+    """Return whether a new value keeps an input on the same side of each neighbouring input.
+
+    For example, a lower limit must stay below the upper limit beside it.
+    """
     old = model.constants[cell]
     for other in singles & {cell.moved(1), cell.moved(-1), cell.moved(0, 1), cell.moved(0, -1)}:
         was = model.constants[other]
@@ -83,7 +92,7 @@ def _keeps_order(
 
 
 def _changes(model: Model, each: Input, scenario: int, turn: int) -> Iterator[Changes]:
-    """From the boldest change to the mildest, each way."""
+    """Yield possible changes to one input, both up and down, with larger changes first."""
     if each.choices:
         place = each.choices.index(model.constants[each.cells[0]]) + 1 + scenario
         yield {each.cells[0]: each.choices[place % len(each.choices)]}
@@ -93,8 +102,8 @@ def _changes(model: Model, each: Input, scenario: int, turn: int) -> Iterator[Ch
     scales = (factor, 1 / factor, factor**0.2, factor**-0.2)
     options = [_changed(values, scale, k) for k in (turn, turn + 1) for scale in scales]
     if 0 in values and not total_of(values):
-        # A list that starts at 0 may be a look-up table, which must go on starting there.
-        kept = [[new * bool(old) for old, new in zip(values, x, strict=True)] for x in options]
+        # A list that starts at 0 may be a look-up table, which must still start at 0.
+        kept = [[new if old else 0.0 for old, new in zip(values, x, strict=True)] for x in options]
         options = [*options, *kept, [x or 0.25 for x in values]] if each.is_sure else kept
     for new in options:
         if new != values:
@@ -110,6 +119,7 @@ def _decimals(values: Sequence[float]) -> int:
 
 
 def _changed(values: list[float], scale: float, turn: int) -> list[float]:
+    """Return new values for an input, changed by roughly the factor `scale`."""
     if total := total_of(values):
         return _shared_out(values, total, scale, turn)
     if len(values) == 1:
@@ -117,7 +127,7 @@ def _changed(values: list[float], scale: float, turn: int) -> list[float]:
     decimals = _decimals(values)
     if decimals and all(0 <= x <= 1 for x in values):
         return [round(_by_odds(x, scale), decimals + 1) for x in values]
-    # Each moves up further than the one before, so the list still rises.
+    # Each value is raised by more than the one before it, so the list still ascends.
     steps = (
         max(10.0**-decimals, round(abs(x * (scale - 1)) / len(values), decimals)) for x in values
     )
@@ -125,10 +135,12 @@ def _changed(values: list[float], scale: float, turn: int) -> list[float]:
 
 
 def _by_odds(chance: float, scale: float) -> float:
+    """Return the probability whose odds are `scale` times the odds of `chance`."""
     return chance * scale / (1 - chance + chance * scale)
 
 
 def _scaled(value: float, scale: float, turn: int) -> float:
+    """Scale one number, keeping its sign and decimals. A fraction stays below 1 in size."""
     if not value:
         return (1.0 + turn % 3) * (1 if scale > 1 else -1)
     size, decimals = abs(value), _decimals([value])
@@ -139,6 +151,7 @@ def _scaled(value: float, scale: float, turn: int) -> float:
 
 
 def _shared_out(values: list[float], total: float, scale: float, turn: int) -> list[float]:
+    """Return different probabilities that have the same total and number of decimals."""
     decimals = _decimals(values)
     unit = 10.0**-decimals
     tilted = [(x or unit) * scale ** ((k + turn) % 3 - 1) for k, x in enumerate(values)]

@@ -1,4 +1,4 @@
-"""Which inputs and which kind of draws each trial of the marking has."""
+"""This module decides which inputs and which kind of random numbers each marking trial uses."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,25 +10,41 @@ from simbook.simulation.stress import extreme
 from simbook.values.boxed import Array
 from simbook.values.draws import Draws
 
+# A run whose scenario is MIXED divides its trials equally among the four kinds below.
 MIXED = -1
-"""In place of a scenario: a quarter of the trials each of the four kinds below."""
+# A trial has the key's own inputs, changed inputs, extreme random numbers, or both of the last two.
 AS_GIVEN, VARIED, EXTREME, BOTH = range(4)
 
 
 class Setting(NamedTuple):
-    """Which inputs the trials have: those of one scenario (0 is the key's own), or MIXED."""
+    """The conditions of one marking run: which inputs its trials use, and how many there are.
+
+    Despite its name, this is not an option that a user sets. It identifies a sample, so that the
+    key and a submission can be calculated under the same conditions and the key's values can be
+    cached.
+
+    Attributes:
+        scenario: The index in `Key.scenarios` of the inputs that every trial uses, where 0 means
+            the key's own inputs. It may instead be MIXED.
+        trials: The number of trials.
+    """
 
     scenario: int
     trials: int
 
     @property
     def kinds(self) -> Array:
+        """The kind of each trial in a MIXED run: AS_GIVEN, VARIED, EXTREME or BOTH."""
         return _kinds(np.arange(self.trials))
 
     def draws(
         self, aliases: Mapping[Cell, Cell] | None = None, mirrored: frozenset[Cell] = frozenset()
     ) -> Draws:
-        """Those of the key's own sample."""
+        """Return the source of the random numbers that the key uses under these conditions.
+
+        `aliases` maps a cell to another cell whose random numbers it takes. A cell in `mirrored`
+        gets 1 - U in place of each random number U.
+        """
         warp = _partly_extreme if self.scenario == MIXED else None
         return Draws(0, {}, aliases or {}, warp, mirrored)
 
@@ -38,5 +54,6 @@ def _kinds(trials: Array) -> Array:
 
 
 def _partly_extreme(uniforms: Array, columns: Array, trials: Array) -> Array:
-    pushed = 1 - (1 - extreme(uniforms, columns, trials))  # so that 1 - U loses no digit
+    """Push the random numbers towards 0 or 1 in the trials of the kinds EXTREME and BOTH."""
+    pushed = 1 - (1 - extreme(uniforms, columns, trials))  # rounded so that 1 - U is exact
     return np.where(_kinds(trials) >= EXTREME, pushed, uniforms)

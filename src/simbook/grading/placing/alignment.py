@@ -1,4 +1,7 @@
-"""Following rows and columns that were inserted, by the names and labels that moved with them."""
+"""This module works out where cells have moved after a student inserted rows or columns.
+
+The evidence is the defined names and the labels that moved along with the cells.
+"""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -16,12 +19,15 @@ _MOST_SHIFTS = 6
 
 @lru_cache(4096)
 def outline(formula: str) -> tuple[str, ...]:
-    """What stays of a formula when the cells that it refers to have moved."""
+    """Return a formula's functions, names and operators, which stay the same when cells move."""
     return tuple(bare(t.text) for t in tokenize(formula) if t.kind in ("function", "name", "sign"))
 
 
 def is_same(ours: Model, cell: Cell, theirs: Model, other: Cell) -> bool:
-    """Whether a cell of the submission holds what a given cell of the key does."""
+    """Return whether a cell of the submission holds the same thing as a cell of the key.
+
+    Formulas count as the same if they differ only in their references and constants.
+    """
     if cell not in ours.formulas:
         return agree(ours.constants.get(cell), theirs.constants.get(other))
     a, b = ours.formulas[cell], theirs.formulas.get(other)
@@ -29,7 +35,16 @@ def is_same(ours: Model, cell: Cell, theirs: Model, other: Cell) -> bool:
 
 
 class Aligner:
-    """How far each row and column of one sheet has moved."""
+    """This class estimates how far each row and column of one sheet has moved in a submission.
+
+    Args:
+        ours: The key's workbook.
+        theirs: The student's workbook.
+        sheet: The name of the sheet in the student's workbook.
+        anchors: Cells of the key whose places in the submission are known.
+        named: Cells that were paired by a defined name. These count for more than other anchors.
+        given: The cells that the handout supplied. Their contents decide between possible shifts.
+    """
 
     def __init__(
         self,
@@ -52,7 +67,11 @@ class Aligner:
         self._rows: dict[int, int] = {}
 
     def _shifts(self, axis: int, line: int) -> list[int]:
-        """That of the line itself or else the one before, then that of the one after, then none."""
+        """Return the distances that a row (axis 0) or column (axis 1) may have moved, best first.
+
+        The first is the shift of the nearest anchor at or before that row or column. Then come the
+        shift of the next anchor, zero, and some distances between the two anchors' shifts.
+        """
         lines, place = self._lines[axis], bisect_right(self._lines[axis], line)
         near = [
             self._votes[axis][k].most_common(1)[0][0] for k in lines[max(0, place - 1) : place + 1]
@@ -64,6 +83,7 @@ class Aligner:
         return Cell(self._sheet, cell.row + down, cell.column + self._shifts(1, cell.column)[0])
 
     def place(self, cell: Cell) -> Cell | None:
+        """Return where a cell of the key is in the submission, or None if that is off the sheet."""
         if cell.row not in self._rows:
             shifts, given = self._shifts(0, cell.row), self._given[cell.row]
 

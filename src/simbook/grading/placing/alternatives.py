@@ -1,4 +1,4 @@
-"""What else may be a student's work: a copy of a sheet, or a table with other rows."""
+"""This module finds work that a student did on a copy of a sheet, or in a table of another size."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -20,7 +20,11 @@ _MOST_ROWS = 20_000
 
 
 def sheet_copies(key: Key, theirs: Model, usual: Placement) -> Iterator[dict[str, str]]:
-    """Other sheets that look like some of the key's, the fullest first."""
+    """Yield ways to match the key's task sheets with copies of them in the submission.
+
+    Each item maps sheets of the key to sheets that the usual placement does not use. The copies
+    that have the most formulas come first.
+    """
     spare = [sheet for sheet in theirs.sheets if sheet not in usual.sheets.values()]
     homes = list(dict.fromkeys(task.area.sheet for task in key.tasks))
     copies: dict[str, list[str]] = {}
@@ -33,19 +37,26 @@ def sheet_copies(key: Key, theirs: Model, usual: Placement) -> Iterator[dict[str
 
 
 def _likeness(key: Key, sheet: str, theirs: Model, other: str) -> int:
-    """How many labels, or else given cells, two sheets share: 0 if too few."""
+    """Return how many labels a student's sheet shares with a sheet of the key, or 0 if too few.
+
+    If the key's sheet has no labels, the cells that the handout supplied are counted instead.
+    """
     if not any(cell.sheet == other for cell in theirs.formulas):
         return 0
     if labels := len(unique_texts(key.model, sheet)):
         shared = len(shared_labels(key.model, sheet, theirs, other))
-        return shared * (shared >= min(labels / 2, 3))
+        return shared if shared >= min(labels / 2, 3) else 0
     given = [cell for cell in key.program.cells(key.used & ~key.is_task) if cell.sheet == sheet]
     shared = sum(is_same(key.model, cell, theirs, cell._replace(sheet=other)) for cell in given)
-    return shared * (shared >= len(given) / 2)
+    return shared if shared >= len(given) / 2 else 0
 
 
 def with_inputs_linked(key: Key, theirs: Model, usual: Placement, chosen: Placement) -> Model:
-    """A copy's formulas may read the inputs of either sheet, so the first follows the copy."""
+    """Return the submission with each input on an original sheet linked to the sheet's copy.
+
+    Formulas on the copy may read the inputs of either sheet. With the links, changing an input on
+    the copy changes it on both.
+    """
     links = {
         old: Formula(f"{quoted(new.sheet)}!{new.a1}", old)
         for cell in key.typed
@@ -57,7 +68,10 @@ def with_inputs_linked(key: Key, theirs: Model, usual: Placement, chosen: Placem
 def other_size(
     key: Key, theirs: Model, usual: Placement, copies: Mapping[str, str]
 ) -> Resize | None:
-    """That of the first task that is longer or shorter than the key's."""
+    """Return how the student changed the number of rows in a table, or None if they did not.
+
+    The result describes the first task that has more or fewer rows than it has in the key.
+    """
     areas = {name: other for name, _, other in shared_names(key.model, theirs, copies)}
     for task in (task for task in key.tasks if task.area.height > 2):
         if task.name in usual.lost:
@@ -65,7 +79,8 @@ def other_size(
             added = there.height - task.area.height if there else 0
         else:
             added = _filled_further(theirs, usual.places[task.cells[-1]])
-            added *= not _filled_further(key.model, task.cells[-1])
+            if _filled_further(key.model, task.cells[-1]):
+                added = 0  # the formula continues below the task in the key too
             added = added or -_rows_left_empty(theirs, [usual.places[cell] for cell in task.cells])
         if added and task.area.height + added <= _MOST_ROWS:
             return Resize(task.area.top, task.area.bottom, added)
@@ -73,13 +88,13 @@ def other_size(
 
 
 def _rows_left_empty(model: Model, cells: list[Cell]) -> int:
-    """At the end of a task that is begun."""
+    """Return how many rows at the end of a task are empty, or 0 if the whole task is empty."""
     rows = [cell.row for cell in cells if model.is_filled(cell)]
     return cells[-1].row - max(rows) if rows else 0
 
 
 def _filled_further(model: Model, last: Cell) -> int:
-    """How many rows further its formula is filled down."""
+    """Return how many rows below the cell `last` hold copies of its formula."""
     count = 0
     try:
         while model.tree(last.moved(count + 1)) is model.tree(last):
@@ -90,7 +105,10 @@ def _filled_further(model: Model, last: Cell) -> int:
 
 
 def with_names_as_long(key: Key, theirs: Model, resize: Resize) -> Model:
-    """Filling more or fewer rows leaves a name as it was, where inserting rows stretches it."""
+    """Return the submission with its named ranges resized to match the resized key.
+
+    Inserting rows extends a named range, but filling a formula over more or fewer rows does not.
+    """
     names = dict(theirs.names)
     for place, name in theirs.names.items():
         ours = key.model.find_name(name.name, name.scope)

@@ -1,4 +1,4 @@
-"""The texts by which sheets and cells are known when they have no names."""
+"""This module matches sheets and cells by their text labels, for use where names are missing."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from simbook.xlsx.model import Model
 
 
 def unique_texts(model: Model, sheet: str) -> dict[str, Cell]:
+    """Return the cell of each text that appears exactly once on a sheet."""
     places = defaultdict(list)
     for cell, value in model.constants.items():
         if cell.sheet == sheet and isinstance(value, str):
@@ -17,12 +18,17 @@ def unique_texts(model: Model, sheet: str) -> dict[str, Cell]:
 
 
 def shared_labels(ours: Model, sheet: str, theirs: Model, other: str) -> dict[Cell, Cell]:
+    """Pair the cells of two sheets that hold the same text, if it is unique on each sheet."""
     there = unique_texts(theirs, other)
     return {cell: there[text] for text, cell in unique_texts(ours, sheet).items() if text in there}
 
 
 def paired_sheets(ours: Model, theirs: Model, named: Mapping[Cell, Cell]) -> dict[str, str]:
-    """By the names on them, then by their own names, then by their labels, then by their order."""
+    """Return the sheet of the submission that corresponds to each sheet of the key.
+
+    Sheets are matched first by the named ranges on them, then by their titles, then by the labels
+    that they share, and finally by their position in the workbook.
+    """
     votes = Counter((a.sheet, b.sheet) for a, b in named.items())
     found = dict(pair for pair, _ in reversed(votes.most_common()))
     for sheet in ours.sheets:

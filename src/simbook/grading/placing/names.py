@@ -1,4 +1,4 @@
-"""Pairing the cells of the ranges that have one name in the key and in a submission."""
+"""This module pairs the cells of ranges that have the same name in the key and a submission."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, islice
@@ -15,7 +15,11 @@ _MOST_CHOICES = 2000
 def shared_names(
     ours: Model, theirs: Model, copies: Mapping[str, str]
 ) -> Iterator[tuple[str, Area, Area]]:
-    """`copies` gives, for some of the key's sheets, the only sheet to look on."""
+    """Yield each name that both workbooks define, with its range in the key and the submission.
+
+    `copies` maps some sheets of the key to sheets of the submission. A name on such a sheet counts
+    only if the student's range is on the corresponding sheet.
+    """
     for (_, spelling), name in ours.names.items():
         area = named_area(ours, name)
         if not area or spelling.startswith("_"):
@@ -30,7 +34,11 @@ def shared_names(
 
 
 def paired(ours: Model, area: Area, theirs: Model, other: Area) -> dict[Cell, Cell] | None:
-    """Cell for cell, passing over empty rows and helper columns that were inserted."""
+    """Pair each cell of a range in the key with a cell of a range in the submission.
+
+    Empty rows and columns, and helper columns that the student inserted, are skipped. The result is
+    None if the two ranges still differ in size.
+    """
     rows = list(range(other.top, other.bottom + 1))
     columns = list(range(other.left, other.right + 1))
     if (other.height, other.width) != (area.height, area.width):
@@ -48,7 +56,12 @@ def paired(ours: Model, area: Area, theirs: Model, other: Area) -> dict[Cell, Ce
 def _without_helpers(
     ours: Model, area: Area, theirs: Model, corner: Cell, rows: list[int], columns: list[int]
 ) -> list[int]:
-    """The columns under the key's headings, or else those with one formula, as the key has."""
+    """Return the columns of a student's range that remain when helper columns are left out.
+
+    These are the columns that have the same headings as in the key. Failing that, if all the key's
+    columns share one formula, they are the columns that share the formula of the student's last
+    column. The list is empty if neither test gives a single answer.
+    """
 
     def heading(model: Model, cell: Cell) -> object:
         formula = model.formulas.get(above := cell.moved(-1))
@@ -63,7 +76,7 @@ def _without_helpers(
         return found
     if len({content(ours, area.last.moved(0, -k)) for k in range(area.width)}) == 1:
         contents = {k: content(theirs, Cell(corner.sheet, rows[-1], k)) for k in columns}
-        # An insertion leaves the two ends in place.
+        # Inserting columns inside a range never replaces its last column, so compare with that one.
         return _only_choice([contents[columns[-1]]] * area.width, contents, columns)
     return []
 
@@ -71,6 +84,10 @@ def _without_helpers(
 def _only_choice(
     wanted: Sequence[object], found: Mapping[int, object], columns: list[int]
 ) -> list[int]:
+    """Return the columns whose entries in `found` match the sequence `wanted`, in order.
+
+    The list is empty unless exactly one choice of columns matches.
+    """
     choices = islice(
         combinations([k for k in columns if found[k] in wanted], len(wanted)), _MOST_CHOICES
     )

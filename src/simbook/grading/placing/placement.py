@@ -1,4 +1,4 @@
-"""Finding, for each cell of the key, its place in a submission."""
+"""This module finds the cell of a submission that corresponds to each cell of the key."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,26 +14,41 @@ from simbook.grading.placing.landmarks import (
 from simbook.grading.placing.names import paired, shared_names
 from simbook.xlsx.model import Model
 
-_SHARE_KEPT = 0.7  # of the labels and given cells, for a sheet to count as the handout's
+# A sheet has the handout's layout if this share of its labels and supplied cells are in place.
+_SHARE_KEPT = 0.7
 
 
 @dataclass
 class Placement:
+    """The places of the key's cells and sheets in one submission.
+
+    Attributes:
+        places: The submission's cell for each cell of the key that was found.
+        sheets: The submission's sheet for each sheet of the key that was found.
+        lost: The reason why each missing task was not found, keyed by the task's name.
+        guessed: The cells of the key whose places may be wrong.
+        left_to_them: Cells that the handout supplied, but that are treated as the student's own
+            helper cells.
+    """
+
     places: dict[Cell, Cell] = field(default_factory=dict)
     sheets: dict[str, str] = field(default_factory=dict)
-    lost: dict[str, str] = field(default_factory=dict)  # why a task, by name, was not found
-    guessed: set[Cell] = field(default_factory=set)  # the key's cells whose place may be wrong
-    left_to_them: frozenset[Cell] = frozenset()  # given cells that count as the student's helpers
+    lost: dict[str, str] = field(default_factory=dict)
+    guessed: set[Cell] = field(default_factory=set)
+    left_to_them: frozenset[Cell] = frozenset()
 
     def without(self, cells: frozenset[Cell]) -> "Placement":
+        """Return a copy in which these supplied cells are treated as the student's own work."""
         places = {cell: place for cell, place in self.places.items() if cell not in cells}
         return replace(self, places=places, left_to_them=cells)
 
 
 def placement_of(key: Key, theirs: Model, copies: Mapping[str, str]) -> Placement:
-    """Names decide where the submission has them. `copies` chooses the sheet for some of the key's.
+    """Find where each cell of the key is in a submission.
 
-    Any other cell keeps its address, unless the names and labels around it have moved.
+    A cell is found by its defined name if the submission still has that name. Any other cell keeps
+    its address, unless the names and labels around it have moved. `copies` says which sheet of the
+    submission to use for some sheets of the key.
     """
     found, named = Placement(), dict[Cell, Cell]()
     task_names = {task.name for task in key.tasks}
@@ -41,8 +56,10 @@ def placement_of(key: Key, theirs: Model, copies: Mapping[str, str]) -> Placemen
         if pairs := paired(key.model, area, theirs, other):
             named |= pairs if name in task_names else {**pairs, **named}
         elif name in task_names:
-            reason = f"it covers {other.a1} here, which is not the size of the key's {area.a1}"
-            found.lost[name] = reason
+            found.lost[name] = (
+                f"the task's named range is {other.a1} in this workbook, which is not the same "
+                f"size as {area.a1} in the key"
+            )
     found.sheets = paired_sheets(key.model, theirs, named) | dict(copies)
     wanted = key.program.cells(key.relevant)
     found.places = {cell: named[cell] for cell in wanted if cell in named}
@@ -54,16 +71,17 @@ def placement_of(key: Key, theirs: Model, copies: Mapping[str, str]) -> Placemen
             if place not in taken:
                 found.places[cell] = place
                 taken.add(place)
-                found.guessed.update([cell] * is_guess)
+                if is_guess:
+                    found.guessed.add(cell)
     for task in key.tasks:
         if any(cell not in found.places for cell in task.cells):
-            reason = f"its cells ({task.area}) cannot be found in this workbook"
+            reason = f"the task's cells ({task.area} in the key) cannot be found in this workbook"
             found.lost.setdefault(task.name, reason)
     return found
 
 
 def _corners(ours: Model, sheet: str, theirs: Model, other: str) -> dict[Cell, Cell]:
-    """The top left of what is filled on each sheet."""
+    """Pair the top left corners of the filled areas of two sheets, unless either is empty."""
     corners = []
     for model, name in ((ours, sheet), (theirs, other)):
         cells = [cell for cell in (*model.constants, *model.formulas) if cell.sheet == name]
@@ -74,7 +92,7 @@ def _corners(ours: Model, sheet: str, theirs: Model, other: str) -> dict[Cell, C
 
 
 class _Finder:
-    """The cells of one sheet that have no name."""
+    """This class finds the places of the cells on one sheet that no defined name covers."""
 
     def __init__(
         self, key: Key, sheet: str, theirs: Model, other: str, named: Mapping[Cell, Cell]
@@ -84,7 +102,7 @@ class _Finder:
         self._used = {*key.program.cells(key.used), *key.typed}
         shared = shared_labels(key.model, sheet, theirs, other)
         entries = sorted(shared.keys() & self._used)
-        # The entries of a look-up table are no landmarks once it has been sorted in another way.
+        # If the student sorted a look-up table, its entries do not show how the rows moved.
         shuffled = set(entries if entries != sorted(entries, key=shared.__getitem__) else ())
         self._labels = {cell: place for cell, place in shared.items() if cell not in shuffled}
         anchors = {a: b for a, b in named.items() if (a.sheet, b.sheet) == (sheet, other)}
@@ -92,7 +110,7 @@ class _Finder:
         given = [cell for cell in filled if cell.sheet == sheet and cell not in self._answers]
         anchors = self._labels | anchors
         is_bare = not anchors
-        if is_bare:  # all that is left to go by is where the cells start
+        if is_bare:  # with no names or labels, the only evidence is where the filled cells start
             anchors = _corners(key.model, sheet, theirs, other)
         self._aligner = Aligner(key.model, theirs, other, anchors, named, given)
         labels = set(unique_texts(key.model, sheet).values()) - shuffled
@@ -106,7 +124,11 @@ class _Finder:
         self._is_in_order = self._is_kept and is_in_order
 
     def places(self, cells: Sequence[Cell]) -> Iterator[tuple[Cell, Cell, bool]]:
-        """Each cell, its place, and whether that is a guess. Those that matter most come first."""
+        """Yield each cell that is found, with its place and whether that place is a guess.
+
+        The cells that the tasks depend on come first, then the tasks' own cells, and then the rest.
+        The caller gives a place to the first cell that claims it.
+        """
         groups = [[cell for cell in cells if cell in self._used and cell not in self._answers]]
         wanted = set(cells)
         groups += [[cell for cell in task.cells if cell in wanted] for task in self._key.tasks]
@@ -123,7 +145,7 @@ class _Finder:
                     yield cell, place, False
 
     def _options(self, run: Sequence[Cell]) -> list[list[Cell | None]]:
-        """The likeliest first."""
+        """Return the possible places in the submission of a column of cells, most likely first."""
         first, aligned = run[0], [self._aligner.place(cell) for cell in run]
 
         def starting_at(start: Cell) -> list[Cell | None]:
@@ -145,7 +167,11 @@ class _Finder:
         return is_same(self._ours, cell, self._theirs, place)
 
     def _fit(self, run: Sequence[Cell], places: Sequence[Cell | None]) -> int:
-        """An answer may be anything but text, and an input any number."""
+        """Count the places that hold the type of content expected for the key's cells in `run`.
+
+        An answer may be anything except text. A constant must keep its type, and a supplied formula
+        must be unchanged.
+        """
         total = 0
         for cell, place in zip(run, places, strict=True):
             if place and self._theirs.is_filled(place):

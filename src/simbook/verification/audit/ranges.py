@@ -1,4 +1,4 @@
-"""Mistakes in the ranges that summaries cover."""
+"""These audit rules find mistakes in the ranges that SUM, AVERAGE and similar functions read."""
 
 import re
 from collections import defaultdict
@@ -11,6 +11,7 @@ from simbook.formula.scalars import ExcelError
 from simbook.formula.tree import Ref, walk
 from simbook.values.typed import number_in
 from simbook.verification.audit.survey import ACROSS, DOWN, Findings, Survey, stepped
+from simbook.verification.results import counted
 
 _ADDING = (
     "SUM",
@@ -46,10 +47,15 @@ _YEAR_OR_CODE = re.compile(r".*\b(19|20)\d\d\b.*|0\d+")
 
 
 def _summarised(survey: Survey, names: tuple[str, ...]) -> Iterator[tuple[Cell, str, Area, bool]]:
-    """The cell, function and range of each summary, and whether the range slides."""
+    """Yield each range that is passed to one of the named functions.
+
+    Each item has the formula's cell, the function's name, the range, and whether the end of the
+    range moves down as the formula is copied.
+    """
     for cells, call in survey.calls(*names):
         some = cells if len(cells) <= _MOST_COPIES else [cells[0], cells[-1]]
-        # FREQUENCY's bins often leave out the last, since it adds one for all above.
+        # Skip FREQUENCY's bins. People often leave out the last bin on purpose, because the
+        # function adds a final count of all larger values.
         for arg in call.args[:1] if call.name == "FREQUENCY" else call.args:
             areas = {area: cell for cell in reversed(some) if (area := survey.area(arg, cell))}
             slides = isinstance(arg, Ref) and len({area.bottom for area in areas}) > 1
@@ -57,7 +63,10 @@ def _summarised(survey: Survey, names: tuple[str, ...]) -> Iterator[tuple[Cell, 
 
 
 def short_summaries(survey: Survey) -> Findings:
-    """A range that stops inside a filled-down column, when nothing shows that this is meant."""
+    """Find summaries whose range ends part of the way down a column of copied formulas.
+
+    A summary is not reported if its caption or the other summaries show that this is intended.
+    """
     found = list(_summarised(survey, _SUMMARIES))
     in_column = defaultdict[object, list[tuple[str, Area]]](list)
     for _, name, area, _ in found:
@@ -76,13 +85,16 @@ def short_summaries(survey: Survey) -> Findings:
             reported.add(survey.trees[cell])
             yield (
                 cell,
-                f"{name} covers {area.height:,} of {whole.height:,} rows: its range "
-                f"{area.a1} stops while the same formula goes on; extend it to {whole.a1}",
+                f"{name} covers {area.height:,} of {whole.height:,} rows, stopping at the end of "
+                f"{area.a1} although the same formula continues below; extend the range to {whole.a1}",
             )
 
 
 def _stops_in_a_run(survey: Survey, last: Cell) -> bool:
-    """The next row has the same formula, and is not a row of totals or past the data's end."""
+    """Return whether the formula in a range's last cell continues into the row below.
+
+    The row below does not count if it reads a row of totals, or reads past the end of the data.
+    """
     tree, following = survey.trees.get(last), last.moved(1)
     if tree is None or not (survey.content(last.moved(-1)) is tree is survey.content(following)):
         return False
@@ -95,16 +107,16 @@ def _stops_in_a_run(survey: Survey, last: Cell) -> bool:
             )
             if is_total and source is not survey.trees.get(here.last):
                 return False
-            # One empty cell may be a gap in the data, but three are its end.
+            # One empty cell may be a gap in the data, but three in a row mark the end of it.
             if survey.filled(here) and not survey.filled(below._replace(bottom=below.top + 2)):
                 return False
     return True
 
 
 def _is_labelled_as_a_part(survey: Survey, cell: Cell, area: Area) -> bool:
-    """Say whether a summary is captioned as covering only some rows, as in "Mean of first 100".
+    """Return whether a summary's caption says it covers only some rows, as "First 100" does.
 
-    The number of rows may also be entered in the cell to its left or above it.
+    The number of rows may also be entered in the cell to the left of the summary or above it.
     """
     caption = f"{survey.captions.beside(cell) or ''} {survey.captions.above(cell) or ''}"
     neighbours = (survey.model.constants.get(stepped(cell, step, -1)) for step in (ACROSS, DOWN))
@@ -114,14 +126,18 @@ def _is_labelled_as_a_part(survey: Survey, cell: Cell, area: Area) -> bool:
 
 
 def _is_one_of_several_parts(name: str, area: Area, others: list[tuple[str, Area]]) -> bool:
-    """Another summary takes the rest, or several show how an estimate settles as rows are added."""
+    """Return whether other summaries of the same column show that a short range is intended.
+
+    Another summary may cover the remaining rows, or several summaries of different lengths may show
+    how an estimate settles as rows are added.
+    """
     ends = {other.bottom for function, other in others if function == name}
     is_continued = any(other.top == area.bottom + 1 for _, other in others)
     return is_continued or max(ends) > area.bottom or len(ends) > 2
 
 
 def _rows_to_add(survey: Survey, area: Area) -> int:
-    """How many of the rows that go on below a range are worth taking into it."""
+    """Return how many rows below a range continue its formula and should be included in it."""
     tree, rest = survey.trees[area.last], list[Cell]()
     while survey.trees.get(following := area.last.moved(len(rest) + 1)) is tree:
         rest.append(following)
@@ -136,7 +152,11 @@ def _rows_to_add(survey: Survey, area: Area) -> int:
 
 
 def _is_heading(survey: Survey, cell: Cell, area: Area) -> bool:
-    """Text before all the numbers of its line, if it reads as a year or formulas follow it."""
+    """Return whether a number that is stored as text is really a row label or column heading.
+
+    It must come before all the numbers in its row or column. It must also look like a year or a
+    code, or be followed by a formula.
+    """
     column = area._replace(left=cell.column, right=cell.column)
     row = area._replace(top=cell.row, bottom=cell.row)
     for line in map(survey.filled, (column, row)):
@@ -151,6 +171,7 @@ def _is_heading(survey: Survey, cell: Cell, area: Area) -> bool:
 
 
 def digits_as_text(survey: Survey) -> Findings:
+    """Find numbers that are stored as text in a range, which SUM and similar functions skip."""
     index, constants = survey.program.index, survey.model.constants
     is_digits = np.zeros(survey.program.size, bool)
     is_digits[
@@ -162,10 +183,11 @@ def digits_as_text(survey: Survey) -> Findings:
         places = (k for k, n in enumerate(digits) if not _is_heading(survey, index.cells[n], area))
         if len(digits := digits[next(places, len(digits)) :]):
             first = index.cells[digits[0]]
-            more = f" (as do {len(digits) - 1:,} more)" * (len(digits) > 1)
+            others = counted(len(digits) - 1, "more cell")
+            more = f" (the same problem affects {others})" if len(digits) > 1 else ""
             is_digits[digits] = False
             yield (
                 first,
-                f'holds "{constants[first]}" as text{more}, so {name} in {cell} leaves it out; '
-                "type it again as a number",
+                f'the cell holds "{constants[first]}" as text, so {name} in {cell} leaves it out; '
+                f"enter it again as a number{more}",
             )

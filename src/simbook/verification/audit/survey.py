@@ -1,4 +1,4 @@
-"""A workbook as the audit's rules see it."""
+"""This module gives the audit's rules a convenient view of a calculated workbook."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterator
@@ -23,6 +23,8 @@ ERROR_TESTS = ("IFERROR", "IFNA", "ISERROR", "ISERR", "ISNA", "ISNUMBER", "AGGRE
 
 
 class Survey:
+    """A calculated workbook with its parsed formulas and captions, for audit rules to inspect."""
+
     def __init__(self, calculation: Trial) -> None:
         self.calculation = calculation
         self.program, self.model = calculation.program, calculation.model
@@ -37,14 +39,14 @@ class Survey:
 
     @cached_property
     def copies(self) -> list[list[Cell]]:
-        """The cells of each distinct formula, down each column in turn."""
+        """The cells of each distinct formula on each sheet, listed column by column."""
         groups = defaultdict(list)
         for cell, tree in self.trees.items():
             groups[tree, cell.sheet].append(cell)
         return list(groups.values())
 
     def calls(self, *names: str) -> Iterator[tuple[list[Cell], Call]]:
-        """Each call of these functions, once for all the copies of its formula."""
+        """Yield each call of the named functions, together with all the cells that share it."""
         for cells in self.copies:
             for node in walk(self.trees[cells[0]]):
                 if isinstance(node, Call) and node.name in names:
@@ -59,7 +61,10 @@ class Survey:
         return [index.cells[number] for number in index.within(area).tolist()]
 
     def area(self, node: Node, cell: Cell) -> Area | None:
-        """The cells that a reference or a name means, seen from a cell."""
+        """Return the range that a reference or a defined name means in a cell's formula.
+
+        The result is None if the node is anything else.
+        """
         node = unbracketed(node)
         if isinstance(node, Ref) and (sheet := self.model.find_sheet(node.sheet or cell.sheet)):
             return area_at(sheet, node.edges, cell.row, cell.column)
@@ -67,16 +72,19 @@ class Survey:
         return named_area(self.model, name) if name else None
 
     def areas(self, tree: Node, cell: Cell) -> list[Area]:
-        """All that a formula, or a part of one, refers to."""
+        """Return all the ranges that a cell's formula, or a part of that formula, refers to."""
         nodes = (node for node in walk(tree) if isinstance(node, Ref | Name))
         return [area for node in nodes if (area := self.area(node, cell))]
 
     def content(self, cell: Cell) -> Node | Scalar:
-        """What was typed: equal for copies of a formula, and for equal constants."""
+        """Return a cell's parsed formula, or its constant value if it has no formula.
+
+        The results compare equal for copies of one formula, and for equal constants.
+        """
         return self.trees.get(cell) or self.model.constants.get(cell)
 
     def readers(self, cell: Cell) -> Iterator[Cell]:
-        """The formulas that refer to a cell directly. Some may come twice."""
+        """Yield the cells whose formulas refer directly to a cell, possibly more than once."""
         program = self.program
         waiting = [iter(program.graph.after(program.index.ids[cell]))]
         while waiting:
@@ -84,7 +92,7 @@ class Survey:
                 waiting.pop()
             elif node < program.size:
                 yield program.index.cells[node]
-            else:  # it stands for a range, or a part of one
+            else:  # this node of the graph represents a range, or part of a range
                 waiting.append(iter(program.graph.after(node)))
 
     def tests_for_errors(self, cell: Cell) -> bool:
@@ -95,7 +103,10 @@ class Survey:
         return number is not None and bool(self.program.random[number])
 
     def constant(self, node: Node, cell: Cell) -> Scalar:
-        """Of a literal, or of a reference to one cell that is not random; otherwise None."""
+        """Return the value of a literal, or of a reference to one cell that is not random.
+
+        The result is None for any other part of a formula.
+        """
         node = unbracketed(node)
         if isinstance(node, Literal):
             return node.value
@@ -107,6 +118,7 @@ class Survey:
         return self.value(area.first)
 
     def typed(self, cell: Cell) -> str:
+        """Return a cell's formula as Excel displays it, shortened to fit in a message."""
         text = as_typed(self.model.formulas[cell].text_at(cell))
         return text if len(text) <= 80 else f"{text[:77]}..."
 
@@ -120,4 +132,7 @@ def stepped(cell: Cell, step: Step, times: int = 1) -> Cell:
 
 
 def and_copies(cells: list[Cell]) -> str:
-    return f" (and in {len(cells) - 1:,} copies)" if len(cells) > 1 else ""
+    """Return a phrase such as " (and in 9 copies)" for a message, or "" for a single cell."""
+    if len(cells) == 1:
+        return ""
+    return " (and in 1 copy)" if len(cells) == 2 else f" (and in {len(cells) - 1:,} copies)"

@@ -1,4 +1,4 @@
-"""What kernels know of the workbook's cells, and where they keep the values of 16 trials."""
+"""This module tracks the types of the cells that kernels use, and holds their scratch memory."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,42 +11,53 @@ from simbook.values import boxed
 from simbook.values.boxed import Array, Texts, box_all
 from simbook.values.store import Store
 
-STEPPED = ANY + 1  # beside the kinds: its numbers are not smooth
+# An extra flag beside the type flags. It marks a cell whose numbers do not vary smoothly with the
+# random numbers, so that fast approximations of LN and similar functions must not be used on them.
+STEPPED = ANY + 1
 UNKNOWN = ANY | STEPPED
 
-# The values that are not numbers, in the order of `Cells.others`. The texts follow.
+# The position at which each type of value starts in the result of `Cells.others`.
 FIRST_LOGICAL, FIRST_ERROR, FIRST_TEXT = 1, 3, 3 + len(boxed.ERRORS)
 _MOST_TEXTS = 5_000
 
 
 class Cells:
-    """Made once the cells that are the same in all trials have their values."""
+    """The types that each cell may hold, and scratch memory for its values in 16 trials.
+
+    The cells that are the same in every trial must be calculated before this object is created.
+    """
 
     def __init__(self, store: Store, varies: Array, texts: Texts) -> None:
         self.index, self.fixed, self.texts = store.index, store.fixed, texts
         self.varies = np.append(varies, False)
         self.kinds = np.where(self.varies, UNKNOWN, kinds_of(self.fixed) | STEPPED)
         self.scratch = aligned(len(self.fixed), LANES)
-        self.one = np.ones(1)  # the draws' bits are laid over its own
+        # Kernels make a random number by combining random bits with the bits of this 1.0.
+        self.one = np.ones(1)
         self._tables: dict[object, Array] = {}
 
     @contextmanager
     def draws_nudged(self) -> Iterator[None]:
-        """Each by one unit in its last place."""
+        """Change the last bit of each random number that kernels draw inside a `with` block."""
         self.one[0] = np.nextafter(1, 2)
         yield
         self.one[0] = 1
 
     def addresses(self, ids: Array) -> Array:
+        """Return the address of each cell's values in the scratch memory."""
         return self.scratch.ctypes.data + BLOCK_BYTES * ids.astype(np.int64)
 
     def others(self) -> Array:
-        """Every value that is not a number, but for the texts that are made in a trial."""
+        """Return the non-numeric values that a cell may hold, encoded as floats.
+
+        These are a blank, FALSE, TRUE, the errors and the known texts. Texts that are built during
+        a trial are not included.
+        """
         texts = self.texts.strings[:_MOST_TEXTS]
         return box_all([None, False, True, *boxed.ERRORS, *texts]).reshape(1, 1, 1, -1)
 
     def table(self, calculate: Callable[[Array], Array]) -> Array:
-        """A function's results for `others`."""
+        """Return a cached table of a function's results for each non-numeric value in `others`."""
         key = calculate, len(self.texts.strings)
         if key not in self._tables:
             self._tables[key] = calculate(self.others())
@@ -54,7 +65,7 @@ class Cells:
 
 
 def aligned(rows: int, length: int) -> Array:
-    """Zeros that start on a cache line."""
+    """Return a two-dimensional array of zeros whose memory starts on a 64-byte cache line."""
     room = np.zeros(rows * length + 8)
     start = -room.ctypes.data % 64 // 8
     return room[start : start + rows * length].reshape(rows, length)

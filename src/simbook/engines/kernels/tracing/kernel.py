@@ -1,4 +1,4 @@
-"""What every kernel has in common: its parameters, and its loop over the rows of a table."""
+"""This module defines what all kernels share: their parameters and their loop over cells."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,23 +10,34 @@ from simbook.values.boxed import Array
 
 @dataclass(frozen=True)
 class Kernel:
-    """It takes a stretch of the table's rows, and gives a bit for each lane that it doubts."""
+    """The generated code for one formula, with a table of data for each cell that holds it.
+
+    The code is called with some consecutive rows of the table, and calculates those cells for 16
+    trials. It returns a bit mask of the trials that it could not calculate.
+    """
 
     procedure: Procedure
-    code: Code  # which keeps alive what the table points to
-    table: Array  # a row for each cell
-    work: Array  # for each cell
-    kinds: int
-    spans: list[Span]  # what it reads
-    assumed: list[tuple[Array, int]]  # some cells, and the kinds that it takes them to hold
+    code: Code  # held to keep alive the memory that the table points to
+    table: Array  # one row of addresses and constants for each cell
+    work: Array  # the estimated number of instructions for each cell
+    kinds: int  # a bit mask of the types that the result may have
+    spans: list[Span]  # the cells and ranges that the kernel reads
+    assumed: list[tuple[Array, int]]  # groups of cells, each with the types it is assumed to hold
 
 
 def parameters(code: Code) -> list[Word]:
-    """The first row, how many, the first lane, the trials' strides, and a number for this block."""
+    """Declare and return the five parameters that every kernel takes.
+
+    They are the address of the first table row, the number of rows, the position of the block's
+    first trial in the chunk, the trials' offsets in the random number stream, and a serial number
+    for the block of 16 trials.
+    """
     return [code.parameter() for _ in range(5)]
 
 
 def for_each_row(code: Code, first: Word, count: Word, body: Callable[[], None]) -> None:
+    """Emit a loop that runs the code from `body` for `count` table rows, starting at `first`."""
+
     def step(_: Word, row: Word) -> list[Word]:
         code.row = row
         body()

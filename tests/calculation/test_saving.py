@@ -72,7 +72,7 @@ def test_a_frozen_copy_has_no_draws_and_the_same_values(tmp_path):
     again = frozen.recalculate(seed=99)
     assert all(again[cell] == value for cell, value in live.values.items())
     assert {cell.a1 for cell in frozen.model.formulas} == {"A1", "C1", "E1", "F1", "F2"}
-    assert "holds their values" in live.notes[-1]
+    assert "has values in place of formulas" in live.notes[-1]
 
 
 def test_references_to_a_frozen_spill_keep_working(tmp_path):
@@ -101,7 +101,7 @@ def test_a_computed_reference_to_a_frozen_spill_is_noted(tmp_path):
     cells = {"A1": spill("A1", "=RANDARRAY(3)"), "B1": "=SUM(ANCHORARRAY(INDEX(A1:A3,1)))"}
     live = simbook.load(write(tmp_path / "in.xlsx", cells)).recalculate()
     live.save(tmp_path / "out.xlsx", freeze=True)
-    assert any("S!B1 may compute a reference" in note for note in live.notes)
+    assert any("S!B1 computes a spill reference" in note for note in live.notes)
 
 
 def test_a_spill_that_shrinks_leaves_nothing_behind(tmp_path):

@@ -168,11 +168,14 @@ def test_numbers_that_add_up_by_chance_move_alone(cells):
         (
             {"A1:A3": [0.1, 0.4, 0.5], "B1:B3": [1, 11, 51]}
             | {"C1": "=MATCH(RANDBETWEEN(1,100),B1:B3)"},
-            "tied to typed random digits",
+            "random digits that were entered for them",
         ),
-        ({"A1": 0.95, "C1": "=IF(RAND()<A1,1,0)"}, "if it is a probability"),
+        ({"A1": 0.95, "C1": "=IF(RAND()<A1,1,0)"}, "if the cell is a probability"),
         ({"A1": 2, "C1": "=CHOOSE(A1,1,2,3)*RAND()"}, "a count or an index"),
-        ({"A1:A5": [20, 30, 40, 50, 60], "C1": "=SUM(A1:A5)*RAND()"}, "not changed: S!A1:A5"),
+        (
+            {"A1:A5": [20, 30, 40, 50, 60], "C1": "=SUM(A1:A5)*RAND()"},
+            "rather than inputs: S!A1:A5",
+        ),
     ],
 )
 def test_what_may_mislead_is_said(cells, words):

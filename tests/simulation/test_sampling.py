@@ -142,7 +142,7 @@ def test_past_the_limit_lone_cells_and_first_rows_are_spread(sampling, monkeypat
     runs = model.simulate(refs, trials=512, sampling=sampling)
     assert is_spread(runs["C99"].values) and is_spread(runs["A9"].values)
     assert (runs["A10"].values == model.simulate("A10", trials=512)["A10"].values).all()
-    assert "covers 10 of the 31 draws" in runs.notes[0]
+    assert "covers 10 of the 31 random numbers" in runs.notes[0]
 
 
 def test_a_data_table_keeps_plain_draws(sampling):

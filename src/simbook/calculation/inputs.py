@@ -116,7 +116,7 @@ def chosen_uniforms(
         for call, value in zip(calls, numbers, strict=False):
             number = finite_number(value)
             if number is None or not 0 <= number <= 1:
-                reason = f"a uniform must be a number from 0 to 1, not {value!r}"
+                reason = f"a uniform must be from 0 to 1, not {value!r}"
                 raise InputError(reason, path, call[0])
             chosen[call] = number
     return chosen

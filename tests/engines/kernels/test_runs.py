@@ -21,7 +21,7 @@ def queue(rows, **more):
 
 def test_an_odd_formula_inside_a_recurrence_stays_on_numpy_alone():
     cells = queue(30, **{"B2:B31": "=MAX(A2,D1)-LN(RAND())", "D2:D31": "=B2+LEN(C2)/10"})
-    assert left_out(cells) == {"D2": "there is no kernel for this use of LEN"}
+    assert left_out(cells) == {"D2": "this use of LEN cannot be compiled"}
     program = book(filled(cells))._workbook.program
     compared(program, program.cells(program.calculated)[2:3])  # the other cells are not stored
 
@@ -29,15 +29,18 @@ def test_an_odd_formula_inside_a_recurrence_stays_on_numpy_alone():
 @pytest.mark.parametrize(
     ("cells", "reason"),
     [
-        ({"D1": "=OFFSET(A1,RANDBETWEEN(1,9),1)", "D2": "=D1*2"}, "found while calculating"),
-        ({"D1": "=OFFSET(D1,RANDBETWEEN(1,2),0)", "D2": "=OFFSET(A2,1,0)", "D3": "=D2+1"}, "found"),
-        ({"D1": spill("D1", "=SEQUENCE(RANDBETWEEN(1,5))"), "E1": "=SUM(D1:D5)"}, "an array"),
+        ({"D1": "=OFFSET(A1,RANDBETWEEN(1,9),1)", "D2": "=D1*2"}, "computes a reference"),
+        (
+            {"D1": "=OFFSET(D1,RANDBETWEEN(1,2),0)", "D2": "=OFFSET(A2,1,0)", "D3": "=D2+1"},
+            "computes a reference",
+        ),
+        ({"D1": spill("D1", "=SEQUENCE(RANDBETWEEN(1,5))"), "E1": "=SUM(D1:D5)"}, "array formulas"),
         ({"D1": '=C5&"x"', "D2": '=IF(D1="0x",1,2)'}, "CONCATENATE"),
         ({"D1": "=" + "+".join(f"STDEV(A1:B{2 + k % 8})" for k in range(150))}, "too long"),
         ({"D1": "=LAMBDA(x,x+1)(A5)"}, "LAMBDA"),
         (
             {"D2:D3": [1, 2], "E1": "=B5*G1", "G1": 1, "E2": data_table("E2:E3", column="G1")},
-            "a data table",
+            "data tables",
         ),
     ],
 )
@@ -48,7 +51,7 @@ def test_what_has_no_kernel_is_named_with_its_reason(cells, reason):
 
 def test_text_made_in_a_trial_sends_its_readers_to_numpy():
     found = left_out({"A1": '=RANDBETWEEN(1,9)&""', "A2": "=A1+1", "A3": "=A2*2"})
-    assert list(found) == ["A1", "A2"] and "text made in a trial" in found["A2"]
+    assert list(found) == ["A1", "A2"] and "text that is built during a trial" in found["A2"]
 
 
 RARE = {
@@ -133,7 +136,7 @@ def test_the_command_tells_what_was_left_out(cli, tmp_path):
     assert "Compiled kernels calculated 9 of the 12 formula cells that vary between trials." in said
     assert (
         "NumPy calculated S!D2 and 2 more with the same formula, "
-        "since there is no kernel for this use of LEN." in said
+        "since this use of LEN cannot be compiled." in said
     )
     assert json.loads(cli(*words, "--json").stdout)["engine"]["left_out"][0]["cells"] == 3
 

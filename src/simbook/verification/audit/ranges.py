@@ -85,8 +85,8 @@ def short_summaries(survey: Survey) -> Findings:
             reported.add(survey.trees[cell])
             yield (
                 cell,
-                f"{name} covers {area.height:,} of {whole.height:,} rows, stopping at the end of "
-                f"{area.a1} although the same formula continues below; extend the range to {whole.a1}",
+                f"{name} covers {area.height:,} of {whole.height:,} rows; the same formula "
+                f"continues below its range {area.a1}, so extend the range to {whole.a1}",
             )
 
 

@@ -35,7 +35,9 @@ def test_it_is_refused_once_its_arguments_move(formula):
     with pytest.raises(simbook.CalculationError, match=r"S!B1: .*have changed"):
         with_stored(formula, {"A1": "=RAND()"}).simulate("C1", trials=5)
     table = {"E1": "=B1", "D2": 7, "E2": data_table("E2:E2", column="A1")}
-    with pytest.raises(simbook.CalculationError, match=r"needs S!B1: .*have changed"):
+    with pytest.raises(
+        simbook.CalculationError, match=r"needs S!B1, which cannot be calculated: .*have changed"
+    ):
         with_stored(formula, table).recalculate()["E2"]
 
 

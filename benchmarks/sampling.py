@@ -18,6 +18,7 @@ import simbook
 
 SEEDS = range(int(sys.argv[1]) if sys.argv[1:] else 400)
 TRIALS = 1000
+SAMPLINGS = ("plain", "lhs", "sobol")
 
 
 def loaded(folder, **cells):
@@ -35,7 +36,7 @@ def holds(intervals, exact):
 
 def compare(title, book, ref, exact):
     cells, plain = [], None
-    for sampling in ("plain", "lhs", "sobol"):
+    for sampling in SAMPLINGS:
         runs = [book.simulate(ref, trials=TRIALS, seed=k, sampling=sampling)[ref] for k in SEEDS]
         error = math.sqrt(np.mean([(run.mean - exact) ** 2 for run in runs]))
         plain = plain or error
@@ -44,11 +45,16 @@ def compare(title, book, ref, exact):
 
 
 def indices(title, book, ref, exact):
-    runs = [book.sensitivity(ref, trials=TRIALS, seed=seed)[ref].draws for seed in SEEDS]
+    """Print the mean estimate of each total index, and how often its interval holds."""
+    columns = {cells: [] for cells in exact}
+    for sampling in SAMPLINGS:
+        runs = [book.sensitivity(ref, trials=TRIALS, seed=k, sampling=sampling) for k in SEEDS]
+        for cells, total in exact.items():
+            found = [each for run in runs for each in run[ref].draws if each.cells == cells]
+            mean, held = np.mean([x.total for x in found]), holds([x.ci95 for x in found], total)
+            columns[cells].append(f"{mean:.4f}, {held}")
     for cells, total in exact.items():
-        found = [each for run in runs for each in run if each.cells == cells]
-        mean, held = np.mean([x.total for x in found]), holds([x.ci95 for x in found], total)
-        print(f"| {title}, {cells} | {total:.4f} | {mean:.4f} | {held} |", flush=True)
+        print(f"| {title}, {cells} | {total:.4f} | {' | '.join(columns[cells])} |", flush=True)
 
 
 with tempfile.TemporaryDirectory() as name:
@@ -69,7 +75,7 @@ with tempfile.TemporaryDirectory() as name:
     first, second = (1 + 0.1 * math.pi**4 / 5) ** 2 / 2, 49 / 8
     joint = 0.01 * math.pi**8 * 8 / 225
     shares = np.array([first + joint, second, joint]) / (first + second + joint)
-    print("\n| Total index | Exact | Mean found | Interval holds |\n|---|---|---|---|")
+    print("\n| Total index | Exact | Plain | Latin hypercube | Sobol |\n|---|---|---|---|---|")
     indices("Ishigami", ishigami, "B1", {f"Sheet!A{k}": x for k, x in enumerate(shares, 1)})
     spending = 40 * 0.9943721512**2 / 17.02797777**2
     indices("CoffeeShop's revenue", shop, "revenue", {"Revenue!C6:C157": spending})

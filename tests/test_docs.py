@@ -24,7 +24,7 @@ PAGES = {
         *sorted(ROOT.glob("docs/**/*.md")),
     ]
 }
-SLOW_PAGES = {"docs/reference/python.md", "docs/reference/pytest.md"}
+SLOW_PAGES = {"README.md", "docs/reference/python.md", "docs/reference/pytest.md"}
 ANY_BLOCK = re.compile(r"^( *)```.*?^\1```", re.M | re.S)
 BLOCK = re.compile(r"^( *)```(python|console)\n(.*?)^\1```", re.M | re.S)
 WITH_EXAMPLES = [

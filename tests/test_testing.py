@@ -37,7 +37,7 @@ def test_true_claims_hold(model):
     [
         (lambda m: m.assert_mean("A3", 0.55), "should have 0.55"),
         (lambda m: m.assert_mean("A2", 3.5, sd=(35 / 12) ** 0.5), "has SD"),
-        (lambda m: m.assert_distribution("A2", DIE), "should be in"),
+        (lambda m: m.assert_distribution("A2", DIE), "should happen in"),
         (lambda m: m.assert_probability("A2", 1 / 6, equal=6), "has probability"),
         (lambda m: m.assert_mean("A5", 0.46), "#DIV/0! from S!A5"),
     ],

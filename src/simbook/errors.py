@@ -1,4 +1,4 @@
-"""The exceptions that simbook raises. Each says which file, sheet and cell it is about."""
+"""The exceptions that simbook raises, and helpers for wording their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -91,3 +91,8 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
     if 0 < len(spellings) <= 25:
         return f"; choose from {', '.join(spellings.values())}"
     return ""
+
+
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun in the singular or plural, as in "1 cell" or "1,200 cells"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

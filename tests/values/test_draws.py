@@ -105,4 +105,4 @@ def test_chosen_uniforms_go_in_reading_order(engine):
     cells = {"A1": "=RAND()+10*RAND()", "B1": "=RANDBETWEEN(1,6)", "A2": "=RAND()", "B2": "=RAND()"}
     result = book(cells).recalculate(uniforms={"A1:B2": [0.5, 0.25, 1, 0]}, engine=engine)
     assert result["A1:B2"].tolist() == [[3, 6], [0, draw(0, "S", 2, 2)]]
-    assert "keep their seeded draws" in result.notes[0]
+    assert "get their random numbers from the seed" in result.notes[0]

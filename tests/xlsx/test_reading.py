@@ -163,7 +163,8 @@ def test_limits_name_the_cell(formula, limit):
     model = book(
         {"A1": spill("A1", formula)}, {"forever": "_xlfn.LAMBDA(_xlpm.n,forever(_xlpm.n+1))"}
     )
-    with pytest.raises(simbook.LimitError, match=f"test.xlsx: S!A1: past the limit of .* {limit}"):
+    message = f"test.xlsx: S!A1: the (formula|calculation) exceeds the limit of .* {limit}"
+    with pytest.raises(simbook.LimitError, match=message):
         model.recalculate()
 
 

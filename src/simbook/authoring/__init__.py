@@ -13,7 +13,7 @@ docs/how-to/write-an-exercise.md.
 
 The work is divided among these modules:
 
-- `exercise`, `parameters`, `layout` and `blocks` define the public classes.
+- `exercise`, `parameters`, `layout`, `blocks` and `panel` define the public classes.
 - `parts`, `chart_parts` and `histograms` provide the ready-made blocks.
 - `placing` positions the blocks on a sheet, and `placeholders` turns braces into references.
 - `rules` rejects what Excel would reject, and `arrays` finds which formulas must be array formulas.
@@ -38,9 +38,10 @@ Example:
         EXERCISE = Exercise("Dice", layout, [sides, rows])
 """
 
-from simbook.authoring.blocks import Column, Panel, Series, Table
+from simbook.authoring.blocks import Column, Series, Table
 from simbook.authoring.exercise import Case, Cdf, Exact, Exercise, Uniforms
 from simbook.authoring.layout import Layout, Sheet
+from simbook.authoring.panel import Panel
 from simbook.authoring.parameters import Parameter, Settings
 
 __all__ = [

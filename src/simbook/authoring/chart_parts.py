@@ -1,8 +1,9 @@
 """Ready-made line charts and series. Each adds a helper table that holds the points to draw."""
 
-from simbook.authoring.blocks import Column, Panel, Series
+from simbook.authoring.blocks import Column, Series
 from simbook.authoring.histograms import table_name
 from simbook.authoring.layout import Sheet
+from simbook.authoring.panel import Panel
 from simbook.authoring.style import GREY
 
 OFF_THE_CHART = -9

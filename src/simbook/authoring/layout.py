@@ -12,12 +12,12 @@ from simbook.authoring.blocks import (
     Column,
     Entry,
     Mark,
-    Panel,
     Prose,
     Role,
     Series,
     Table,
 )
+from simbook.authoring.panel import Panel
 from simbook.authoring.parameters import Parameter, Settings
 from simbook.authoring.placeholders import Placeholders
 from simbook.authoring.placing import place

@@ -18,7 +18,7 @@ from collections.abc import Sequence
 
 from scipy import special
 
-from simbook.authoring.blocks import Column, Panel
+from simbook.authoring.blocks import Column
 from simbook.authoring.chart_parts import (
     OFF_THE_CHART,
     cdf_chart,
@@ -30,6 +30,7 @@ from simbook.authoring.chart_parts import (
 )
 from simbook.authoring.histograms import frequency_chart, histogram, whole_histogram
 from simbook.authoring.layout import MOST_ROWS
+from simbook.authoring.panel import Panel
 from simbook.errors import InputError
 
 __all__ = [

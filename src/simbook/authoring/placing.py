@@ -8,7 +8,8 @@ other blocks, banners and helper tables are placed afterwards, where they cannot
 import re
 from collections.abc import Sequence
 
-from simbook.authoring.blocks import Banner, Block, Chart, Panel, Prose, Table
+from simbook.authoring.blocks import Banner, Block, Chart, Prose, Table
+from simbook.authoring.panel import Panel
 from simbook.errors import LayoutError
 from simbook.formula.address import Area, Cell, parse_area
 

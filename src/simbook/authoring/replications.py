@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from simbook.authoring.blocks import Chart, Column, Panel, Series
+from simbook.authoring.blocks import Chart, Column, Series
 from simbook.authoring.exercise import Cdf
 from simbook.authoring.layout import Layout, Sheet
+from simbook.authoring.panel import Panel
 from simbook.authoring.parts import REBUILD
 from simbook.authoring.style import NAVY, SERIES_COLOURS
 from simbook.simulation.results import round_edges

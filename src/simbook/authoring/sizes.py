@@ -3,8 +3,9 @@
 import textwrap
 from collections import defaultdict
 
-from simbook.authoring.blocks import Block, Chart, Entry, Panel, Role, Table
+from simbook.authoring.blocks import Block, Chart, Entry, Role, Table
 from simbook.authoring.layout import Sheet
+from simbook.authoring.panel import Panel
 
 LINE = 15.0  # the height of a line of text, in points
 _GAP, _NUMBER, _NOTES_LABEL, _NOTES_COLUMN = 2.0, 9.0, 24.0, 11.5

@@ -13,7 +13,7 @@ from simbook.calculation.sampling import Sampling, check_sampling, check_trials
 from simbook.calculation.trial import Trial
 from simbook.engines.formulas_engine import FormulasEngine
 from simbook.engines.trials import one_trial
-from simbook.errors import InputError, suggestion
+from simbook.errors import InputError, counted, suggestion
 from simbook.files import StrPath
 from simbook.formula.address import Cell, area_at
 from simbook.formula.scalars import Scalar
@@ -98,7 +98,7 @@ class Workbook:
             raise InputError(f"{reason}; give that number with -n, or trials= in Python")
         check_trials(trials)
         if trial >= trials:
-            reason = f"a run of {trials:,} trials has no trial {trial}"
+            reason = f"a run of {counted(trials, 'trial')} has no trial {trial}"
             raise InputError(f"{reason}; trials are numbered from 0")
         return Sampling(self.program, sampling, seed).design(trials)
 

@@ -10,6 +10,7 @@ import click
 
 from simbook.cli import options
 from simbook.cli.output import print_json, print_notes, print_table, progress_bar, say
+from simbook.errors import counted
 
 if TYPE_CHECKING:
     from simbook.grading.marks import Marks
@@ -102,16 +103,12 @@ def _reminders(marks: list["Marks"], out: Path | None) -> Iterator[str]:
     if out is None or len(marks) == 1:
         yield from (f"{each.label}: {flag}" for each in flagged for flag in each.flags)
     elif flagged:
-        yield f"summary.html lists {_submissions(len(flagged))} that you should look at"
+        yield f"summary.html lists {counted(len(flagged), 'submission')} that you should look at"
     if out and (waiting := sum(bool(each.to_review) for each in marks)):
         yield (
-            f"you have {_submissions(waiting)} to review; enter the points in "
+            f"you have {counted(waiting, 'submission')} to review; enter the points in "
             f"{out / 'decisions.csv'}, and run the same command again"
         )
-
-
-def _submissions(count: int) -> str:
-    return "1 submission" if count == 1 else f"{count:,} submissions"
 
 
 def _document(marks: "Marks") -> dict[str, Any]:

@@ -57,17 +57,13 @@ class Choice:
     """The choice between NumPy and compiled kernels for one run.
 
     `engine` forces the choice. With `may_differ`, kernels may use faster versions of LN and similar
-    functions, whose last digits differ from NumPy's. `runs` is how many runs of the same formulas
-    there will be, since they all reuse the machine code that the first one compiles.
+    functions, whose last digits differ from NumPy's.
     """
 
-    def __init__(
-        self, engine: str | None = None, *, may_differ: bool = False, runs: int = 1
-    ) -> None:
+    def __init__(self, engine: str | None = None, *, may_differ: bool = False) -> None:
         if engine not in (None, *ENGINES):
             raise InputError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
         self._is_forced, self._may_differ = engine == "kernels", may_differ
-        self._runs = runs
         self._against = "the NumPy engine was requested" if engine == "numpy" else ""
         self._selection: Selection | None = None
 
@@ -84,7 +80,7 @@ class Choice:
         """
         if self._against:
             return None
-        shapes = None if self._is_forced else worth.shapes_to_compile(run, trials, self._runs)
+        shapes = None if self._is_forced else worth.shapes_to_compile(run, trials)
         if shapes == []:
             self.give_up("compiling was not expected to save time")
             return None

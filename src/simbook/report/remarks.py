@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from simbook.errors import counted
 from simbook.report import settings
 from simbook.simulation.results import Output, Problem, SimulationResult, SweepResult
 
@@ -48,5 +49,5 @@ def _left_out(name: str, output: Output) -> str:
 
 def _cause(problem: Problem) -> str:
     source = f" from {problem.cell}" if problem.value.startswith("#") else ""
-    trials = "1 trial" if problem.trials == 1 else f"{problem.trials:,} trials"
+    trials = counted(problem.trials, "trial")
     return f"{problem.value}{source} in {trials} (first in trial {problem.first_trial})"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from simbook.errors import counted
 from simbook.report import remarks, settings
 from simbook.report.replay import typed
 from simbook.sensitivity.results import InputEffect, SensitivityResult
@@ -21,7 +22,7 @@ MOST_CHARTED = 20  # the largest number of outputs that get charts in a report
 
 def about(run: SimulationResult, file: object, how: str = "") -> str:
     """Describe a run in one line: its trials, file, seed and sampling. `how` follows the file."""
-    trials = "1 trial" if run.trials == 1 else f"{run.trials:,} trials"
+    trials = counted(run.trials, "trial")
     sampling = "" if run.sampling == "plain" else f", {SAMPLINGS[run.sampling]} sampling"
     return f"{trials} of {file}{how}, seed {run.seed}{sampling}"
 

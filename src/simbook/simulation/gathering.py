@@ -1,4 +1,4 @@
-"""Running an experiment: cutting its trials into tasks, and gathering the pieces into outputs."""
+"""Running an experiment: cutting its trials into portions, and gathering the pieces into outputs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ from simbook.engines.choice import EngineUse
 from simbook.simulation.experiment import Experiment
 from simbook.simulation.outputs import Look
 from simbook.simulation.results import Output, Problem
-from simbook.simulation.sampler import Arrangement, Piece, Sampler, Span, Task, Workers, workers
+from simbook.simulation.sampler import Arrangement, Piece, Portion, Sampler, Span, Workers, workers
 from simbook.values.boxed import Array
 
 Progress = Callable[[int, int], None]
@@ -40,8 +40,8 @@ class _Tally:
 class Trials:
     """The trials of an experiment that have been run so far. `gathering` makes one."""
 
-    def __init__(self, sampler: Sampler, do_tasks: Workers) -> None:
-        self._sampler, self._experiment, self._do_tasks = sampler, sampler.experiment, do_tasks
+    def __init__(self, sampler: Sampler, calculate: Workers) -> None:
+        self._sampler, self._experiment, self._calculate = sampler, sampler.experiment, calculate
         self._tallies = [_Tally(len(self._experiment.cells)) for _ in self._experiment.scenarios]
         self._arrangement = Arrangement(0, is_shared=False)
         self._done = self._width = 0
@@ -58,7 +58,7 @@ class Trials:
             tally.grow(trials)
         count = len(self._tallies)
         finished = self._done * count
-        for pieces in self._do_tasks(self._tasks(trials)):
+        for pieces in self._calculate(self._portions(trials)):
             for piece in pieces:
                 self._tallies[piece.span.scenario].add(piece)
                 finished += piece.span.stop - piece.span.start
@@ -69,21 +69,21 @@ class Trials:
             [self._output(tally, *each) for each in enumerate(looks)] for tally in self._tallies
         ]
 
-    def _tasks(self, trials: int) -> list[Task]:
-        """Cut the missing trials into tasks. In a shared run, the next scenario fills a task up."""
-        tasks, room = list[Task](), 0
+    def _portions(self, trials: int) -> list[Portion]:
+        """Cut the missing trials into portions. In a shared run, the next scenario fills a portion up."""
+        portions, room = list[Portion](), 0
         for scenario in range(len(self._tallies)):
             start = self._done
             if not self._arrangement.is_shared:
                 room = 0
             while start < trials:
                 if not room:
-                    tasks.append(Task(self._arrangement, []))
+                    portions.append(Portion(self._arrangement, []))
                     room = self._width
                 stop = min(start + room, trials)
-                tasks[-1].spans.append(Span(scenario, start, stop))
+                portions[-1].spans.append(Span(scenario, start, stop))
                 start, room = stop, room - (stop - start)
-        return tasks
+        return portions
 
     def _output(self, tally: _Tally, place: int, look: Look) -> Output:
         program, design = self._experiment.program, self._experiment.draws.design
@@ -103,5 +103,5 @@ class Trials:
 def gathering(experiment: Experiment, engine: str | None = None, jobs: int = 1) -> Iterator[Trials]:
     """Get ready to run an experiment. Any worker processes end when the block does."""
     sampler = Sampler(experiment, engine)
-    with workers(sampler, jobs) as do_tasks:
-        yield Trials(sampler, do_tasks)
+    with workers(sampler, jobs) as calculate:
+        yield Trials(sampler, calculate)

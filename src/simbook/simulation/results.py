@@ -143,9 +143,10 @@ def round_edges(numbers: Array, most_bins: int) -> Array:
     """Return round, evenly spaced edges for at most `most_bins` bins that cover the numbers."""
     low, high = float(numbers.min()), float(numbers.max())
     is_whole = bool((np.floor(numbers) == numbers).all())
-    least = max(high / (most_bins - 1) - low / (most_bins - 1), 1e-9 * abs(high), is_whole, 1e-300)
+    narrowest, offset = (1.0, 0.5) if is_whole else (1e-300, 0.0)
+    least = max(high / (most_bins - 1) - low / (most_bins - 1), 1e-9 * abs(high), narrowest)
     step = round_step(least)
-    edges = np.arange(low // step - 1, high // step + 3) * step - 0.5 * is_whole
+    edges = np.arange(low // step - 1, high // step + 3) * step - offset
     edges = np.array([float(f"{edge:.14g}") for edge in edges])
     return edges[edges.searchsorted(low, "right") - 1 : edges.searchsorted(high, "right") + 1]
 

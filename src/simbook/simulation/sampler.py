@@ -36,7 +36,7 @@ class Arrangement(NamedTuple):
     is_shared: bool  # all scenarios use one run, with their numbers as data
 
 
-class Task(NamedTuple):
+class Portion(NamedTuple):
     """The work that one job does at a time. It has several spans only in a shared run."""
 
     arrangement: Arrangement
@@ -52,7 +52,7 @@ class Piece(NamedTuple):
 
 
 class Sampler:
-    """Turns tasks into pieces. It keeps one run ready, since each run holds much memory."""
+    """Turns portions into pieces. It keeps one run ready, since each run holds much memory."""
 
     def __init__(self, experiment: Experiment, engine: str | None) -> None:
         self.experiment, self._engine = experiment, engine
@@ -66,21 +66,23 @@ class Sampler:
         batch = self._batch(arrangement, 0)
         return batch.run.width, batch.choice.use_in(batch.run)
 
-    def pieces(self, task: Task) -> list[Piece]:
-        """Calculate a task's trials, and return a piece or more for each of its spans."""
+    def pieces(self, portion: Portion) -> list[Piece]:
+        """Calculate a portion's trials, and return a piece or more for each of its spans."""
         try:
-            return self._pieces(task)
+            return self._pieces(portion)
         except CalculationError:
-            if not task.arrangement.is_shared:
+            if not portion.arrangement.is_shared:
                 raise
         # In a shared run, a scenario may fail in a branch of IF that only another one takes.
-        apart = task.arrangement._replace(is_shared=False)
-        return [piece for span in task.spans for piece in self._pieces(Task(apart, [span]))]
+        apart = portion.arrangement._replace(is_shared=False)
+        return [piece for span in portion.spans for piece in self._pieces(Portion(apart, [span]))]
 
-    def _pieces(self, task: Task) -> list[Piece]:
-        batch = self._batch(task.arrangement, task.spans[0].scenario)
-        trials = np.concatenate([np.arange(x.start, x.stop, dtype=np.uint64) for x in task.spans])
-        scenarios = np.concatenate([np.full(x.stop - x.start, x.scenario) for x in task.spans])
+    def _pieces(self, portion: Portion) -> list[Piece]:
+        batch = self._batch(portion.arrangement, portion.spans[0].scenario)
+        trials = np.concatenate(
+            [np.arange(x.start, x.stop, dtype=np.uint64) for x in portion.spans]
+        )
+        scenarios = np.concatenate([np.full(x.stop - x.start, x.scenario) for x in portion.spans])
         pieces, done = [], 0
         for data in batch.chunks_of(trials, scenarios):
             these = scenarios[done : done + data.shape[1]]
@@ -102,11 +104,10 @@ class Sampler:
     def _new_batch(self, arrangement: Arrangement, scenario: int) -> Batch:
         experiment, trials = self.experiment, arrangement.trials
         cells, count = experiment.cells, len(experiment.scenarios)
+        choice = Choice(self._engine, may_differ=True)
         if arrangement.is_shared:
-            choice = Choice(self._engine, may_differ=True)
             program, inputs = experiment.program, experiment.inputs
             return Batch(program, experiment.draws, cells, trials * count, inputs, choice)
-        choice = Choice(self._engine, may_differ=True, runs=count)
         program, draws = experiment.program_for(scenario), experiment.draws_for(scenario)
         return Batch(program, draws, cells, trials, choice=choice)
 
@@ -137,12 +138,12 @@ class Sampler:
         return problems
 
 
-Workers = Callable[[Sequence[Task]], Iterator[list[Piece]]]
+Workers = Callable[[Sequence[Portion]], Iterator[list[Piece]]]
 
 
 @contextmanager
 def workers(sampler: Sampler, jobs: int) -> Iterator[Workers]:
-    """Provide a function that does tasks in `jobs` processes, and yields their pieces in order."""
+    """Provide a function that calculates portions in `jobs` processes, and yields their pieces in order."""
     if jobs == 1:
         yield partial(map, sampler.pieces)
         return
@@ -150,9 +151,9 @@ def workers(sampler: Sampler, jobs: int) -> Iterator[Workers]:
         yield partial(_in_order, pool)
 
 
-def _in_order(pool: Pool, tasks: Sequence[Task]) -> Iterator[list[Piece]]:
-    answers, early = pool.answers(tasks), dict[int, Any]()
-    for place in range(len(tasks)):
+def _in_order(pool: Pool, portions: Sequence[Portion]) -> Iterator[list[Piece]]:
+    answers, early = pool.answers(portions), dict[int, Any]()
+    for place in range(len(portions)):
         while place not in early:
             early.update([next(answers)])
         answer = early.pop(place)

@@ -1,11 +1,12 @@
 """The `calculates` and `libreoffice` checks, which apply to any workbook."""
 
 from simbook.calculation.trial import Trial
+from simbook.errors import counted
 from simbook.formula.prefixes import AFTER_2010, bare
 from simbook.formula.scalars import ExcelError, Scalar, agree, shown
 from simbook.formula.tokens import tokenize
 from simbook.verification.error_values.judge import judge_errors
-from simbook.verification.results import Check, Checker, counted
+from simbook.verification.results import Check, Checker
 from simbook.xlsx import libreoffice
 from simbook.xlsx.package import unzip
 from simbook.xlsx.reader import read_model

@@ -8,7 +8,7 @@ import numpy as np
 
 from simbook.authoring.blocks import Role
 from simbook.engines.trials import sampled
-from simbook.errors import CalculationError
+from simbook.errors import CalculationError, counted
 from simbook.formula.address import Cell
 from simbook.formula.rewrite import as_typed
 from simbook.formula.scalars import Scalar, agree, shown
@@ -17,7 +17,7 @@ from simbook.plan.program import Program
 from simbook.simulation.stress import extreme, nudged_inputs
 from simbook.values.conversion import unlike
 from simbook.values.draws import Draws
-from simbook.verification.results import Check, Checker, counted
+from simbook.verification.results import Check, Checker
 from simbook.verification.subject import Subject
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import named_area

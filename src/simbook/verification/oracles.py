@@ -15,13 +15,14 @@ import numpy as np
 from simbook.authoring import Case, Uniforms
 from simbook.calculation.inputs import random_calls
 from simbook.calculation.trial import Trial
+from simbook.errors import counted
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import Scalar, agree, shown
 from simbook.simulation import significance
 from simbook.simulation.options import Options
 from simbook.simulation.runner import simulate
 from simbook.values.draws import plain_uniforms
-from simbook.verification.results import Check, Checker, counted
+from simbook.verification.results import Check, Checker
 from simbook.verification.subject import Subject
 
 _TWIN, _CASES, _TRIALS = Checker("twin"), Checker("cases"), Checker("trials")

@@ -68,8 +68,3 @@ class Checker:
 
     def warned(self, cell: object, message: str) -> Check:
         return Check(self.name, "warn", str(cell) if cell else None, message)
-
-
-def counted(number: int, noun: str) -> str:
-    """Return a number with its noun in the singular or plural, as in "1 cell" or "1,200 cells"."""
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

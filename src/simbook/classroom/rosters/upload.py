@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from simbook.classroom.csv_files import number_in
 from simbook.classroom.marking import Student
 from simbook.classroom.rosters.layouts import Roster
+from simbook.errors import counted
 from simbook.grading.marks import Marks
 
 _EXEMPT = ("EX", "N/A", "EXEMPT", "EXCUSED")
@@ -60,7 +61,7 @@ def _summary(roster: Roster, filled: int, waiting: int, most: float | None) -> s
     else:
         note += ", in the key's own points because the grades file states no maximum"
     if waiting:
-        who = "1 student" if waiting == 1 else f"{waiting:,} students"
+        who = counted(waiting, "student")
         note += f"; nothing was changed for {who} whose work still needs your review"
     return note
 

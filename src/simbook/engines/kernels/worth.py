@@ -13,14 +13,11 @@ _TO_START = 0.1
 _TO_COMPILE, _TO_COMPILE_A_NODE = 3e-3, 6e-4
 _A_STEP_OF_A_NODE, _A_VALUE = 5e-6, 8e-10  # NumPy's time for one operation, and for one value
 _SHARE_SAVED = 0.7  # the fraction of NumPy's time that a kernel saves
-# The fraction of the compile time that every run pays. Each run generates the code of its kernels
-# again, but LLVM compiles that code only once.
-_SHARE_REPEATED = 0.2
 _FEW_SHAPES = 40
 
 
-def shapes_to_compile(run: Run, trials: int, runs: int) -> list[int]:
-    """Return the formulas that are worth compiling, for `runs` runs of `trials` trials each.
+def shapes_to_compile(run: Run, trials: int) -> list[int]:
+    """Return the formulas that are worth compiling, for a run of this many trials.
 
     Each formula is identified by its index in `program.shapes`.
     """
@@ -38,14 +35,13 @@ def shapes_to_compile(run: Run, trials: int, runs: int) -> list[int]:
     saved = _SHARE_SAVED * (
         chunks * step_counts * nodes * _A_STEP_OF_A_NODE + float(trials) * cells * values * _A_VALUE
     )
-    share = _SHARE_REPEATED + (1 - _SHARE_REPEATED) / runs
-    cost, start = share * (_TO_COMPILE + nodes * _TO_COMPILE_A_NODE), _TO_START / runs
+    cost = _TO_COMPILE + nodes * _TO_COMPILE_A_NODE
     repays = saved > cost
     # Leaving a formula to NumPy forces kernels to copy values to and from it. So if only a few
     # formulas are not worth compiling by themselves, compile them too.
-    if (~repays).sum() <= _FEW_SHAPES and (saved - cost).sum() > start:
+    if (~repays).sum() <= _FEW_SHAPES and (saved - cost).sum() > _TO_START:
         return shapes.tolist()
-    return shapes[repays].tolist() if (saved - cost)[repays].sum() > start else []
+    return shapes[repays].tolist() if (saved - cost)[repays].sum() > _TO_START else []
 
 
 def _cells_read(run: Run, cell: int) -> int:

@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from simbook.reading.ranking.layout import Layout
+from simbook.reading.ranking.layout import SheetFacts
 from simbook.reading.ranking.words import RESULT_WORDS, WORKING_WORDS
 
 # A reader sees about this many rows of a sheet without scrolling.
@@ -45,7 +45,7 @@ class Candidate:
         echo: The kind of echo that the cell is, if both it and its source stand alone.
     """
 
-    def __init__(self, layout: Layout, cell: int) -> None:
+    def __init__(self, layout: SheetFacts, cell: int) -> None:
         self.layout = layout
         self.cell = cell
         self.place = layout.program.index.cells[cell]

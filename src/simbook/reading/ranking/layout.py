@@ -29,7 +29,7 @@ _MOST_ECHOES_FOLLOWED = 12
 _NO_FORMULA = Shape()
 
 
-class Layout:
+class SheetFacts:
     """What the arrangement of a workbook's formulas says about its cells.
 
     Methods take a cell by its number in the program, and each mask has an entry for every cell.

@@ -9,7 +9,7 @@ import numpy as np
 from simbook.formula.address import Cell
 from simbook.plan.program import Program
 from simbook.reading.ranking.candidate import Candidate
-from simbook.reading.ranking.layout import Layout
+from simbook.reading.ranking.layout import SheetFacts
 from simbook.reading.ranking.short_run import Sample, short_run
 from simbook.reading.ranking.signals import SIGNALS, Evidence, Reach, Signal, Signals
 from simbook.reading.ranking.words import calls_percentile
@@ -54,7 +54,7 @@ def best_results(
         The likeliest results, best first, and how many of them, counted from the first, are worth
         showing. Any further cells are runners-up that have a caption.
     """
-    layout = Layout(program, usable)
+    layout = SheetFacts(program, usable)
     scored = [_Scored(k).plus(signals.layout, Candidate(layout, k)) for k in layout.candidates()]
     scored = _best_first(program, scored)[:_MOST_FINALISTS]
     scored = _score_reach(program, scored, signals.reach)

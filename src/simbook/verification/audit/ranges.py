@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simbook.errors import counted
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import ExcelError
 from simbook.formula.tree import Ref, walk
 from simbook.values.typed import number_in
 from simbook.verification.audit.survey import ACROSS, DOWN, Findings, Survey, stepped
-from simbook.verification.results import counted
 
 _ADDING = (
     "SUM",

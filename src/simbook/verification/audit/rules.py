@@ -1,9 +1,10 @@
 """Lists the audit's rules, and turns their findings into warnings."""
 
 from simbook.calculation.trial import Trial
+from simbook.errors import counted
 from simbook.verification.audit import draws, drift, fills, ranges, stored
 from simbook.verification.audit.survey import Survey
-from simbook.verification.results import Check, Checker, counted
+from simbook.verification.results import Check, Checker
 
 _AUDIT = Checker("audit")
 _MOST_OF_A_KIND = 10

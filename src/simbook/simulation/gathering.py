@@ -1,4 +1,4 @@
-"""Running an experiment: cutting its trials into portions, and gathering the pieces into outputs."""
+"""Running an experiment: cutting its trials into portions, and gathering the results."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -70,7 +70,7 @@ class Trials:
         ]
 
     def _portions(self, trials: int) -> list[Portion]:
-        """Cut the missing trials into portions. In a shared run, the next scenario fills a portion up."""
+        """Cut the missing trials into portions, which in a shared run may cross scenarios."""
         portions, room = list[Portion](), 0
         for scenario in range(len(self._tallies)):
             start = self._done

@@ -67,7 +67,7 @@ class Sampler:
         return batch.run.width, batch.choice.use_in(batch.run)
 
     def pieces(self, portion: Portion) -> list[Piece]:
-        """Calculate a portion's trials, and return a piece or more for each of its spans."""
+        """Calculate a portion's trials, and return at least one piece for each span."""
         try:
             return self._pieces(portion)
         except CalculationError:
@@ -143,7 +143,7 @@ Workers = Callable[[Sequence[Portion]], Iterator[list[Piece]]]
 
 @contextmanager
 def workers(sampler: Sampler, jobs: int) -> Iterator[Workers]:
-    """Provide a function that calculates portions in `jobs` processes, and yields their pieces in order."""
+    """Provide a function that calculates portions in `jobs` processes, with results in order."""
     if jobs == 1:
         yield partial(map, sampler.pieces)
         return

@@ -125,17 +125,22 @@ class Area(NamedTuple):
 
 
 class Edge(NamedTuple):
-    """The top, left, bottom or right side of a reference in a formula.
+    """One of the four bounds of a range in a formula: its first or last row or column.
 
-    If the side has a $ sign, `fixed` is true and `number` is a row or column number. Otherwise
-    `number` is the distance from the cell that holds the formula.
+    If the bound is written with a $ sign, `fixed` is true and `number` is a row or column number.
+    Otherwise `number` is the distance from the cell that holds the formula.
     """
 
     number: int
     fixed: bool
 
     def at(self, origin: int, last: int) -> int:
-        """Return this side's row or column number, for a formula in row or column `origin`."""
+        """Return the row or column number that this bound of a range refers to.
+
+        `origin` is the row or column of the cell that holds the formula, from which a relative
+        reference is measured. `last` is the number of rows or columns in a sheet, after which the
+        result wraps around to 1.
+        """
         # Relative references in defined names wrap around the edges of the sheet.
         return self.number if self.fixed else (origin + self.number - 1) % last + 1
 
@@ -144,9 +149,10 @@ Edges = tuple[Edge, Edge, Edge, Edge]
 
 
 def read_edges(text: str, row: int, column: int) -> Edges:
-    """Return the top, left, bottom and right of a reference such as A$1:B2.
+    """Parse a reference such as A$1:B2 into its top row, left column, bottom row and right column.
 
-    Sides without a $ sign are returned as distances from the cell at `row` and `column`.
+    `row` and `column` locate the cell that holds the formula. A row or column that has no $ sign is
+    returned as its distance from that cell.
     """
     first, _, second = text.partition(":")
     top, left = _corner(first, row, column, 1, 1)

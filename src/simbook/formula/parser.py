@@ -102,7 +102,10 @@ class Pattern(NamedTuple):
 
 
 def _without_spaces(tokens: list[Token]) -> list[Token]:
-    """Remove spaces, except one between two references, which is the intersection operator."""
+    """Return a formula's tokens without the spaces that have no meaning.
+
+    A space between two references is kept, because it is Excel's intersection operator.
+    """
     kept: list[Token] = []
     for token, following in zip(tokens, [*tokens[1:], _END], strict=False):
         if token.kind != "space":
@@ -192,7 +195,9 @@ class _Parser:
         if token.text == "(":
             inside = self.arguments()
             if not inside or any(isinstance(node, Omitted) for node in inside):
-                raise _unreadable("a value is missing inside a pair of brackets")
+                raise CalculationError(
+                    "the formula cannot be read: a value is missing inside a pair of brackets"
+                )
             return Call("()" if len(inside) == 1 else ",", inside)
         if token.text == "{":
             return self.array()
@@ -226,7 +231,9 @@ class _Parser:
             rows.append(tuple(row))
         self.expect("}")
         if len(set(map(len, rows))) > 1:
-            raise _unreadable("the rows of an array in braces differ in length")
+            raise CalculationError(
+                "the formula cannot be read: the rows of an array in braces differ in length"
+            )
         return ArrayLiteral(tuple(rows))
 
 
@@ -244,12 +251,10 @@ def _constant(token: Token) -> Scalar:
 
 def _unexpected(token: Token) -> CalculationError:
     if token is _END:
-        return _unreadable("it ends too soon")
-    reason = f"it has an unexpected {str(token)[:40]!r}"
+        return CalculationError("the formula cannot be read: it ends before it is complete")
     if token.text == ";":
-        reason += "; a workbook file must separate arguments with commas, whatever Excel's language"
-    return _unreadable(reason)
-
-
-def _unreadable(reason: str) -> CalculationError:
-    return CalculationError(f"the formula cannot be read: {reason}")
+        return CalculationError(
+            "the formula cannot be read: it has an unexpected ';'; a workbook file must separate "
+            "arguments with commas, whatever language Excel is set to"
+        )
+    return CalculationError(f"the formula cannot be read: it has an unexpected {str(token)[:40]!r}")

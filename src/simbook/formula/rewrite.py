@@ -53,10 +53,11 @@ def shifted(text: str, down: int, across: int) -> str:
 
 
 def with_spills(text: str, stands_for: Callable[[Token], str | None]) -> str:
-    """Replace each reference to a spilled array, such as A1#, with other text.
+    """Return a formula with each reference to a spilled array, such as A1#, replaced by other text.
 
-    `stands_for` is called with the token for A1 and returns the replacement, or None to keep the
-    reference. ANCHORARRAY(A1), which is how files store A1#, is replaced in the same way.
+    `stands_for` is a function that takes the token for A1 and returns the text to put in, or None
+    to keep the reference. ANCHORARRAY(A1), which is how files store A1#, is replaced in the same
+    way.
     """
     kept: list[Token] = []
     for token in tokenize(text):
@@ -70,9 +71,9 @@ def with_spills(text: str, stands_for: Callable[[Token], str | None]) -> str:
 
 
 def with_draws(text: str, draws: Sequence[str], is_random_function: Callable[[str], bool]) -> str:
-    """Replace each call of a random function in a formula with the matching text from `draws`.
+    """Return a formula with each call of a random function, such as RAND(), replaced by given text.
 
-    `draws` has one entry for each random call, in order from left to right.
+    `draws` holds the replacement text for each such call, in order from left to right.
     """
     kept: list[Token | str] = []
     position = depth = 0

@@ -44,9 +44,10 @@ class Param:
 
 
 def first_of(*errors: Array | None) -> Array | None:
-    """Merge arrays of errors, keeping the earliest array's error at each position.
+    """Combine the errors found in a function's arguments, so that the earliest argument's wins.
 
-    Each array holds 0 where it has no error. The result is None if every argument is None.
+    Each input is None or an array that holds an encoded Excel error, or 0 where there is no error.
+    The result is one array of the same form, or None if every input is None.
     """
     result = None
     for later in errors:
@@ -56,9 +57,10 @@ def first_of(*errors: Array | None) -> Array | None:
 
 
 def _split(data: Array) -> Converted:
-    """Separate an array into its numbers and its errors.
+    """Separate an array of numbers and Excel errors into a pair of arrays, (numbers, errors).
 
-    In the numbers, each error is replaced by 1, which is safe to calculate with.
+    The first has 1 in place of each error, so that it is safe to calculate with. The second has 0
+    in place of each number, or is None if there are no errors.
     """
     wrong = np.isnan(data)
     return (np.where(wrong, 1.0, data), np.where(wrong, data, 0.0)) if wrong.any() else (data, None)
@@ -85,10 +87,11 @@ def _one_value(label: str, convert: Callable[[Any, Caller], Converted], **more: 
 
 
 def _setting(label: str, convert: Callable[[Any, Caller], Converted], kind: type) -> Param:
-    """Return a kind of argument that the function receives as a single Python int or bool.
+    """Define a kind of argument that a spreadsheet function receives as one Python int or bool.
 
-    This suits an option such as the size of the result. Cells or trials in which the option differs
-    are calculated separately.
+    Most arguments arrive as arrays that cover many cells and trials. A single value suits an option
+    such as the size of the result. Cells or trials in which the option differs are calculated
+    separately.
     """
 
     def for_all(operand: Operand, caller: Caller) -> Converted:
@@ -100,9 +103,9 @@ def _setting(label: str, convert: Callable[[Any, Caller], Converted], kind: type
 
 
 def _numbers(what: str) -> Callable[[Operand, Caller], Converted]:
-    """Return a converter that collects the numbers in an argument into a `Sample`.
+    """Return a function that collects the numbers in one argument of SUM or a similar function.
 
-    `what` says what counts inside a range or an array: "numbers" takes only numbers, "logicals"
+    `what` says what is collected from a range or an array: "numbers" takes only numbers, "logicals"
     also takes TRUE and FALSE, and "all" also takes text, as 0. A single value that is passed
     directly is converted instead, so SUM("3") is 3.
     """
@@ -153,10 +156,10 @@ def _every_number(operand: Operand, caller: Caller) -> Converted:
 
 
 def filled(operand: Operand, caller: Caller) -> Values:
-    """Return an argument's values, for a function that ignores blanks and the layout of a range.
+    """Return the values of an argument for a function, such as SUM, that ignores empty cells.
 
-    Only the filled cells of a large range are read. A blank that an array IF selected is returned
-    as 0, as it is in Excel.
+    The empty cells of a large range are left out, so the result may not have the range's rows and
+    columns. If the argument is an array that IF built, its blanks are returned as 0, as in Excel.
     """
     if isinstance(operand, Ranges):
         raise Unsupported(RANGES_NEED_A_FUNCTION)
@@ -194,7 +197,11 @@ def _grid(operand: Operand, caller: Caller) -> Converted:
 
 
 def _numeric_grid(operand: Operand, caller: Caller) -> Converted:
-    """Read an argument as a matrix, with an ordinary NaN for each element that is not a number."""
+    """Read an argument as a matrix of floats, and return it with the first Excel error in it.
+
+    Text, logicals, blanks and errors become NaN in the matrix. The second result is None if the
+    argument contains no error.
+    """
     values = caller.values(operand)
     if values.plain:
         return values.data, None

@@ -21,7 +21,10 @@ def shift() -> int:
 
 
 def month_start(months: Array) -> Array:
-    """Return the day number of the first day of each month."""
+    """Return the date, as an Excel day number, on which each of the given months begins.
+
+    `months` numbers the months consecutively, with January 1970 as 0.
+    """
     months = np.clip(months, -1e6, 1e6).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]").astype(float) + _UNIX_EPOCH
     # Excel counts a 29 February 1900 that never existed, so earlier dates are numbered one lower.

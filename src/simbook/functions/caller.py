@@ -52,7 +52,11 @@ RANGES_NEED_A_FUNCTION = (
 
 
 def gathered(elements: Sequence[Values], size: tuple[int, int]) -> Values:
-    """Build an array of the given size, row by row, from the top-left value of each element."""
+    """Combine results that were calculated one element at a time into a single array.
+
+    `size` is the array's (rows, columns), and `elements` fills it row by row. If an element is
+    itself an array, only its top-left value is used.
+    """
     firsts = np.broadcast_arrays(*(values.boxed[:, :1, :1] for values in elements))
     cells, _, _, trials = firsts[0].shape
     make_room(cells, trials, *size)
@@ -99,10 +103,11 @@ class World:
 
 
 class Caller:
-    """The cells and trials for which a function is being calculated.
+    """The cells and trials for which a spreadsheet function is being calculated.
 
-    `ids` lists the cells, which all hold copies of one formula. `lanes` selects the trials from the
-    batch of trials that is being calculated.
+    One call of a function calculates many cells and trials at once. `ids` lists the cells, which
+    all hold copies of one formula. `lanes` is a slice or an index array that picks trials from the
+    current batch.
     """
 
     __slots__ = ("cache", "context", "depth", "ids", "lanes", "locals", "out", "store", "world")
@@ -129,19 +134,21 @@ class Caller:
         return self.store.index.columns[self.ids].reshape(-1, 1, 1, 1)
 
     def inside(self, names: Mapping[str, Operand | None], *context: Array | int) -> "Caller":
-        """Return a copy of this caller for calculating the inside of a LET or a LAMBDA.
+        """Return a copy of this object to use while calculating the body of a LET or a LAMBDA.
 
-        `names` holds the local names. `context` identifies the call, so that each call of a LAMBDA
-        makes different draws.
+        `names` maps the variables that the body can use to their values. `context` is a few numbers
+        that tell this call of a LAMBDA from its other calls, so that each call gets its own random
+        numbers.
         """
         inner = copy(self)
         inner.locals, inner.context = names, self.context + context
         return inner
 
     def take_out(self) -> Array | None:
-        """Return the array that the result may be written into, or None if there is no such array.
+        """Return a ready-made array into which a function may write its result, or None.
 
-        The array is handed out only once, so that a nested function cannot overwrite it.
+        Writing there saves allocating a new array. Only the first request gets the array, so that
+        two functions in one formula cannot overwrite each other's results.
         """
         out, self.out = self.out, None
         return out
@@ -160,9 +167,10 @@ class Caller:
         return Values.of(boxed.VALUE if isinstance(operand, Union) else boxed.CALC)
 
     def keys(self, position: int) -> Array:
-        """Return, for each cell, the key that seeds the draws of one random call in its formula.
+        """Return the seed of the random numbers for one call of RAND or a similar function.
 
-        `position` says which of the formula's random calls is meant.
+        The result is an array with one integer for each cell being calculated. A formula's calls of
+        random functions are numbered, and `position` is the number of this call.
         """
         if position not in self.cache:
             keys = draws.fold(self.world.cell_keys[self.ids], [position])
@@ -170,10 +178,11 @@ class Caller:
         return draws.fold(self.cache[position], self.context)
 
     def uniforms(self, position: int, size: tuple[int, int] | None = None) -> Array:
-        """Return the uniform random numbers for the random call at `position` in the formula.
+        """Return random numbers between 0 and 1 for one call of RAND or a similar function.
 
-        There is one number for each cell and trial. If `size` is given, there is an array of that
-        many rows and columns for each cell and trial.
+        A formula's calls of random functions are numbered, and `position` is the number of this
+        call. Each cell and trial gets one number, or a whole array of them if `size` gives its
+        (rows, columns).
         """
         world = self.world
         path: list[Array | int] = []

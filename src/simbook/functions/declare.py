@@ -90,9 +90,9 @@ class Function:
         return self.slots[place] if later < 0 else self.repeated[later % len(self.repeated)]
 
     def apply(self, args: Sequence[Any], caller: Caller) -> Operand:
-        """Convert and check the arguments, call the function, and return its result.
+        """Calculate this spreadsheet function on `args`, after converting and checking them.
 
-        An argument of None was left out of the formula, and takes its default. If an array is
+        An argument that the formula omits is passed as None, and takes its default. If an array is
         passed where the function can take only one value, the function is called once for each
         element.
         """
@@ -118,7 +118,10 @@ class Function:
         return gathered([caller.values(result) for result in results], size)
 
     def _at_once(self, args: Sequence[Any], slots: list[Slot], caller: Caller) -> Operand:
-        """Call the function's body once, and put in an error wherever an argument was invalid."""
+        """Calculate this spreadsheet function for all cells and trials in one call of its body.
+
+        Where an argument is an Excel error or is not allowed, the result is replaced by an error.
+        """
         if self.toolpak:
             args = [_strict(arg, slot, caller) for arg, slot in zip(args, slots, strict=True)]
         args, size = _aligned(list(args), slots, caller)
@@ -146,9 +149,10 @@ class Function:
 
 
 def _arrays(args: Sequence[Any], slots: list[Slot], caller: Caller) -> dict[int, Values | Ranges]:
-    """Find the arguments that are arrays although the function takes one value or range there.
+    """Find the arguments that force a spreadsheet function to be called once per element.
 
-    The result maps the index of each such argument to its array.
+    These are arrays that were passed where the function takes a single value or a single range. The
+    result is a dict from the index of each such argument to its array.
     """
     found = {
         place: arg if isinstance(arg, Ranges) else caller.values(arg)
@@ -173,9 +177,10 @@ def _element(array: Values | Ranges, at: tuple[int, ...]) -> Operand:
 
 
 def _strict(arg: Any, slot: Slot, caller: Caller) -> Any:
-    """Replace a logical or a range with #VALUE! where a function expects one number or text.
+    """Return #VALUE! in place of an argument that is TRUE, FALSE or a range of several cells.
 
-    This is the rule for functions that came from Excel's Analysis ToolPak.
+    Functions that came from Excel's Analysis ToolPak, such as EDATE, reject these where they expect
+    one number or text. Any other argument keeps its value.
     """
     if arg is None or not slot.param.spreads or slot.param is CONDITION:
         return arg
@@ -190,9 +195,10 @@ def _strict(arg: Any, slot: Slot, caller: Caller) -> Any:
 def _aligned(
     args: list[Any], slots: list[Slot], caller: Caller
 ) -> tuple[list[Any], tuple[int, int]]:
-    """Read the arguments that the function handles element by element, and match their sizes.
+    """Bring the array arguments of an element-by-element function, such as ROUND, to one size.
 
-    Returns the updated arguments, and the rows and columns that the result will have.
+    Ranges are read, and shorter arrays are padded with #N/A as in Excel. Returns the updated
+    arguments, and the (rows, columns) that the function's result will have.
     """
     places = [
         place
@@ -218,9 +224,10 @@ def same_size(arrays: list[Values]) -> tuple[list[Values], tuple[int, int]]:
 
 
 def stretched(values: Values, height: int, width: int) -> Values:
-    """Cut an array to the given size, or pad it to that size with #N/A.
+    """Cut an array to `height` rows and `width` columns, or pad it to that size with #N/A.
 
-    An array of one row or one column keeps that length of 1, because broadcasting repeats it.
+    A single row is not padded downwards, nor a single column sideways, because Excel repeats them
+    instead. That repetition is left to NumPy's broadcasting.
     """
     rows, columns = values.size
     return padded(values, height if rows > 1 else 1, width if columns > 1 else 1, boxed.NA)
@@ -244,7 +251,11 @@ FUNCTIONS: dict[str, Function] = {}
 
 
 def described(names: Sequence[str], body: Callable[..., Any], **options: Any) -> Function:
-    """Build a function's declaration, reading each argument's kind from its annotation."""
+    """Build the `Function` that makes the Python function `body` available to formulas.
+
+    `names` lists its names in Excel. The type annotation of each parameter of `body`, such as
+    `Number` or `Text`, says how that argument is converted and checked.
+    """
     slots: list[Slot] = []
     repeated: list[Slot] = []
     parameters = list(inspect.signature(body).parameters.values())

@@ -6,15 +6,12 @@ from simbook.values.boxed import Array
 from simbook.values.interruptions import Unsupported
 
 
-def refuse_if(doubtful: Array | np.bool_ | bool, name: str, when: str) -> None:
-    """Refuse to calculate the cell if `doubtful` is true anywhere, rather than guess Excel's
-    result.
+def refuse_if(doubtful: Array | np.bool_ | bool, refusal: str) -> None:
+    """Raise Unsupported if a function has arguments for which Excel's result is not known.
 
-    `name` is the spreadsheet function. `when` is a whole clause that describes the refused case,
-    and completes the message "simbook does not calculate NAME when ...".
+    `doubtful` is true for the cells and trials that have such arguments. `refusal` is the message,
+    in the form "simbook does not calculate NAME when ...". The reason for refusing is added to it
+    here.
     """
     if np.any(doubtful):
-        raise Unsupported(
-            f"simbook does not calculate {name} when {when}, "
-            "because it is not known what Excel returns in that case"
-        )
+        raise Unsupported(f"{refusal}, because it is not known what Excel returns in that case")

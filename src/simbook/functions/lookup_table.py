@@ -42,11 +42,18 @@ class LookupTable:
         return replace(self, height=self.width, width=self.height, is_turned=not self.is_turned)
 
     def upright(self) -> "LookupTable":
-        """Return the table, transposed if it is wider than it is tall."""
+        """Return this look-up table, transposed if it has more columns than rows.
+
+        A search can then always run down the first column.
+        """
         return self.turned() if self.width > self.height else self
 
     def first_column(self) -> Array:
-        """Return the first column as a list. Blank cells at its end may be left out."""
+        """Return the values in the table's first column, which is the one that a look-up searches.
+
+        The values lie along the last axis of an array. Blank cells at the column's end may be left
+        out.
+        """
         source = self.source
         if isinstance(source, Reference):
             size = (1, source.width) if self.is_turned else (source.height, 1)

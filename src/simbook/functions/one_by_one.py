@@ -16,10 +16,11 @@ LONGEST = 32_767  # the most characters that an Excel cell can hold
 
 
 def each(work: Callable[..., Scalar | int], *args: Array, whole: bool = True) -> Array:
-    """Call `work` for every element of the arrays, and return an array of its results.
+    """Apply a Python function, `work`, to arrays of arguments one element at a time.
 
-    Numbers are passed to `work` as ints, unless `whole` is false. A text result that is too long
-    for a cell becomes #VALUE!.
+    This is for spreadsheet functions that NumPy cannot calculate on whole arrays. The results are
+    returned as an array. Numbers are passed to `work` as ints, unless `whole` is false. A text
+    result that is longer than an Excel cell can hold becomes #VALUE!.
     """
     made = 0
 

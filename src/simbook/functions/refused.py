@@ -33,10 +33,10 @@ _REFUSED = {name: reason for reason, names in REASONS.items() for name in names.
 
 
 def why_not(name: str, *, prefixed: bool) -> str:
-    """Return the message that explains why simbook cannot calculate an undeclared function.
+    """Return the message for a formula that calls a function which simbook does not have.
 
     `prefixed` says that the file gives the name a prefix such as _xlfn. Excel does that for its own
-    newer functions, so the name is then neither a misspelling nor a macro.
+    newer functions, so the message then does not suggest a misspelling or a macro.
     """
     if prefixed or name in _REFUSED:
         since = f", since {_REFUSED[name]}" if name in _REFUSED else ""

@@ -26,7 +26,11 @@ class RunningSample(Sample):
         )
 
     def unless_error(self, results: Array) -> Array:
-        """Return the results, with the column's first error replacing them from its row down."""
+        """Put an Excel error into a column's running totals, or other cumulative statistics.
+
+        `results` has one statistic for each row of the column. If the column contains an error, the
+        first such error replaces the statistics of its own row and all the rows below.
+        """
         if self.full or not (wrong := boxed.is_kind(self._boxed, boxed.ERROR)).any():
             return results
         first = np.take_along_axis(self._boxed, wrong.argmax(axis=0)[None], axis=0)

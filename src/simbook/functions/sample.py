@@ -25,7 +25,10 @@ def listed(data: Array) -> Array:
 
 
 def unlisted(data: Array) -> Array:
-    """Turn a list, as `listed` makes it, into one column with the axes (cell, row, 1, trial)."""
+    """Turn an array that lists values along its last axis into a spreadsheet column of them.
+
+    The axes (cell, 1, 1, trial, element) become (cell, row, 1, trial).
+    """
     return data[:, 0].transpose(0, 3, 1, 2)
 
 
@@ -41,18 +44,20 @@ def total(data: Array) -> Array:
 
 
 def element(data: Array, places: Array) -> Array:
-    """Return the element at the given index of each list.
+    """Pick one element from each of many lists, which lie along the last axis of `data`.
 
-    An index outside the list is moved to the nearer end.
+    `places` holds the index to pick from each list. An index outside the list picks its first or
+    last element, whichever is nearer.
     """
     places = np.clip(np.nan_to_num(places), 0, data.shape[-1] - 1).astype(np.intp)
     return np.take_along_axis(data, places[..., None], axis=-1)[..., 0]
 
 
 def first_error(data: Array) -> Array | None:
-    """Return the first error in each list, or 0 for a list that has no error.
+    """Return the first Excel error in each of many lists, which lie along the last axis of `data`.
 
-    The result is None if no list has an error.
+    The result is an array that holds 0 for a list without errors, or is None if no list has an
+    error.
     """
     wrong = boxed.kinds(data) == boxed.ERROR
     if not wrong.any():
@@ -99,7 +104,11 @@ class Sample:
         return data if self.full else np.where(np.isnan(data), filler, data)
 
     def sum_of(self, terms: Array) -> Array:
-        """Sum an array with one term for each element of `data`, leaving out skipped elements."""
+        """Add up a quantity, such as a squared deviation, over the numbers in this sample.
+
+        `terms` has one value for each element of the sample's `data`. The values for elements that
+        are not numbers, such as text and blanks, are left out of the sum.
+        """
         return total(terms if self.full else np.where(np.isnan(self.data), 0.0, terms))
 
     @cached_property
@@ -159,7 +168,11 @@ class Sample:
 
     @cached_property
     def packed(self) -> Array:
-        """The numbers in their original order, followed by a zero for each skipped element."""
+        """The sample's numbers in their original order, with the gaps between them closed.
+
+        The gaps are the elements that were skipped, such as text and blanks. Zeros are added at the
+        end to keep the array's length.
+        """
         if self.full:
             return self.data
         order = np.argsort(np.isnan(self.data), axis=-1, kind="stable")

@@ -11,10 +11,10 @@ _MANY, _LONG = 24, 48
 
 
 def is_worth_sorting(entries: Array, numbers: Array) -> bool:
-    """Say whether sorting `entries` would be faster than comparing each number with each entry.
+    """Say whether a look-up or a count would be faster if the list `entries` were sorted first.
 
-    Sorting pays only if all the numbers of a trial are looked up in the same list, and there are
-    many such numbers.
+    The alternative is to compare each of `numbers` with every entry. Sorting pays only if many
+    numbers are looked up in the same list.
     """
     *lists, trials, length = entries.shape
     if lists != [1, 1, 1]:
@@ -25,9 +25,10 @@ def is_worth_sorting(entries: Array, numbers: Array) -> bool:
 
 
 def places_in(ordered: Array, numbers: Array, *sides: Literal["left", "right"]) -> list[Array]:
-    """Find where each number would be inserted in its trial's sorted list.
+    """Run `np.searchsorted` for every trial, where each trial may have its own sorted list.
 
-    Returns one array of indices for each of `sides`, which mean what they do in `np.searchsorted`.
+    `ordered` holds the lists, and `numbers` holds the values to locate in them. Each of `sides` is
+    "left" or "right", and the result has one array of insertion indices for each.
     """
     lists = ordered[0, 0, 0]
     if len(lists) == 1:

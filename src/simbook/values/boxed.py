@@ -57,17 +57,19 @@ def kinds(data: Array) -> Array:
 
 
 def is_kind(data: Array, kind: int) -> Array:
-    """Return a mask of the values of one kind.
+    """Return a boolean array that is true where an encoded cell value is of the given kind.
 
-    This is faster than `kinds`, but cannot find NUMBER.
+    `kind` must be TEXT, LOGICAL, ERROR or EMPTY. This is faster than calling `kinds`, but it cannot
+    test for NUMBER.
     """
     return bits(data) >> 48 == _QUIET_NAN + kind
 
 
 def keys(data: Array) -> Array:
-    """Return the key that is encoded in each value that is not a number.
+    """Return the integer that identifies each text, logical or error that is encoded in a float.
 
-    The key is the index of a text or an error, or 0 for FALSE and 1 for TRUE.
+    For text it is an index into the table of strings, and for an error it says which error. It is 0
+    for FALSE and 1 for TRUE. The result is meaningless for a number.
     """
     return (bits(data) >> 24) & DETAIL
 
@@ -78,12 +80,16 @@ def identities(data: Array) -> Array:
 
 
 def holds(data: Array, boxed: float) -> Array:
-    """Return a mask of the elements that equal one encoded text, logical, error or blank."""
+    """Return a boolean array that is true where the encoded values in `data` equal `boxed`.
+
+    `boxed` is the float that encodes one text, logical, error or blank. The == operator cannot find
+    these, because they are encoded as NaNs.
+    """
     return (bits(data) & ~DETAIL) == (int(np.float64(boxed).view(np.int64)) & ~DETAIL)
 
 
 def point(value: float | bool) -> Array:
-    """Return a single value as an array with four axes of length 1."""
+    """Wrap one value in an array whose axes (cell, row, column, trial) all have length 1."""
     return np.array(value, ndmin=4)
 
 
@@ -105,7 +111,11 @@ class Values:
 
     @classmethod
     def of(cls, result: "Array | float") -> "Values":
-        """Wrap the result of a NumPy calculation, turning infinities and real NaNs into #NUM!."""
+        """Convert the result of a NumPy calculation to cell values.
+
+        Infinities and ordinary NaNs become #NUM!. A NaN that encodes text, a logical, an error or a
+        blank is kept.
+        """
         data = result if isinstance(result, np.ndarray) else point(result)
         if data.dtype == bool:
             return cls(data)
@@ -129,14 +139,18 @@ class Values:
         return self.data.shape[1], self.data.shape[2]
 
     def part(self, data: Array) -> "Values":
-        """Wrap elements that were taken from this array, keeping its `plain` flag."""
+        """Return `data`, which must be elements taken from this array, as a new `Values`.
+
+        If this array is known to hold only numbers, the new one is marked in the same way.
+        """
         return Values(data, self.plain)
 
 
 class Chosen(Values):
-    """An array that IF built by choosing each element separately.
+    """The array that IF or a similar function returns when its condition is an array.
 
-    AVERAGE and similar functions count the blanks in such an array as 0 instead of skipping them.
+    It has its own class because Excel treats its blanks differently: AVERAGE and similar functions
+    count them as 0 instead of skipping them.
     """
 
     __slots__ = ()
@@ -166,7 +180,7 @@ class Texts:
         return self._boxes[text]
 
     def copy(self) -> "Texts":
-        """Return a copy of the table, to be extended and then discarded.
+        """Return a copy of this table of strings, for a calculation to add to and then discard.
 
         Working on a copy keeps the text that trials create from piling up in this table.
         """
@@ -235,7 +249,11 @@ def each_distinct(data: Array, function: Any, dtype: type = float) -> Array:
 
 
 def retold(data: Array, theirs: Texts, ours: Texts) -> Array:
-    """Re-encode values so that their text points into the table `ours` instead of `theirs`."""
+    """Return encoded cell values converted from one table of strings to another.
+
+    A text value is encoded as an index into a table of strings. The text in `data` uses the table
+    `theirs`, and the same text in the result uses the table `ours`. Other values are unchanged.
+    """
     is_text = is_kind(data, TEXT)
     if ours is theirs or not is_text.any():
         return data

@@ -17,7 +17,11 @@ def address(sheet: Array | int, column: Array | int, row: Array | int) -> Array:
 
 
 class CellIndex:
-    """The ids of a workbook's filled cells, which count down each column in turn."""
+    """A numbering of a workbook's non-empty cells, which finds a cell's number from its address.
+
+    The number is called the cell's id. Ids run down each column, then across the columns, and then
+    through the sheets.
+    """
 
     def __init__(self, sheets: list[str], cells: Iterable[Cell]) -> None:
         self.sheet_names = sheets
@@ -37,7 +41,10 @@ class CellIndex:
         return self.ids.get(cell, self.blank)
 
     def find(self, sheets: Array | int, rows: Array, columns: Array) -> Array:
-        """Return the id of the cell at each position, or `blank` where the cell is empty."""
+        """Return an array with the id of the cell at each given sheet number, row and column.
+
+        All empty cells share one id, which is `self.blank`.
+        """
         wanted = address(sheets, columns, rows)
         found = self._addresses.searchsorted(wanted)
         return np.where(self._addresses[found] == wanted, found, self.blank)

@@ -75,7 +75,11 @@ def as_texts(values: Values) -> Array:
 
 
 def errors_in(values: Values) -> Array | None:
-    """Return the error values with 0 in place of all others, or None if there are no errors."""
+    """Pick out the Excel errors, such as #N/A, from an array of cell values.
+
+    The result is an array of the same shape that keeps each error and has 0 in place of every other
+    value. It is None if there are no errors.
+    """
     if values.plain or values.data.dtype == bool:
         return None
     wrong = boxed.is_kind(values.data, boxed.ERROR)
@@ -112,9 +116,10 @@ def shown_as(number: float) -> tuple[float, float]:
 
 
 def shown_between(numbers: Array) -> tuple[Array, Array]:
-    """Return lower and upper bounds on the floats that round to the same 15 digits as each number.
+    """Return, for each number, the lowest and highest floats that Excel treats as equal to it.
 
-    This is the array form of `shown_as`. Its bounds may be off in the last bit.
+    Excel compares numbers after rounding them to 15 significant digits. The result is two arrays,
+    whose values may be off in the last bit. `shown_as` does the same for a single number.
     """
     size = np.abs(round15(numbers))
     # Just below a power of ten, the 15th digit is worth a tenth as much as just above it.
@@ -138,7 +143,11 @@ MIRRORED = {">=": "<=", "<=": ">=", "<": ">", ">": "<", "=": "=", "<>": "<>"}
 
 
 def within(sign: str, number: Array, low: Array | float, high: Array | float) -> Array:
-    """Compare numbers with a target, treating everything from `low` to `high` as equal to it."""
+    """Compare numbers with a target that is an interval, and return a boolean array.
+
+    `sign` is the comparison, such as "<=". A number from `low` to `high` counts as equal to the
+    target, a number below `low` as less, and a number above `high` as greater.
+    """
     if sign not in ("=", "<>"):
         return COMPARISONS[sign](number, low if sign in ("<", ">=") else high)
     equal = (number >= low) & (number <= high)
@@ -195,9 +204,11 @@ def _blank_like(data: Array, other: Array) -> Array:
 
 
 def sort_keys(*arrays: Array) -> list[Array]:
-    """Replace the values in each array with numbers that sort values of one kind as Excel does.
+    """Convert arrays of cell values to arrays of numbers that can be sorted in their place.
 
-    The numbers can be compared across all the arrays.
+    Text becomes its rank in Excel's alphabetical order, among the text of all the arrays. The
+    numbers order only values of the same kind correctly, such as text with text or numbers with
+    numbers.
     """
     words = [unbox_all(data[boxed.kinds(data) == boxed.TEXT]) for data in arrays]
     ordered = sorted({word.lower() for found in words for word in set(found)}, key=_alphabetical)
@@ -248,9 +259,10 @@ def wildcard_pattern(text: str, *, whole: bool = True) -> re.Pattern[str]:
 
 
 def unlike(first: Array, second: Array, tolerance: float = AGREEMENT) -> Array:
-    """Return a mask of the places where two arrays of encoded values differ.
+    """Return a boolean array that is true where two arrays of encoded cell values differ.
 
-    Numbers must differ by more than the tolerance, and text must differ by more than letter case.
+    Two numbers count as equal if they are within `tolerance`, which is relative for numbers larger
+    than 1 in size. Two texts count as equal if they differ only in letter case.
     """
     with np.errstate(all="ignore"):
         close = np.abs(first - second) <= tolerance * np.maximum(1, np.abs(second))

@@ -42,10 +42,12 @@ class Design:
         return vars(self) | {"_replicates": {}, "_chunk": (np.zeros(0), np.zeros(0))}
 
     def over(self, plain: Array, keys: Array, trials: Array, lanes: Array | slice) -> Array:
-        """Overwrite ordinary random numbers with the design's points, for the calls that it covers.
+        """Replace independent random numbers with this design's Latin hypercube or Sobol points.
 
-        `plain` holds the ordinary numbers of the random calls in `keys`. It is changed in place and
-        returned.
+        `plain` holds the independent numbers, and is changed in place and returned. `keys`
+        identifies the call of a random function that each number is for; calls that the design does
+        not cover keep their numbers. `trials` lists the trials of the current batch, and `lanes`
+        picks those that `plain` covers.
         """
         keys = np.broadcast_to(keys[..., 0], plain.shape[:-1])
         places = np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)

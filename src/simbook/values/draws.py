@@ -39,7 +39,7 @@ def checked_trial(trial: object) -> int:
 
 @dataclass(frozen=True)
 class Draws:
-    """The settings that decide which random numbers the calls in one calculation get."""
+    """The seed and other settings that decide which random numbers a calculation gets."""
 
     seed: int = 0
     # Numbers that the user supplied, keyed by cell and by the position of the call in its formula.
@@ -60,7 +60,11 @@ class Draws:
 
 
 def strides(numbers: Array | int) -> Array:
-    """Return the amount that SplitMix64 adds to its state to reach each of these output numbers."""
+    """Return the offsets that let the SplitMix64 random generator jump straight to given outputs.
+
+    Adding the offset for n to the generator's starting state yields the state for output number n,
+    counted from 0, without generating the earlier outputs.
+    """
     return (np.array(numbers, dtype=np.uint64, ndmin=1) + np.uint64(1)) * _GAMMA
 
 
@@ -74,10 +78,11 @@ def _mix(state: Array, spare: Array) -> Array:
 
 
 def fold(key: Array, path: Sequence[Array | int]) -> Array:
-    """Derive a new key from `key` and a sequence of integers.
+    """Derive a new random seed from the seed `key` and the sequence of integers `path`.
 
-    For each integer n in turn, the key is replaced by output number n of a SplitMix64 generator
-    whose state is the key.
+    This gives each cell, and each random call in a cell, its own stream of random numbers. For each
+    integer n in turn, the key is replaced by output number n of a SplitMix64 generator whose state
+    is the key.
     """
     for number in path:
         state = key + strides(number)
@@ -96,9 +101,10 @@ def cell_keys(seed: int, sheets: Array | int, rows: Array | int, columns: Array 
 
 
 def uniforms(key: Array, trial_strides: Array) -> Array:
-    """Return the uniform random number for each key and trial, strictly between 0 and 1.
+    """Return a uniform random number, strictly between 0 and 1, for each seed in `key` and trial.
 
-    The number is (k + 1/2) / 2^52, where k is the top 52 bits of SplitMix64's output for the trial.
+    `trial_strides` is the result of `strides` for the trials' numbers. The random number is (k +
+    1/2) / 2^52, where k is the top 52 bits of the SplitMix64 generator's output for the trial.
     """
     state = key + trial_strides
     state = _mix(state, np.empty_like(state))
@@ -110,10 +116,11 @@ def uniforms(key: Array, trial_strides: Array) -> Array:
 
 
 def plain_uniforms(seed: int, calls: Sequence[tuple[Cell, int]], trial: int = 0) -> list[float]:
-    """Return the random numbers that the given calls get in one trial.
+    """Return the random numbers that some calls of RAND or similar functions get in one trial.
 
-    Each call is given as a cell and the call's position in that cell's formula. The calls must not
-    be inside an array, a defined name, a LAMBDA or a data table.
+    No workbook is calculated. Each of `calls` is a cell and a number that says which random call in
+    that cell's formula is meant. The calls must not be inside an array, a defined name, a LAMBDA or
+    a data table.
     """
     paths = [
         (sheet_number(cell.sheet), cell.row, cell.column, position) for cell, position in calls

@@ -27,13 +27,17 @@ class NeedsOne(Unsupported):
     """A function got an array where it takes one value, so it must be called once per element."""
 
     def __init__(self) -> None:
-        super().__init__("the formula uses an array where simbook supports only one value")
+        super().__init__(
+            "the formula passes an array as an argument for which simbook supports only one value"
+        )
 
 
 class Diverges(Exception):
-    """The cells or trials being calculated together must be split into smaller groups.
+    """Raised to make the engine calculate a group of cells or trials again in smaller groups.
 
-    If `labels` is given, those with equal labels stay together. Otherwise they are split in half.
+    This happens when they cannot be calculated together, for example because their results differ
+    in size. `labels`, if given, has a value for each cell and trial, and those with equal values
+    stay together. Otherwise the group is split in half.
     """
 
     def __init__(self, labels: Array | None = None) -> None:
@@ -41,9 +45,9 @@ class Diverges(Exception):
 
 
 class TooManyTrials(Diverges):
-    """A temporary array is too large, so the trials must be split into smaller groups.
+    """Raised to make the engine calculate fewer trials at once, as an array would be too large.
 
-    All the cells share the array, so splitting the cells would not help.
+    All the cells being calculated share that array, so calculating fewer cells would not help.
     """
 
 
@@ -80,18 +84,21 @@ def same_everywhere(data: Array) -> Array:
 
 
 def anywhere(holds: Array) -> bool:
-    """Return whether a condition is true for any element of an array.
+    """Return whether any element of a spreadsheet array meets a condition, as a single bool.
 
-    Raises Diverges if the answer differs between the cells or trials being calculated together.
+    `holds` is the condition's value for each cell, row, column and trial. If the answer differs
+    between cells or trials, Diverges is raised so that the engine calculates them separately.
     """
     return bool(same_everywhere(np.logical_or.reduce(holds, axis=(1, 2), keepdims=True)).item())
 
 
 def make_room(cells: int, trials: int, *lengths: int) -> None:
-    """Check that there is room for an array with these lengths for each cell and trial.
+    """Check that an array which is about to be created will not use too much memory.
 
-    Call this before creating the array. Raises LimitError if even one such array is too large, and
-    Diverges if the work must be split into smaller groups of cells or trials.
+    The array will hold one block of values for each of `cells` cells and `trials` trials, and
+    `lengths` are the dimensions of a block. Raises LimitError if one block exceeds the limit on
+    array size. Raises Diverges if the whole array is too large, so that the engine tries fewer
+    cells or trials at once.
     """
     each = math.prod(lengths)
     limits.ARRAY_SIZE.check(each)

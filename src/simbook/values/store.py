@@ -20,9 +20,9 @@ LARGE = 2048  # A range with more cells than this is worth trimming to its fille
 
 @dataclass(slots=True)
 class Reading:
-    """A cached record of where a reference's values lie in the store.
+    """A note of where the values of a range are stored, which makes reading the range again faster.
 
-    It is created on the first read, and reused for each later batch of trials.
+    It is created when a formula first reads the range, and reused for each later batch of trials.
     """
 
     ids: Ids
@@ -60,7 +60,11 @@ class Reference:
 
     @property
     def area(self) -> Area:
-        """The range that is referred to. Raises Diverges if it differs between cells or trials."""
+        """The address of the range that this reference points to.
+
+        Raises Diverges if the address differs between cells or trials, so that the engine
+        calculates them separately.
+        """
         top, left = same_everywhere(self.top).item(), same_everywhere(self.left).item()
         return Area(self.sheet, top, left, top + self.height - 1, left + self.width - 1)
 
@@ -87,16 +91,21 @@ class Store:
         self.failed = np.zeros(len(fixed), bool)
 
     def lay_out(self, varies: Array, rows: Array) -> None:
-        """Set which cells vary between trials, and use `rows` to hold their values.
+        """Set which cells keep a separate value for each trial, and where they are stored.
 
-        The values that the varying cells held before are lost.
+        `varies` is a boolean array indexed by cell id. `rows` is the storage, with a row for each
+        such cell and a column for each trial. Any per-trial values that were stored before are
+        lost.
         """
         self.varying, self._varies = rows, np.append(varies, False)
         self._row = np.cumsum(self._varies) - self._varies
         self.spills = {cell: sizes for cell, sizes in self.spills.items() if not varies[cell]}
 
     def addresses(self, ids: Array) -> Array:
-        """Return the memory address of each cell's row. The cells must vary between trials."""
+        """Return the memory address at which each cell's values start, for use by compiled code.
+
+        `ids` must list only cells that store a separate value for each trial.
+        """
         return self.varying.ctypes.data + self.varying.strides[0] * self._row[ids]
 
     def read(self, reference: Reference, lanes: Lanes) -> Values:
@@ -111,9 +120,10 @@ class Store:
         return self._read(reference.reading, lanes)
 
     def plain_view(self, reference: Reference) -> Array | None:
-        """Return a direct view of a single cell's values if they are all numbers, or else None.
+        """Return one cell's values in all trials, without a copy, if they are all numbers.
 
-        This is a fast path for chains of formulas, which read single cells thousands of times.
+        Otherwise the result is None, and the cell must be read in the ordinary way. This is a fast
+        path for chains of formulas, which read single cells thousands of times.
         """
         reading = reference.reading
         if reading is None or type(reading.ids) is not slice or self.mixed[reading.ids.start]:
@@ -181,7 +191,11 @@ class Store:
         return (ids, ids.shape) if trials > 1 else (ids.ravel(), ids.shape[:3])
 
     def _check_ready(self, ids: Ids) -> None:
-        """Raise Unsupported if any of these cells failed, or Pending if any is not ready yet."""
+        """Check that the cells which a formula is about to read have been calculated.
+
+        Raises Unsupported if one of them cannot be calculated, or Pending if one is still to be
+        calculated.
+        """
         if self.failed[ids].any() or self.pending[ids].any():
             ids = np.arange(ids.start, ids.stop) if isinstance(ids, slice) else np.unique(ids)
             if self.failed[ids].any():
@@ -197,7 +211,11 @@ class Store:
         return Reading(ids, shape, view=self._view(ids, shape) if varies.all() else None)
 
     def _view(self, ids: Ids, shape: tuple[int, ...]) -> Array | None:
-        """Return a view of these cells' rows, or None if the rows are not evenly spaced."""
+        """Return the values of these cells in all trials as a NumPy view, which avoids a copy.
+
+        `shape` is the (cells, rows, columns) in which to arrange `ids`. The result is None if the
+        cells' values are not evenly spaced in memory, because a view is then impossible.
+        """
         if isinstance(ids, slice):
             first = self._row[ids.start]
             return self.varying[None, first : first + shape[1], None]
@@ -224,7 +242,7 @@ class Store:
         return Values(self.rows(ids, lanes).reshape(cells, height, width, -1), plain)
 
     def count(self, lanes: Lanes) -> int:
-        """Return the number of trials that `lanes` selects."""
+        """Return how many trials of the batch the slice or index array `lanes` picks."""
         return len(range(self.varying.shape[1])[lanes] if isinstance(lanes, slice) else lanes)
 
     def rows(self, ids: Ids, lanes: Lanes = ALL) -> Array:
@@ -248,7 +266,11 @@ class Store:
         return Values(data, not self.mixed[ids].any())
 
     def rows_of(self, ids: Array) -> Ids | None:
-        """Return the rows of `varying` that hold these cells, or None if the cells do not vary."""
+        """Return the indices of the rows of `varying` that store these cells' per-trial values.
+
+        The result is a slice if the rows are consecutive. It is None if the cells have the same
+        value in all trials, and so have no such rows.
+        """
         if not self._varies[ids[0]]:
             return None
         rows = self._row[ids]
@@ -257,9 +279,11 @@ class Store:
         return slice(first, last + 1) if in_order else rows
 
     def write(self, ids: Array, rows: Ids | None, lanes: Lanes, data: Array, plain: bool) -> None:
-        """Store the values of these cells. `data` has the axes (cell, trial).
+        """Store the calculated values of the cells `ids`, for the trials that `lanes` picks.
 
-        `rows` is the result of `rows_of(ids)`. If `plain` is true, the data must hold only numbers.
+        `data` has the axes (cell, trial). `rows` says where the cells are stored, and must be the
+        result of `rows_of(ids)`. Pass `plain` as true only if `data` is known to hold nothing but
+        numbers.
         """
         if not plain:
             # An error that has no recorded origin arose in this cell, so record the cell in it.

@@ -84,7 +84,11 @@ def _day(text: str, date1904: bool) -> float | None:
 
 
 def _readings(parts: list[str]) -> list[tuple[str, str, str]]:
-    """Return the possible (year, month, day) readings of a date's parts, the most likely first."""
+    """List the ways to read a date that was written as text, with the most likely way first.
+
+    `parts` holds the numbers and words of the text, such as ["3", "4"] for 3/4. Each way is a tuple
+    of strings, (year, month, day).
+    """
     this_year = str(date.today().year)
     match parts:
         case [day, month, year] if month.isalpha() and len(day) <= 2:

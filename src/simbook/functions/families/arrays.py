@@ -93,7 +93,11 @@ def hstack(caller: Caller, array: RawArray, *more: RawArray) -> Values:
 
 
 def _rows_at(array: Values, places: Array) -> Values:
-    """Return the rows of an array at the indices `places`, whose axes are (cell, row, 1, trial)."""
+    """Return the chosen rows of an array, in the order chosen, as SORT and FILTER need.
+
+    `places` holds row indices, counted from 0. They may differ between formula cells and between
+    trials, so `places` has the axes (cell, row, 1, trial).
+    """
     cells, trials = max(len(places), len(array.data)), max(places.shape[3], array.data.shape[3])
     make_room(cells, trials, places.shape[1], array.size[1])
     return array.part(np.take_along_axis(array.data, places, axis=1))
@@ -187,7 +191,7 @@ def _sorted(array: Values, columns: Sequence[Array], orders: Sequence[int]) -> V
 
 
 def _settings(values: Values | None) -> list[int]:
-    """Return SORT's column numbers or sort orders as a list of ints. The default is [1]."""
+    """Convert SORT's sort_index or sort_order argument to a list of ints, or [1] if omitted."""
     if values is None:
         return [1]
     if max(values.size) > LAST_COLUMN:

@@ -85,7 +85,10 @@ def base(number: NotNegative, radix: Whole, length: NotNegative = ZERO) -> Array
             return ExcelError.NUM
         return np.base_repr(abs(number), radix).zfill(max(length, 0))
 
-    refuse_if(number == 2**53, "BASE", "the number is exactly 2^53")
+    refuse_if(
+        number == 2**53,
+        "simbook does not calculate BASE when the number to convert is exactly 2^53",
+    )
     return each(spelt, number, radix, length)
 
 
@@ -95,7 +98,11 @@ def decimal(digits: Text, radix: Whole) -> Array:
         if len(text) > _LONGEST:
             return ExcelError.VALUE
         is_marked = text != text.strip() or (radix == 16 and text[:2].upper() == "0X")
-        refuse_if(is_marked, "DECIMAL", "the text starts with 0x, or starts or ends with a space")
+        refuse_if(
+            is_marked,
+            "simbook does not calculate DECIMAL when the text starts with 0x, or starts or ends "
+            "with a space",
+        )
         number = _read(text, radix) if 2 <= radix <= len(_DIGITS) else None
         return ExcelError.NUM if number is None or number.bit_length() > 1023 else number
 
@@ -178,8 +185,8 @@ def arabic(numeral: Text) -> Array:
         only_adds = number == sum(values) and bool(letters)
         refuse_if(
             not (is_regular or only_adds) or (bool(found[1]) and not letters),
-            "ARABIC",
-            "the Roman numeral is not in a standard form (for example IIX)",
+            "simbook does not calculate ARABIC when the Roman numeral is not in a standard form "
+            "(for example IIX)",
         )
         return -number if found[1] else number
 

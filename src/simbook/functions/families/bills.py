@@ -51,12 +51,17 @@ _declare_discounted("RECEIVED", _received)
 def _years_since_issue(
     name: str, settlement: Date, maturity: Date, issue: Date, basis: Basis
 ) -> tuple[Array, Array]:
-    """Return the years from the issue date to settlement, and from the issue date to maturity.
+    """Return two spans in years, for PRICEMAT and YIELDMAT: issue to settlement, and to maturity.
 
-    Both use the same length of year, which is worked out for the span from issue to settlement.
+    Both spans start at the security's issue date. Both divide their days by the same length of
+    year, which is the one that `basis` gives for the span from issue to settlement.
     """
     is_early = (settlement <= issue) & (settlement < maturity)
-    refuse_if(is_early, name, "the settlement date is on or before the issue date")
+    refuse_if(
+        is_early,
+        f"simbook does not calculate {name} when the settlement date is on or before the issue "
+        "date",
+    )
     year = year_length(name, issue, settlement, basis)
     to_settlement = days_between(issue, settlement, basis) / year
     return to_settlement, days_between(issue, maturity, basis) / year

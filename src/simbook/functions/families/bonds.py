@@ -91,7 +91,9 @@ def price(
     basis: Basis = ZERO,
 ) -> Array:
     bond = _regular("PRICE", settlement, maturity, frequency, basis)
-    refuse_if(bond.valid & (yield_ < 0), "PRICE", "the yield is negative")
+    refuse_if(
+        bond.valid & (yield_ < 0), "simbook does not calculate PRICE when the yield is negative"
+    )
     return bond.price(rate, yield_, redemption, frequency)
 
 
@@ -113,14 +115,14 @@ def yield_(
     adds_up = period.days_to(settlement) + days_left == period.length
     refuse_if(
         bond.is_simple & _is_mixed(basis),
-        "YIELD",
-        "the basis is 2 or 3 and settlement is in the last coupon period",
+        "simbook does not calculate YIELD when the day-count basis is 2 or 3 and the settlement "
+        "date is in the last coupon period",
     )
     refuse_if(
         bond.is_simple & ~adds_up,
-        "YIELD",
-        "settlement is in the last coupon period and the days before and after it, counted in "
-        "30-day months, do not add up to that period",
+        "simbook does not calculate YIELD when the settlement date is in the last coupon period "
+        "and the period's days before and after that date, counted in 30-day months, do not add "
+        "up to the period's length",
     )
     return bond.yield_(rate, price, redemption, frequency)
 
@@ -151,9 +153,10 @@ _declare_duration("MDURATION", is_modified=True)
 
 
 def _periods(schedule: Schedule, start: Array, end: Array) -> Array:
-    """Return the number of coupon periods between two dates, including fractions.
+    """Return how many of a bond's coupon periods lie between two dates, including fractions.
 
-    A partial period at either end is measured against the length of that particular period.
+    The dates may fall inside periods. The part of such a period counts as its days divided by the
+    days in that whole period.
     """
     first, last = schedule.around(start), schedule.around(end)
     ends = first.days_from(start) / first.counted() + last.days_to(end) / last.counted()
@@ -175,23 +178,21 @@ def _odd_first(
     regular = Schedule(name, maturity, frequency, basis).around(first_coupon)
     refuse_if(
         valid & (regular.start != first_coupon),
-        name,
-        "the maturity date is not a whole number of coupon periods after the first coupon date",
+        f"simbook does not calculate {name} when the maturity date is not a whole number of "
+        "coupon periods after the first coupon date",
     )
     schedule = Schedule(name, first_coupon, frequency, basis)
     first, now = schedule.around(issue), schedule.around(settlement)
     is_short = days_between(issue, first_coupon, basis) < now.length
     refuse_if(
         valid & is_short & (first.number != -1),
-        name,
-        "the first coupon period is longer than a regular period by the calendar, but shorter by "
-        "the day-count basis",
+        f"simbook does not calculate {name} when the first coupon period is longer than a regular "
+        "period in calendar days, but shorter in days as the basis argument counts them",
     )
     refuse_if(
         valid & ~is_short & (schedule.day >= 28),
-        name,
-        "the first coupon period is at least as long as a regular period and ends after the 27th "
-        "of a month",
+        f"simbook does not calculate {name} when the first coupon period is at least as long as a "
+        "regular period and ends after the 27th of a month",
     )
     by_days = is_short | _is_mixed(basis)
     days_left = np.where(by_days, now.days_from(settlement), now.length - now.days_to(settlement))
@@ -219,12 +220,13 @@ def _odd_last(
     schedule = Schedule(name, last_coupon, frequency, basis)
     ends_oddly = (month_and_day(maturity)[1] == 31) | ends_february(maturity)
     refuse_if(
-        valid & (schedule.day >= 28), name, "the last coupon date is after the 27th of a month"
+        valid & (schedule.day >= 28),
+        f"simbook does not calculate {name} when the last coupon date is after the 27th of a month",
     )
     refuse_if(
         valid & (basis == US_30_360) & ends_oddly,
-        name,
-        "the basis is 0 and maturity is on the 31st of a month or the last day of February",
+        f"simbook does not calculate {name} when the day-count basis is 0 and maturity is on the "
+        "31st of a month or the last day of February",
     )
     return Bond(
         valid,
@@ -237,9 +239,12 @@ def _odd_last(
 
 
 def _declare_odd(what: str, solve: Callable[..., Array], allows: Callable[[Array], Array]) -> None:
-    """Declare ODDFPRICE and ODDLPRICE, or ODDFYIELD and ODDLYIELD, according to `what`.
+    """Declare the two Excel functions for bonds with an irregular first or last coupon period.
 
-    The argument `given` is the yield in the price functions, and the price in the yield functions.
+    If `what` is "PRICE" they are ODDFPRICE and ODDLPRICE, and if it is "YIELD" they are ODDFYIELD
+    and ODDLYIELD. `solve` calculates the price from the yield, or the yield from the price.
+    `allows` checks the yield or price that the formula supplies, and the result is #NUM! if the
+    check fails.
     """
 
     @function(f"ODDF{what}", toolpak=True)

@@ -24,5 +24,8 @@ def _theirs(name: str, *args: float) -> Scalar:
 
 @function("BAHTTEXT")
 def bahttext(amount: Number) -> Array:
-    refuse_if(np.abs(amount) >= 1e6, "BAHTTEXT", "the amount is a million or more")
+    refuse_if(
+        np.abs(amount) >= 1e6,
+        "simbook does not calculate BAHTTEXT when the amount is a million or more",
+    )
     return each(partial(_theirs, "BAHTTEXT"), round_(amount, point(2.0)), whole=False)

@@ -27,13 +27,17 @@ Series = Annotated[Array, Param("range or array", _series, as_array=True)]
 
 
 def _numbers(name: str, series: Array) -> tuple[Array, Array]:
-    """Return a series with 0 in place of each non-number, and whether it held text or a logical."""
+    """Prepare a list of cash flows, dates or rates for the function `name`, such as XNPV.
+
+    Returns the list with 0 in place of everything that is not a number, and a boolean array that
+    says, for each cell and trial, whether the list contained text or a logical.
+    """
     kinds = boxed.kinds(series)
     words = series[kinds == boxed.TEXT]
     refuse_if(
         np.isfinite(conversion.as_numbers(Values(words))),
-        name,
-        "one of its lists contains a number that is stored as text",
+        f"simbook does not calculate {name} when one of its lists contains a number that is "
+        "stored as text",
     )
     is_other = (kinds == boxed.TEXT) | (kinds == boxed.LOGICAL)
     return np.nan_to_num(series), is_other.any(axis=-1)
@@ -74,7 +78,9 @@ def mirr(flows: NumberArray, finance_rate: Number, reinvest_rate: Number) -> Arr
     costs = _discounted(finance_rate, np.maximum(-amounts, 0), times * (amounts < 0))
     is_ruin = (reinvest_rate == -1) | ((finance_rate == -1) & np.isinf(costs))
     refuse_if(
-        is_ruin & (costs != 0), "MIRR", "a rate of -100% applies to cash flows after the first one"
+        is_ruin & (costs != 0),
+        "simbook does not calculate MIRR when it would have to discount or reinvest cash flows "
+        "at a rate of -100%",
     )
     growth = (gains * (1 + reinvest_rate) ** last / costs) ** (1 / last)
     return np.where((costs == 0) | (last < 1), boxed.DIV0, growth - 1)
@@ -109,7 +115,8 @@ def xirr(flows: Series, dates: Series, guess: Number = GUESS) -> Array | float:
     # If the first cash flow is 0, Excel returns a rate of almost 0, whatever the other flows are.
     starts_at_0 = (amounts[..., 0] == 0) & (boxed.kinds(flows[..., 0]) != boxed.ERROR)
     refuse_if(
-        starts_at_0 & _has_both_signs(amounts) & ~odd_flows, "XIRR", "the first cash flow is 0"
+        starts_at_0 & _has_both_signs(amounts) & ~odd_flows,
+        "simbook does not calculate XIRR when the first cash flow is 0",
     )
     found = _rate_of_return(amounts, np.where(amounts == 0, 0.0, _years(days)), guess)
     return np.where(odd_flows | odd_dates, boxed.VALUE, np.where(guess > -1, found, boxed.NUM))

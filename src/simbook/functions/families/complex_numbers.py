@@ -39,15 +39,18 @@ def _written(number: complex, suffix: str) -> Scalar:
 
 
 def _calculated(name: str, work: Work, values: Sequence[Scalar], *more: float) -> Scalar:
-    """Parse the values as complex numbers, pass them to `work`, and return its result.
+    """Calculate a complex-number function, such as IMSUM, on values written like "3+4i".
 
-    A complex result is written as text, with the same suffix ("i" or "j") that the values have.
+    `work` does the arithmetic on Python's complex numbers. A complex result is returned as text,
+    with the same suffix ("i" or "j") that the values have. Invalid values yield an Excel error.
     """
     numbers, suffixes = [], set()
     for value in values:
         if isinstance(value, bool):
             return ExcelError.VALUE
-        refuse_if(value == "", name, 'an argument is empty text ("")')
+        refuse_if(
+            value == "", f'simbook does not calculate {name} when an argument is empty text ("")'
+        )
         if not isinstance(value, str):
             numbers.append(complex(value or 0))
         elif found := _COMPLEX.fullmatch(value):
@@ -103,7 +106,11 @@ def _declare_of_one(name: str, work: Work) -> None:
 def _declare_periodic(name: str, work: Callable[[complex], complex], inverse: str = "") -> None:
     def checked(name: str, number: complex) -> complex:
         is_far = max(abs(number.real), abs(number.imag)) >= _WIDEST_ANGLE
-        refuse_if(is_far, name, "the real or imaginary part is 2^27 or more in size")
+        refuse_if(
+            is_far,
+            f"simbook does not calculate {name} when the real or imaginary part of its argument "
+            "has an absolute value of 2^27 or more",
+        )
         return work(number)
 
     _declare_of_one(name, lambda z: checked(name, z))
@@ -153,7 +160,10 @@ def _factors(operand: Operand, caller: Caller) -> Converted:
     if isinstance(operand, Reference) and operand.size != (1, 1):
         is_cut = data.shape[-1] < operand.height * operand.width
         has_blanks = is_cut or bool(is_kind(data, EMPTY).any())
-        refuse_if(has_blanks, "IMPRODUCT", "a range contains blank cells")
+        refuse_if(
+            has_blanks,
+            "simbook does not calculate IMPRODUCT when one of its ranges contains blank cells",
+        )
     return data, errors
 
 

@@ -43,8 +43,8 @@ class Schedule:
         is_cut_short = np.isin(self.day, (29, 30)) & ((self.month - 1) % self.step == 0)
         refuse_if(
             is_cut_short,
-            name,
-            "coupons are due on the 29th or 30th of the month and one of them falls in February",
+            f"simbook does not calculate {name} when coupons are due on the 29th or 30th of the "
+            "month and one of them falls in February",
         )
 
     def date(self, number: Array | int) -> Array:
@@ -64,8 +64,8 @@ class Period:
         self.start, self.end = schedule.date(number), schedule.date(number + 1)
         refuse_if(
             self.start < 0,
-            schedule.name,
-            "a coupon date would be before the earliest date that Excel supports",
+            f"simbook does not calculate {schedule.name} when a coupon date would be before the "
+            "earliest date that Excel supports",
         )
         nominal = np.where(self.basis == ACTUAL_365, 365, 360) / schedule.frequency
         self.length = np.where(self.basis == ACTUAL, self.end - self.start, nominal)
@@ -77,7 +77,7 @@ class Period:
         return days_between(date, self.end, self.basis)
 
     def counted(self) -> Array:
-        """Return the days from the start of the period to its end, as the day-count basis counts.
+        """Return the length of this coupon period in days, counted by the bond's day-count basis.
 
         On basis 0 (US 30/360), the last day of any month counts as the 30th, at both ends of the
         period.
@@ -97,8 +97,8 @@ def _days_in(period: Period, _: Array) -> Array:
     at_february = ends_february(period.start) | ends_february(period.end)
     refuse_if(
         (period.basis == ACTUAL) & at_february,
-        "COUPDAYS",
-        "the basis is 1 and the coupon period starts or ends on the last day of February",
+        "simbook does not calculate COUPDAYS when the day-count basis is 1 and the coupon period "
+        "starts or ends on the last day of February",
     )
     return period.length
 
@@ -153,14 +153,14 @@ def accrint(
     last = schedule.around(np.where(moves_on, settlement, first_coupon) - 1)
     refuse_if(
         (issue >= first_coupon) & (issue < settlement),
-        "ACCRINT",
-        "the issue date is on or after the first interest date",
+        "simbook does not calculate ACCRINT when the issue date is on or after the first "
+        "interest date",
     )
     refuse_if(
         moves_on & (first.length != usual.length) & (issue < settlement),
-        "ACCRINT",
-        "the basis is 1, the first interest period is longer than a regular period, and "
-        "settlement is after the first interest date",
+        "simbook does not calculate ACCRINT when the day-count basis is 1, the first interest "
+        "period is longer than a regular period, and the settlement date is after the first "
+        "interest date",
     )
     coupons = days_between(np.maximum(issue, last.start), settlement, basis) / usual.length
     in_months_of_30 = days_between(first.start, first.end, ZERO)

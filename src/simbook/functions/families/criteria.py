@@ -50,7 +50,11 @@ class Criteria:
     operands: Array
 
     def stretch(self, size: tuple[int, int], part: slice) -> "Criteria":
-        """Broadcast the criteria to `size`, flatten them to a column, and return a slice of it."""
+        """Return one portion of an array of criteria, so that a large array can be tested in parts.
+
+        The criteria are repeated to fill `size`, which is (rows, columns), and are then listed row
+        by row in a single column. `part` is the slice of that column to return.
+        """
         arrays = (np.broadcast_to(x, (len(x), *size, x.shape[3])) for x in vars(self).values())
         return Criteria(*(x.reshape(len(x), -1, 1, x.shape[3])[:, part] for x in arrays))
 
@@ -87,7 +91,11 @@ MorePairs = Annotated[Any, arguments.RANGE, CRITERION]
 
 @function("criterion&")
 def joined_criterion(sign: Text, operand: Anything) -> Values | Array:
-    """Calculate the & in a criterion such as "<="&B2, without making text if B2 is a number."""
+    """Calculate the & operator where it builds a criterion for COUNTIF or similar, as in "<="&B2.
+
+    If B2 is a number, the result keeps the sign and the number apart, which saves writing the
+    number as text and parsing it again. Otherwise the result is the joined text.
+    """
     if operand.plain and operand.size == (1, 1) and sign.size == 1 and sign.item() in SIGNS:
         comparison = Comparison(operand.data, True)
         comparison.sign = SIGNS.index(sign.item())
@@ -164,10 +172,11 @@ def _all_met(ranges: Sequence[Values], criteria: Sequence[Criteria]) -> Array:
 def _by_criteria(
     caller: Caller, name: str, source: Reference | None, pairs: Sequence[Any]
 ) -> Array | float:
-    """Count the positions at which every range meets its criterion, or summarise `source` there.
+    """Calculate COUNTIFS, SUMIFS or a similar function that selects cells by criteria.
 
-    `pairs` alternates ranges and criteria. If there is a `source`, `name` is the summary to apply
-    to its matching cells, such as "SUM".
+    `pairs` holds a range, its criterion, the next range, its criterion and so on. If `source` is
+    None, the result is the number of positions at which every range meets its criterion. Otherwise
+    the function `name`, such as "SUM", is applied to the cells of `source` at those positions.
     """
     ranges, criteria = [*pairs[::2], *([source] if source else [])], pairs[1::2]
     if len(pairs) % 2:
@@ -224,10 +233,11 @@ def _are_plain_texts(data: Array) -> bool:
 
 
 def _counted_by_sorting(cells: Values, criteria: Sequence[Criteria]) -> Array | None:
-    """Count the matches of many criteria in one range quickly, by sorting the range.
+    """Calculate COUNTIF or COUNTIFS quickly when many criteria are tested against one range.
 
-    This works if the criteria ask for an exact text, or for numbers between limits. The result is
-    None for other criteria, or if there are too few criteria to make sorting worthwhile.
+    The range is sorted once, and the result is an array with the count for each criterion. This
+    works only for criteria that ask for an exact text, or for numbers between limits. The result is
+    None for other criteria, or if there are too few criteria to repay the cost of sorting.
     """
     data, limits = listed(cells.boxed), [each.operands for each in criteria]
     if not any(x.size > x.shape[3] and is_worth_sorting(data, x) for x in limits):
@@ -258,7 +268,11 @@ def _counted_by_sorting(cells: Values, criteria: Sequence[Criteria]) -> Array | 
 
 
 def summarised(name: str, met: Array, source: Values) -> Array:
-    """Apply the summary `name`, such as "SUM", to the values of `source` where `met` is true."""
+    """Apply the function `name`, such as "SUM", to the values that met the criteria of a SUMIF.
+
+    The same is done for AVERAGEIF and similar functions. `met` is a boolean array that says which
+    values of `source` to include. An Excel error among the included values becomes the result.
+    """
     data = listed(source.boxed)
     shape = np.broadcast_shapes(met.shape, data.shape)
     make_room(shape[0], shape[3], shape[4])

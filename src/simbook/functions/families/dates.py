@@ -97,7 +97,11 @@ def datedif(start: Count, end: Count, unit: Text) -> Array:
     # The unit "YD" ignores the years, and it is not known which year's February Excel uses.
     in_first_year = month_start(first + months % 12 + is_short) + end - month_start(last) - start
     is_doubtful = (units == "YD") & (start <= end) & (since_year != in_first_year)
-    refuse_if(is_doubtful, "DATEDIF", 'the unit is "YD" and a leap day affects the result')
+    refuse_if(
+        is_doubtful,
+        'simbook does not calculate DATEDIF when the unit is "YD" (days, ignoring years) and a '
+        "leap day affects the result",
+    )
     result = np.select([units == name for name in results], list(results.values()), boxed.NUM)
     return if_a_date(end, np.where(start > end, boxed.NUM, result))
 

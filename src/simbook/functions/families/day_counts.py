@@ -24,10 +24,11 @@ _AMERICAN = point(False)
 
 
 def _whole(label: str, allows: Callable[[Array], Array], spare: int, slack: float = 0) -> Param:
-    """Return a kind of argument that is rounded down to a whole number and must satisfy `allows`.
+    """Define a kind of argument, such as a date or a day-count basis, that is a whole number.
 
-    An invalid value makes the result an error. The function's body receives `spare` in its place,
-    so that the invalid value cannot make the body refuse the cell.
+    The argument is rounded down after adding the small tolerance `slack`. If `allows` rejects the
+    rounded value, the spreadsheet function's result is an Excel error. The calculation still runs,
+    with the harmless value `spare` in place of the invalid one, and its result there is discarded.
     """
 
     def convert(values: Values, _: Caller) -> Converted:
@@ -59,7 +60,10 @@ def month_and_day(date: Array) -> tuple[Array, Array]:
 
 
 def day_in(month: Array, day: Array | int) -> Array:
-    """Return the date of the given day in a month, or the month's last day if it is too short."""
+    """Return the Excel date of day `day` in a month, or of its last day if it has fewer days.
+
+    For example, day 31 of April is 30 April. `month` counts months from January 1970.
+    """
     return np.minimum(month_start(month) + day, month_start(month + 1)) - 1
 
 
@@ -101,7 +105,11 @@ def year_length(name: str, start: Array, end: Array, basis: Array) -> Array:
         return fixed
     # Some of Excel's calculations count a 29 February 1900, and others do not.
     in_1900 = (start + shift() <= _LAST_OF_1900) & (start < end)
-    refuse_if(is_actual & in_1900, name, "the basis is 1 and the earlier date is in the year 1900")
+    refuse_if(
+        is_actual & in_1900,
+        f"simbook does not calculate {name} when the day-count basis is 1 and the earlier date is "
+        "in the year 1900",
+    )
     # January of each year
     first, last = month_of(start) // 12 * 12, month_of(end) // 12 * 12
     mean = (month_start(last + 12) - month_start(first)) / ((last - first) / 12 + 1)

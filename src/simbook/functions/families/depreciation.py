@@ -54,13 +54,13 @@ def db(
     is_beyond = valid & is_extra & (life > 0)
     refuse_if(
         is_beyond & (months == 12),
-        "DB",
-        "the period is beyond the asset's life and the first year has all 12 months",
+        "simbook does not calculate DB when the period is beyond the asset's life and the month "
+        "argument is 12 or omitted",
     )
     refuse_if(
         is_beyond & (life % 1 != 0),
-        "DB",
-        "the period is beyond the asset's life and the life is not a whole number",
+        "simbook does not calculate DB when the period is beyond the asset's life and the life "
+        "is not a whole number",
     )
     rate = _rounded(1000 * (1 - (salvage / cost) ** (1 / life))) / 1000
     first = cost * rate * months / 12
@@ -96,25 +96,27 @@ def vdb(
     valid = (start <= end) & (end <= life) & (cost >= 0) & (start >= 0) & (factor >= 0)
     refuse_if(
         valid & ((salvage < 0) | (salvage > cost) | (factor == 0)),
-        "VDB",
-        "the factor is 0, or the salvage value is negative or greater than the cost",
+        "simbook does not calculate VDB when the factor is 0, or the salvage value is negative "
+        "or greater than the cost",
     )
     if np.any(valid & (end > _MOST_PERIODS)):
-        raise Unsupported(f"the end period of VDB is above simbook's limit of {_MOST_PERIODS:,}")
+        raise Unsupported(
+            f"simbook does not calculate VDB when the end period is above the limit of "
+            f"{_MOST_PERIODS:,} periods"
+        )
     # If VDB may switch to straight-line depreciation, Excel aligns the periods with `start`. A
     # start of half a period then gives the half-year convention of the US tax tables.
     stub = np.where(no_switch, 0.0, start % 1)
     may_switch = valid & ~no_switch
     refuse_if(
         may_switch & ~np.isin(stub, (0, 0.5)),
-        "VDB",
-        "the start period has a fraction other than 0.5 and no_switch is FALSE or omitted",
+        "simbook does not calculate VDB when the start period has a fractional part other than "
+        "0.5 and no_switch is FALSE or omitted",
     )
     refuse_if(
         may_switch & (life % 1 != 0) & (end > life // 1),
-        "VDB",
-        "the life has a fraction, the end period lies within that fraction, and no_switch is "
-        "FALSE or omitted",
+        "simbook does not calculate VDB when the asset's life is not a whole number, the end "
+        "period is after the last whole period of that life, and no_switch is FALSE or omitted",
     )
     left, written_off = cost - salvage, ZERO
     for period in range(int(np.where(valid, end, 0).max()) + 2):
@@ -151,8 +153,8 @@ def _first_french_year(
     days = days_between(start, end, basis)
     refuse_if(
         valid & ((days == 0) | (period % 1 != 0)),
-        name,
-        "the period is not a whole number, or the first period is 0 days long",
+        f"simbook does not calculate {name} when the period is not a whole number, or the first "
+        "period is 0 days long",
     )
     year = np.select([basis == ACTUAL, basis == ACTUAL_365], [days_in_year_of(bought), 365], 360)
     return np.where(valid, days / year, np.nan)

@@ -19,8 +19,8 @@ def _declare_bessel(name: str, bessel: np.ufunc) -> None:
         # for large arguments.
         refuse_if(
             (order > _HIGHEST_ORDER) | (np.abs(x) > _FARTHEST),
-            name,
-            f"the order is above {_HIGHEST_ORDER} or the size of x is above {_FARTHEST:,.0f}",
+            f"simbook does not calculate {name} when the order is above {_HIGHEST_ORDER} or the "
+            f"absolute value of x is above {_FARTHEST:,.0f}",
         )
         return bessel(np.trunc(order), x)
 

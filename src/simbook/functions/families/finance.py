@@ -74,13 +74,13 @@ def rate(
 
 
 def _declare_part(name: str, total_name: str, part: Callable[[Array, Array], Array]) -> None:
-    """Declare a function for the interest or principal in one loan payment, and its cumulative
-    form.
+    """Declare either IPMT and CUMIPMT (a loan's interest) or PPMT and CUMPRINC (its principal).
 
-    `part` takes the amount paid and the principal within that amount, and returns the result.
-
-    The principal is calculated from the fact that it grows by the interest rate with each payment.
-    Subtracting the interest from the payment instead would lose precision early in a long loan.
+    `name` is the function for one payment, and `total_name` is the function for a run of payments.
+    `part` takes the amount paid and the principal that it repays, and returns the interest or the
+    principal. The principal is calculated from the fact that it grows by the interest rate with
+    each payment. Subtracting the interest from the payment instead would lose precision early in a
+    long loan.
     """
 
     @function(name)
@@ -111,8 +111,8 @@ def _declare_part(name: str, total_name: str, part: Callable[[Array, Array], Arr
         first, last = np.ceil(first), np.floor(last)
         refuse_if(
             valid & (first > last),
-            total_name,
-            "there is no whole-numbered period between the start period and the end period",
+            f"simbook does not calculate {total_name} when there is no whole-numbered period "
+            "between the start period and the end period",
         )
         payment = pmt(rate, periods, now, ZERO, in_advance)
         at_once = (in_advance == 1) & (first == 1)  # an immediate payment includes no interest
@@ -142,12 +142,15 @@ def nominal(rate: Positive, periods: Degrees) -> Array:
 
 @function("RRI")
 def rri(periods: Positive, now: Number, end: Number) -> Array:
-    refuse_if((now == 0) & (end == 0), "RRI", "the present value and the future value are both 0")
+    refuse_if(
+        (now == 0) & (end == 0),
+        "simbook does not calculate RRI when the present value and the future value are both 0",
+    )
     has_a_root = (periods > 0) & (1 / periods % 1 == 0)
     refuse_if(
         (now * end < 0) & has_a_root,
-        "RRI",
-        "the present and future values have opposite signs and 1/nper is a whole number",
+        "simbook does not calculate RRI when the present and future values have opposite signs "
+        "and 1/nper is a whole number",
     )
     return (end / now) ** (1 / periods) - 1
 

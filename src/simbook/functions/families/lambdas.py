@@ -23,9 +23,10 @@ def _whole(caller: Caller, array: Operand) -> Reference | Values:
 
 
 def _part(array: Reference | Values, row: int, column: int, size: tuple[int, int]) -> Operand:
-    """Return the block of the given size that starts at this row and column of a range or array.
+    """Cut a block out of a range or an array, to pass to the LAMBDA of MAP, BYROW or similar.
 
-    A block of a range is still a range, so that a LAMBDA can pass it to OFFSET or COUNTIF.
+    The block starts at `row` and `column`, counted from 0, and `size` is its (rows, columns). A
+    block of a range is still a range, so that the LAMBDA can pass it to OFFSET or COUNTIF.
     """
     if isinstance(array, Reference):
         return array.part(row, column, *size)
@@ -48,10 +49,10 @@ def _gathered(caller: Caller, results: Iterable[Operand], size: tuple[int, int])
 
 @function("map")
 def map_(caller: Caller, call: Callback, array: RawArray, *more: RawArray) -> Values | float:
-    """Call a LAMBDA for each element of the arrays, and return an array of the results.
+    """Calculate MAP: call a LAMBDA for each element of the arrays, and collect the results.
 
-    In a formula the LAMBDA is MAP's last argument. It is moved to the front when the formula is
-    planned.
+    In a formula the LAMBDA is MAP's last argument, but simbook reorders the arguments so that it
+    arrives here first, as `call`.
     """
     arrays = [_whole(caller, each) for each in (array, *more)]
     size = max(each.size[0] for each in arrays), max(each.size[1] for each in arrays)

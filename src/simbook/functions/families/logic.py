@@ -36,9 +36,10 @@ def _always(value: float) -> Thunk:
 
 
 def _select(caller: Caller, choice: Array, branches: Sequence[Thunk]) -> Operand:
-    """Return, for each cell and trial, the value of the branch whose index is in `choice`.
+    """Return the value of the branch that IF, CHOOSE or a similar function picks.
 
-    A branch that no cell or trial chooses is not calculated.
+    Each of `branches` is a function that calculates one branch, and `choice` holds the index of the
+    branch to use for each cell and trial. A branch that no cell or trial uses is not calculated.
     """
     is_single = choice.shape[1] == choice.shape[2] == 1
     if choice.dtype == bool:
@@ -98,9 +99,11 @@ def choose(caller: Caller, index: Whole, value: Branch, *more: Branch) -> Operan
 def _first_true(
     caller: Caller, tests: list[Values], results: Sequence[Thunk], other: Thunk
 ) -> Operand:
-    """Return the result that belongs to the first true test, or `other` if no test is true.
+    """Calculate IFS or SWITCH: return the value that is paired with the first true condition.
 
-    An error in a test becomes the result only if no earlier test is true.
+    `tests` holds the conditions, and `results` holds a function that calculates the value for each.
+    `other` calculates the value to use if no condition is true. An error in a condition becomes the
+    result only if no earlier condition is true.
     """
     tests, _ = same_size(tests)
     choice, errors = point(len(tests)), ZERO

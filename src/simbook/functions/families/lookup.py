@@ -225,7 +225,11 @@ def _whole_values(array: Reference, caller: Caller) -> Operand:
 
 
 def _line(caller: Caller, source: Reference | Values, row: Array, column: Array) -> Operand:
-    """Return the whole row or column that INDEX selects, or everything if both numbers are 0."""
+    """Calculate INDEX when its row or column number is 0, which selects a whole column or row.
+
+    If both numbers are 0, the result is all of `source`. The result is a range if `source` is a
+    range, and otherwise an array.
+    """
     height = source.size[0] if row.flat[0] == 0 else 1
     width = source.size[1] if column.flat[0] == 0 else 1
     down, across = _places(np.maximum(row, 1)), _places(np.maximum(column, 1))

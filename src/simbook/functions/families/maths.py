@@ -162,8 +162,8 @@ def _declare_common(name: str, neutral: float, of_two: Callable[[Array, Array], 
             is_blank = np.isnan(part)
             refuse_if(
                 is_blank.any(axis=-1) & ~is_blank.all(axis=-1),
-                name,
-                "a range contains both numbers and blank cells",
+                f"simbook does not calculate {name} when one of its ranges contains both numbers "
+                "and blank cells",
             )
         wholes = np.floor(np.nan_to_num(sample.data, nan=neutral))
         result = reduce(of_two, np.moveaxis(np.clip(wholes, 0, _EXACT), -1, 0))

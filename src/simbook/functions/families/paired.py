@@ -16,7 +16,10 @@ _ADDS_UP = 1e-7  # how far the sum of PROB's probabilities may be from 1
 
 
 class _Pairs:
-    """The (x, y) pairs in which both values are numbers, with their sums of squares."""
+    """Two lists of paired numbers and their sums of squares, for CORREL, SLOPE and similar.
+
+    A pair is left out unless both its x and its y are numbers.
+    """
 
     def __init__(self, y: Array, x: Array) -> None:
         x, y = listed(x), listed(y)

@@ -59,7 +59,11 @@ def in_line(caller: Caller, value: Raw) -> Operand | float:
 
 @function("own-element", uses_own_address=True)
 def own_element(caller: Caller, array: Raw, extent: Place) -> Array:
-    """Return the element of an array formula's result that belongs in the calling cell."""
+    """Return the one value that a cell shows when an array formula fills several cells.
+
+    `array` is the formula's whole result, and `extent` is the range that the formula fills. Each
+    cell being calculated gets the element that matches its position in that range.
+    """
     data = stretched(caller.values(array), *extent.size).boxed
     down, across = caller.rows - extent.top, caller.columns - extent.left
     cells = np.arange(len(data))[:, None, None, None]
@@ -68,9 +72,10 @@ def own_element(caller: Caller, array: Raw, extent: Place) -> Array:
 
 @function("found-late", gives_range=True, dynamic=True)
 def found_late(value: Place) -> Reference:
-    """Return the same range, marked as one that is located at run time.
+    """Return the same range, marked so that its cells are not required until they are read.
 
-    The formula then depends only on the cells that it actually reads, not on the whole range.
+    This is how the result of OFFSET is treated. The formula then depends only on the cells that it
+    actually reads while it runs, and not on the whole range.
     """
     return Reference(value.sheet, value.top, value.left, *value.size, dynamic=True)
 

@@ -21,7 +21,10 @@ def _dot(left: Array, right: Array) -> Array:
 
 
 def _centre(data: Array, constant: bool) -> Array:
-    """Return the mean of the observations, or 0 if the fit has no constant term."""
+    """Return the value to subtract from a regression's data before fitting, as LINEST does.
+
+    That value is the mean of the data, or 0 if `constant` is false and the fit has no intercept.
+    """
     if constant:
         return total(data)[..., None] / data.shape[-1]
     return np.zeros((*data.shape[:-1], 1))
@@ -71,10 +74,11 @@ class _Fit:
 
 
 def _variables(x: Array, like: tuple[int, ...], is_single: bool) -> list[Array]:
-    """Split the array `x` into the regression's independent variables.
+    """Split the x argument of LINEST or a similar function into a list of one array per variable.
 
-    `like` is the size of y. Each column of `x` is a variable if y is a column, and each row is a
-    variable if y is a row. If `is_single` is true, all of `x` is one variable.
+    `like` is the (rows, columns) of the y argument. Each column of `x` is a variable if y is a
+    column, and each row is a variable if y is a row. If `is_single` is true, all of `x` is one
+    variable.
     """
     lines = x.transpose(0, 3, 1, 2)
     if is_single:
@@ -105,9 +109,10 @@ def _counting(y: Array) -> Array:
 
 
 def _table(rows: list[list[Array]]) -> Array:
-    """Assemble LINEST's result from rows of pieces, padding the shorter rows with #N/A.
+    """Assemble the table of statistics that LINEST returns, padding shorter rows with #N/A.
 
-    Each piece has the axes (cell, trial, column).
+    Each of `rows` is a list of arrays to place side by side in one row of the table. Those arrays
+    have the axes (cell, trial, column).
     """
     outer = np.broadcast_shapes(*(piece.shape[:2] for row in rows for piece in row))
     table = np.full((*outer, len(rows), sum(piece.shape[2] for piece in rows[0])), boxed.NA)

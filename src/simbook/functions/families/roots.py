@@ -9,10 +9,11 @@ from simbook.values.boxed import Array
 
 
 def root(worth: Callable[[Array], Array], guess: Array) -> Array:
-    """Find the rate at which `worth` is 0 by Newton's method, or return #NUM! if that fails.
+    """Solve for an interest rate, as IRR, RATE and YIELD must, or return #NUM! on failure.
 
-    A rate is not updated once it has converged, so the result of one trial does not depend on how
-    many steps the other trials need.
+    Newton's method starts at `guess` and looks for the rate at which the function `worth` returns
+    0. A rate is not updated once it has converged, so the result of one trial does not depend on
+    how many steps the other trials need.
     """
     rate = guess + 0 * np.nan_to_num(worth(guess))
     settled = np.zeros(rate.shape, bool)

@@ -113,17 +113,20 @@ class _Order:
         self.wanted_kinds, self.kinds = boxed.kinds(wanted), boxed.kinds(entries)
 
     def sign_at(self, places: Array) -> Array:
-        """Compare the entries at these indices with the wanted value.
+        """Compare the value that a look-up wants with the list entries at the indices `places`.
 
-        The result is -1 where the entry is smaller, 0 where it is equal, and 1 where it is larger.
+        The result is an array with -1 where the entry is smaller than the wanted value, 0 where it
+        is equal, and 1 where it is larger.
         """
         by_kind = np.sign(element(self.kinds, places) - self.wanted_kinds)
         return np.where(by_kind, by_kind, np.sign(element(self.entries, places) - self.wanted))
 
     def checked(self, places: Array, found: Array) -> Array:
-        """Return the indices where `found` is true, and NOT_FOUND elsewhere.
+        """Return the final indices of an XLOOKUP or XMATCH search: `places`, or else NOT_FOUND.
 
-        The cell is refused if a match pairs a blank or an error with a value of another type.
+        `found` is a boolean array that says which searches found a match. Raises Unsupported if a
+        nearest match pairs a blank or an error with a value of another type, because Excel's result
+        is not known.
         """
         kinds = element(self.kinds, places)
         if (

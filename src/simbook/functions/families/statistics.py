@@ -36,10 +36,12 @@ _DESCENDING, _THREE = point(False), point(3.0)
 def _summary(
     *names: str, text_as_zero: str = "", runs: bool = False, **options: Any
 ) -> Callable[[Summary], Summary]:
-    """Return a decorator that declares a function, such as SUM, of all its arguments' numbers.
+    """Return a decorator that declares a function, such as SUM or MAX, that summarises numbers.
 
-    `text_as_zero` names a variant, such as MAXA, that also counts text and logicals. `runs` says
-    that the function can be calculated in one pass for a range that grows as it is filled down.
+    The decorated function receives the numbers of all the arguments as one `Sample`. `text_as_zero`
+    is the name of a variant to declare too, such as MAXA, which also counts text and logicals. If
+    `runs` is true, a column of formulas like SUM(A$1:A1), SUM(A$1:A2) and so on is calculated in a
+    single pass.
     """
 
     def declare(summarise: Summary) -> Summary:
@@ -73,7 +75,10 @@ def _pairwise(ufunc: np.ufunc) -> Callable[..., Array]:
 
 
 def _needs(count: Array, least: int, result: Array, error: float = boxed.DIV0) -> Array:
-    """Return `result` where there are at least `least` numbers, and `error` elsewhere."""
+    """Replace a statistic with an Excel error where it was calculated from too few numbers.
+
+    The value is `result` where `count` is at least `least`, and `error` elsewhere.
+    """
     return np.where(count >= least, result, error)
 
 
@@ -175,9 +180,11 @@ def _median(sample: Sample) -> Array:
 
 
 def _repeats(sample: Sample) -> Array:
-    """Return, at the first occurrence of each number, how many more times that number occurs.
+    """Count how often each number in a list is repeated, in order to find the mode.
 
-    The result is 0 at every later occurrence.
+    The result is an array as long as the list. It holds the number of later repeats at a number's
+    first occurrence, and 0 at the repeats themselves. For example, [5, 7, 5, 5] yields [2, 0, 0,
+    0].
     """
     order = np.argsort(sample.data, axis=-1, kind="stable")
     ordered, places = np.take_along_axis(sample.data, order, -1), np.arange(order.shape[-1])

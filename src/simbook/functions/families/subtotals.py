@@ -27,7 +27,7 @@ _RANKED: list[Callable[[Sample, Array], Array]] = [
 
 
 def _visible(caller: Caller, cells: Operand, *, hidden: bool, subtotals: bool) -> Array:
-    """Return the values of a range as a list, with a blank in place of each cell to be skipped.
+    """List the values of a range for SUBTOTAL or AGGREGATE, with blanks for the cells they skip.
 
     Rows that a filter hides are always skipped. Rows hidden by hand are kept only if `hidden` is
     true, and cells that hold other subtotals are kept only if `subtotals` is true.

@@ -88,7 +88,11 @@ def _takes_text(section: _Section) -> bool:
 
 
 def text_section(code: str) -> list[Piece]:
-    """Return the pieces of the format's section that applies to text."""
+    """Return the part of an Excel number format that applies to text, as a list of tokens.
+
+    A format has up to four sections, separated by semicolons. If none of them is for text, the
+    result is the single token @, which shows the text unchanged.
+    """
     sections = _sections(code)
     if len(sections) < 4 and not _takes_text(sections[-1]):
         return [Piece(Kind.AT, "")]
@@ -96,7 +100,11 @@ def text_section(code: str) -> list[Piece]:
 
 
 def section_for(number: float, code: str) -> tuple[list[Piece], bool]:
-    """Return the pieces of the section for a number, and whether to write its minus sign."""
+    """Choose the section of an Excel number format, such as 0.0;(0.0), that applies to `number`.
+
+    Returns the section as a list of tokens, and whether a negative number still needs a minus sign.
+    It does not if the section shows the sign in its own way, as the brackets do in this example.
+    """
     sections = _sections(code)[:3]
     if _takes_text(sections[-1]):
         sections = sections[:-1]

@@ -19,7 +19,10 @@ def rounded(number: float | Decimal, places: int) -> Decimal:
 
 
 def as_number(number: float, pieces: list[Piece]) -> str:
-    """Return a number written in one section of a number format."""
+    """Return a number as text in a format that is not a date or time, such as #,##0.00 or 0%.
+
+    `pieces` holds the tokens of the format's section that applies to this number.
+    """
     kinds, size = [piece.kind for piece in pieces], Decimal(f"{abs(number):.15g}")
     if Kind.AT in kinds or (Kind.GENERAL in kinds and Kind.DIGIT in kinds):
         raise InvalidFormat
@@ -58,10 +61,11 @@ def _at_the_point(pieces: list[Piece]) -> tuple[list[Piece], list[Piece]]:
 
 
 def _without_commas(pieces: list[Piece]) -> tuple[list[Piece], bool, int]:
-    """Remove the commas that have a special meaning in a format, and report what they meant.
+    """Remove from a number format's tokens the commas that group digits or scale the number.
 
-    Returns the remaining pieces, whether digits are grouped in thousands (a comma between digits),
-    and how many times the number is divided by 1,000 (each comma after the last digit).
+    Returns the remaining tokens, whether digits are grouped in thousands (as in #,##0), and how
+    many times the number is divided by 1,000 (once for each comma after the last digit, so twice in
+    0.0,,).
     """
     kept: list[Piece] = []
     grouped, thousands = False, 0
@@ -76,7 +80,11 @@ def _without_commas(pieces: list[Piece]) -> tuple[list[Piece], bool, int]:
 
 
 def _fixed(size: Decimal, pieces: list[Piece]) -> tuple[str, Decimal]:
-    """Write a number in a decimal format. Return the text and the rounded number that it shows."""
+    """Write the non-negative number `size` in a decimal format, such as #,##0.00.
+
+    `pieces` holds the format's tokens. Returns the text, and the rounded number that the text
+    shows.
+    """
     pieces, grouped, thousands = _without_commas(pieces)
     before, after = _at_the_point(pieces)
     size = rounded(size.scaleb(-3 * thousands), _count(after))
@@ -118,7 +126,10 @@ def _scientific(size: Decimal, pieces: list[Piece], at: int) -> str:
     width = _count(before)
     is_doubtful = width > 1 and not any(piece.text == "#" for piece in before)
     if is_doubtful or not width or _PERCENT in pieces or not _count(pieces[at:]):
-        raise Unsupported("simbook supports only scientific formats like 0.00E+00 and ##0.0E+0")
+        raise Unsupported(
+            "simbook does not support this scientific number format; use one like 0.00E+00 or "
+            "##0.0E+0"
+        )
     exponent = size.adjusted() // width * width if size else 0
     if rounded(size.scaleb(-exponent), _count(after)) >= 10**width:
         exponent += width
@@ -140,7 +151,9 @@ def _fraction(size: Decimal, pieces: list[Piece]) -> tuple[str, Decimal]:
     before, grouped, _ = _without_commas(pieces[:first])
     above, below, after = pieces[first:slash], pieces[slash + 1 : last + 1], pieces[last + 1 :]
     if not (above and below) or _count(after) or {_POINT, _PERCENT} & {*pieces}:
-        raise Unsupported("simbook supports only fraction formats like # ?/? and ?/8")
+        raise Unsupported(
+            "simbook does not support this number format for fractions; use one like # ?/? or ?/8"
+        )
     spelt = "".join(piece.text for piece in below)
     is_given = spelt.isdigit() and not spelt.startswith("0")
     denominator = int(spelt) if is_given else _denominator(size % 1, 10 ** len(below) - 1)
@@ -159,8 +172,9 @@ def _fraction(size: Decimal, pieces: list[Piece]) -> tuple[str, Decimal]:
 
 
 def _denominator(part: Decimal, most: int) -> int:
-    """Return the denominator, up to `most`, of the fraction that is nearest to `part`.
+    """Choose the denominator with which a fraction format, such as # ?/?, shows the number `part`.
 
+    The result is the denominator of the nearest fraction whose denominator is at most `most`.
     Raises Unsupported if the continued fraction method gives a different denominator, because
     spreadsheet programs disagree in that case.
     """
@@ -169,5 +183,8 @@ def _denominator(part: Decimal, most: int) -> int:
     while rest and (following := math.floor(1 / rest) * last + before) <= most:
         before, last, rest = last, following, 1 / rest % 1
     if last != nearest:
-        raise Unsupported(f"simbook does not know which fraction Excel shows for {part}")
+        raise Unsupported(
+            f"simbook cannot write {part} in this fraction format, because it is not known which "
+            "fraction Excel would show"
+        )
     return nearest

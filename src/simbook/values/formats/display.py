@@ -17,7 +17,11 @@ _LOCAL_DATE = "mm-dd-yy"  # Excel shows this format in the computer's own date s
 
 
 def general(value: float, within: float | None = None) -> str:
-    """Write a number with six significant digits, or more if it must be accurate to `within`."""
+    """Return a number as text with six significant digits.
+
+    If `within` is given, more digits are shown where they are needed to show a difference of that
+    size.
+    """
     digits = 6
     if value and within:
         digits = min(max(digits, _place(value) - _place(within) + 1), 15)
@@ -40,7 +44,10 @@ class NumberFormat:
     date1904: bool = False
 
     def _moments(self) -> set[str]:
-        """Return the letters of the date and time parts in the format, such as "d" and "h"."""
+        """Return the set of letters for the date and time parts that this number format shows.
+
+        For example, the format dd/mm/yyyy yields {"d", "m", "y"}, and 0.00 yields an empty set.
+        """
         with suppress(InvalidFormat, Unsupported):
             pieces = section_for(1.0, self.code)[0]
             return {p.text.lstrip("[")[0].lower() for p in pieces if p.kind is Kind.MOMENT}
@@ -73,9 +80,10 @@ class NumberFormat:
         return replace(self, code='0.0" days"' if self.is_date else duration)
 
     def code_for(self, values: Sequence[float]) -> str | None:
-        """Return a format code that makes a spreadsheet display `values` as `show` writes them.
+        """Return this Excel number format with enough decimals added to show all of `values` well.
 
-        Returns None if this format cannot be adapted to do that.
+        A report workbook uses the result so that its cells have the digits that `show` would print.
+        Returns None if this format cannot be adapted in that way.
         """
         if self.is_moment:
             return None if self.date1904 or min(values, default=0) < 0 else self.code

@@ -39,9 +39,10 @@ def as_moment(number: float, pieces: list[Piece], date1904: bool) -> str:
 
 
 def _with_decimals(pieces: list[Piece]) -> list[Piece]:
-    """Join the decimals of a second, such as the .00 in ss.00, into one piece.
+    """Return the tokens of a time format, with the decimals of a second merged into one token.
 
-    Raises InvalidFormat if the date format has a digit placeholder anywhere else.
+    In ss.00, for example, the tokens ".", "0" and "0" become ".00". Raises InvalidFormat if the
+    format has a digit placeholder anywhere else.
     """
     joined: list[Piece] = []
     for piece in pieces:

@@ -54,10 +54,11 @@ class EngineUse:
 
 
 class Choice:
-    """The choice between NumPy and compiled kernels for one run.
+    """Decides whether one run is calculated with NumPy or with compiled machine code (kernels).
 
-    `engine` forces the choice. With `may_differ`, kernels may use faster versions of LN and similar
-    functions, whose last digits differ from NumPy's.
+    Passing "numpy" or "kernels" as `engine` forces that engine; None picks the one that should be
+    faster. With `may_differ`, kernels may use faster versions of LN and similar functions, whose
+    last digits differ from NumPy's.
     """
 
     def __init__(self, engine: str | None = None, *, may_differ: bool = False) -> None:
@@ -76,13 +77,14 @@ class Choice:
     ) -> "Compiled | None":
         """Compile a run and return the compiled version, or return None if NumPy should be used.
 
-        `first_chunk` returns the trials on which the new kernels are tested.
+        `trials` is roughly how many trials will be run. `first_chunk` returns the first batch of
+        trial numbers, with any cell values supplied for them. The new code is tested on that batch.
         """
         if self._against:
             return None
         shapes = None if self._is_forced else worth.shapes_to_compile(run, trials)
         if shapes == []:
-            self.give_up("compiling was not expected to save time")
+            self.give_up("compiling the formulas was not expected to save time")
             return None
         # These modules are slow to import, and a short run does not need them.
         from simbook.engines.kernels.code.machine import why_unavailable

@@ -131,7 +131,11 @@ def _is_same_in_every_cell(tree: Node) -> bool:
 
 
 def _compile(tree: Node) -> Callable[[Caller], "_Parcel"]:
-    """Compile a bound formula with the `formulas` library into a function of the current cell."""
+    """Compile a formula's tree with the `formulas` library, and return a Python function.
+
+    The function takes the context of one cell (a `Caller`), and returns the formula's result for
+    that cell, wrapped in a `_Parcel`.
+    """
     import formulas
     from formulas.builder import AstBuilder
 
@@ -159,7 +163,10 @@ def _compile(tree: Node) -> Callable[[Caller], "_Parcel"]:
 
 
 def _call_once(node: Node, leaves: Sequence[Node | None], caller: Caller, *inner: "_Parcel") -> Any:
-    """Calculate a call that is the same in every cell, and reuse the result for later cells."""
+    """Calculate a function call whose result is the same in every copy of its formula.
+
+    The result is cached, so the other cells that hold the formula do not calculate it again.
+    """
     if node not in caller.world.shared:
         caller.world.shared[node] = _call(node, leaves, caller, *inner)
     return caller.world.shared[node]
@@ -168,10 +175,11 @@ def _call_once(node: Node, leaves: Sequence[Node | None], caller: Caller, *inner
 def _call(
     node: Node, leaves: Sequence[Node | None], caller: Caller, *inner: "_Parcel"
 ) -> "_Parcel":
-    """Calculate one call of a compiled formula, and wrap its result or its exception.
+    """Calculate one function call in a formula, and return its result or exception, wrapped.
 
-    `leaves` has an entry for each argument: a node to evaluate here, or None if the argument is the
-    next of the results in `inner`.
+    `leaves` has an entry for each argument. A simple argument, such as a reference, is there as a
+    node, and is evaluated here. A nested call is there as None, because the `formulas` library has
+    already calculated it. The results of the nested calls are in `inner`, in order.
     """
     try:
         results = iter(inner)

@@ -48,9 +48,11 @@ def evaluate(node: Node, caller: Caller) -> Any:
 
 
 def _sides(first: Edge, last: Edge, origin: Array, limit: int) -> tuple[Array, Array]:
-    """Return the first row and the height of a reference, for each cell that contains it.
+    """Return the top row and the height of a range, for each cell that holds its formula.
 
-    Given the left and right edges, it returns the first column and the width instead.
+    `first` and `last` are the range's top and bottom edges, which may be relative. `origin` holds
+    the rows of the formula cells, and `limit` is the sheet's last row. If columns are passed in
+    place of rows, the result is the left column and the width.
     """
     ends = [
         point(edge.number) if edge.fixed else (origin + edge.number - 1) % limit + 1
@@ -121,12 +123,20 @@ def _apply(node: Apply, caller: Caller, out: Array | None = None) -> Operand:
 
 @np.errstate(over="raise", divide="raise", invalid="raise")
 def _trapped(quick: Callable[..., Array], numbers: list[Array], out: Array | None) -> Array:
-    """Call a function's fast form, raising FloatingPointError where a result is not finite."""
+    """Apply `quick`, the numbers-only version of a spreadsheet function, to arrays of numbers.
+
+    An overflow, a division by zero or an invalid operation raises FloatingPointError, so that the
+    general version can work out which Excel error results.
+    """
     return quick(*numbers, out=out)
 
 
 def _plain_numbers(args: list[Any], caller: Caller) -> list[Array] | None:
-    """Return the arguments as arrays of numbers, or None unless each is a single number."""
+    """Return a call's arguments as arrays of numbers, or None if any argument does not qualify.
+
+    An argument qualifies if it is one value, not a larger range or array, and is a number in every
+    cell and trial being calculated.
+    """
     numbers = []
     for arg in args:
         if type(arg) is Reference and arg.height == arg.width == 1:
@@ -162,7 +172,12 @@ def _running(node: Running, caller: Caller) -> Operand:
 
 
 def _shortened(node: Shortened, caller: Caller) -> Operand:
-    """Evaluate a call on whole columns, reading them in full only if its short forms disagree."""
+    """Evaluate a call on whole columns, such as UNIQUE(A:A), avoiding the blank rows if possible.
+
+    The call is tried on two ranges that end just below the last filled row, one a row longer than
+    the other. If the results are equal, more blank rows cannot matter, and that result is returned.
+    Otherwise the whole columns are read.
+    """
     first, second = (caller.values(evaluate(form, caller)) for form in node.forms)
     if np.array_equal(boxed.bits(first.boxed), boxed.bits(second.boxed)):
         return first
@@ -170,7 +185,11 @@ def _shortened(node: Shortened, caller: Caller) -> Operand:
 
 
 def _deeper(caller: Caller, *context: int) -> Caller:
-    """Return the context for evaluating a LAMBDA or a named formula, after checking the limits."""
+    """Return a new evaluation context for the body of a LAMBDA or of a defined name.
+
+    Raises LimitError if such calls are too many or are nested too deeply. The integers in `context`
+    identify this call, so that RAND() in the body draws a different number in each call.
+    """
     caller.world.calls += 1
     limits.LAMBDA_CALLS.check(caller.world.calls)
     limits.LAMBDA_DEPTH.check(caller.depth + 1)

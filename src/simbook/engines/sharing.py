@@ -24,9 +24,11 @@ _AN_OPERATION, _A_CELL_READ, _WITHOUT_A_TABLE = 1e-8, 2e-9, 1e-6
 
 
 def is_worth_sharing(program: Program, targets: Array, inputs: Array, trials: int) -> bool:
-    """Say whether treating the `inputs` as data costs less than setting up another run.
+    """Return whether one run for many sets of input values should be faster than a run for each.
 
-    `targets` and `inputs` are cell ids, and `trials` is how many each set of numbers gets.
+    A shared run is set up only once, but must calculate everything that depends on an input again
+    in every trial. `targets` and `inputs` hold the ids of the output cells and the input cells.
+    `trials` is the number of trials for each set of input values.
     """
     plan = schedule(program, targets, inputs)
     cells = np.concatenate([np.zeros(0, int), *plan.varying_steps])
@@ -51,7 +53,11 @@ def is_worth_sharing(program: Program, targets: Array, inputs: Array, trials: in
 
 
 def _added_seconds(program: Program, cell: int, unfixed: Array) -> float:
-    """Estimate how much longer one trial of a cell takes when the `unfixed` cells vary."""
+    """Estimate the extra seconds per trial that a cell costs if several input sets share one run.
+
+    `unfixed` is a boolean mask of the cells that depend on an input but are not random. A shared
+    run calculates those cells in every trial, whereas a separate run calculates them once.
+    """
     shape, (_, row, column) = program.shape(cell), program.index.cells[cell]
 
     def read_by(ref: Ref) -> Array:

@@ -64,8 +64,9 @@ class Probe:
 class Batch:
     """A calculation of some cells that is set up once and can then be run for any trials.
 
-    `trials` is roughly how many trials will be requested. The cells in `given` are not calculated.
-    In each trial they take their values from one column of `given.data` instead.
+    `trials` is roughly how many trials will be requested. `given` supplies ready-made values for
+    some cells, which are then not calculated. Its data has a row for each of those cells, and each
+    trial takes its values from one column.
     """
 
     def __init__(
@@ -99,35 +100,39 @@ class Batch:
                 self.choice.give_up(str(unsuited))
 
     def _first_chunk(self) -> Inputs:
-        """Return the trials on which newly compiled kernels are tested, with their given values.
+        """Return the trials on which newly compiled code is tested, and their supplied values.
 
-        These trials use as many different columns of the given values as fit in one chunk.
+        The supplied values are those of the cells that are not calculated, or None if there are no
+        such cells. The test uses as many different sets of those values as fit in one batch of
+        trials.
         """
         trials = np.arange(min(self.run.width, self._trials), dtype=np.uint64)
         return self._inputs(trials, trials % (1 if self._data is None else self._data.shape[1]))
 
     def _inputs(self, trials: Array, columns: Array) -> Inputs:
-        """Return the trial numbers and the given values for the next chunk of trials.
+        """Return the trial numbers of the next batch, and the cell values supplied for them.
 
-        If too few trials remain, the last one is repeated to fill the chunk.
+        `trials` holds the trials that remain, and `columns` says which column of the supplied
+        values each one uses. If too few trials remain, the last one is repeated to fill the batch.
         """
         places = np.minimum(np.arange(self.run.width), len(trials) - 1)
         return trials[places], None if self._data is None else self._data[:, columns[places]]
 
     def chunks(self, start: int, stop: int) -> Iterator[Array]:
-        """Calculate the trials from `start` up to `stop`, and yield the values a chunk at a time.
+        """Calculate the trials from `start` up to `stop`, and yield their values a batch at a time.
 
-        Trial number k uses column k of the given values.
+        Each batch is an array with the axes (cell, trial). If some cells have supplied values
+        instead of being calculated, trial number k uses column k of those values.
         """
         trials = np.arange(start, stop, dtype=np.uint64)
         return self.chunks_of(trials, trials)
 
     def chunks_of(self, trials: Array, columns: Array) -> Iterator[Array]:
-        """Calculate the listed trials, and yield the cells' values a chunk of trials at a time.
+        """Calculate the listed trials, and yield the cells' values a batch of trials at a time.
 
-        `columns` says which column of the given values each trial uses. Each array that is yielded
-        has the axes (cell, trial). Decode any text in it with `run.texts` before requesting the
-        next.
+        Each batch is an array with the axes (cell, trial). Decode any text in it with `run.texts`
+        before requesting the next batch. If some cells have supplied values instead of being
+        calculated, `columns` says which column of those values each trial uses.
         """
         start, stop = 0, len(trials)
         while start < stop:
@@ -148,7 +153,10 @@ class Batch:
                 # Trials that take different branches can form a circular reference when they are
                 # calculated together, even though no single trial has one.
                 self._trials = 1
-                self.choice.give_up("the trials must be calculated one at a time")
+                self.choice.give_up(
+                    "the trials must be calculated one at a time to avoid a false circular "
+                    "reference"
+                )
                 self._start(run.program)
                 continue
             yield run.store.rows(self._targets)[:, : stop - start]

@@ -58,11 +58,12 @@ _OTHER_FILE = Outside("links to another file, which is never opened")
 
 
 class Laziness(IntEnum):
-    """Which of a formula's references are resolved at run time instead of in advance.
+    """How many of a formula's dependencies are found at run time instead of in advance.
 
-    A formula normally depends on every cell that it mentions. With a lazy reference, it depends
-    only on the cells that it really reads. This removes apparent circular references that pass
-    through an unread part of a look-up table, or through a branch that is not taken.
+    A formula normally depends on every cell that it mentions. At the higher levels, its look-ups,
+    and then also its branches, depend only on the cells that they really read. This removes
+    apparent circular references that pass through an unread part of a look-up table, or through a
+    branch of IF that is not taken.
     """
 
     NONE = 0
@@ -72,7 +73,7 @@ class Laziness(IntEnum):
 
 @dataclass(frozen=True)
 class Scope:
-    """The context in which a part of a formula is bound: its sheet, visible names and settings."""
+    """The context for looking up names in a formula: its sheet, variables and settings."""
 
     sheet: str
     names_of: str | None  # the sheet whose sheet-level names are visible
@@ -110,7 +111,11 @@ def _may_be_range(node: Node) -> bool:
 
 
 class Binder:
-    """Binds the formulas of one workbook, and caches the definitions of its defined names."""
+    """Turns a workbook's parsed formulas into trees that can be calculated.
+
+    This step, called binding, looks up the functions, sheets, tables and defined names in a
+    formula. The definitions of the defined names are cached.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -130,7 +135,7 @@ class Binder:
         self._draw_positions |= {call: position for position, call in enumerate(calls)}
 
     def formula(self, tree: Node, scope: Scope) -> Read:
-        """Bind the whole formula of a cell, and return the bound tree.
+        """Return the tree for calculating a cell's formula, with its names and functions looked up.
 
         Raises `Unsupported` if the formula uses something that simbook cannot calculate.
         """
@@ -186,7 +191,7 @@ class Binder:
     def _sheet(self, name: str) -> str:
         if sheet := self.model.find_sheet(name):
             return sheet
-        raise Unsupported(f"there is no sheet {name!r}")
+        raise Unsupported(f"there is no sheet {name!r} in the workbook")
 
     def _reference(self, ref: Ref, scope: Scope) -> Node:
         edges = ref.edges
@@ -208,8 +213,11 @@ class Binder:
         table = self.model.tables.get(name.upper())
         if table is None:
             if name:
-                raise Unsupported(f"there is no table {name!r}")
-            raise Unsupported(f"[{selector}] needs a table name, since the cell is not in a table")
+                raise Unsupported(f"there is no table {name!r} in the workbook")
+            raise Unsupported(
+                f"the reference [{selector}] needs a table name before it, since the cell is not "
+                "in a table"
+            )
         found = table_range(table, selector)
         return _constant(ExcelError.REF) if found is None else self._reference(found, scope)
 
@@ -323,7 +331,11 @@ class Binder:
         return Outside(f"uses {call.name} to get data from outside the workbook", args)
 
     def _argument(self, arg: Node, slot: Slot, call: Call, scope: Scope, single: bool) -> Node:
-        """Bind one argument of a call in the way that the function's parameter requires."""
+        """Return the node for one argument of a call, in the form that the function needs.
+
+        For example, a branch of IF is wrapped so that it is calculated only on demand. `slot`
+        describes the parameter, and `single` says whether such a branch must yield a single value.
+        """
         param = slot.param
         if param.as_array or call.name == "SINGLE":
             scope = replace(scope, as_array=True)

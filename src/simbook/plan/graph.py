@@ -93,9 +93,10 @@ class Graph:
         return Graph(self.sources[kept], self.targets[kept], self.size)
 
     def levels(self, counted: int) -> Array:
-        """Return, for each node, the length of the longest path that leads to it.
+        """Return each node's depth: the most nodes that come before it on any one path.
 
-        A path's length is the number of its earlier nodes whose number is less than `counted`.
+        Only the nodes numbered below `counted` add to the depth. Cells are numbered before ranges,
+        so passing the number of cells measures the longest chain of cells and ignores the ranges.
         """
         starts, targets = self._forward.indptr.tolist(), self._forward.indices.tolist()
         waiting = np.bincount(self._forward.indices, minlength=self.size + 1)

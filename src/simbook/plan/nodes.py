@@ -56,8 +56,9 @@ class Running(Apply):
 class Shortened(Apply):
     """A call on whole columns, such as UNIQUE(A:A), with two cheaper versions of that call.
 
-    The versions in `forms` read ranges that end just below the last filled row. If both return the
-    same result, that result is used and the whole columns are never read.
+    The versions in `forms` read ranges that end just below the last filled row, one a row longer
+    than the other. If both return the same result, more blank rows cannot matter, so that result is
+    used and the whole columns are never read.
     """
 
     forms: tuple[Node, Node]

@@ -121,7 +121,13 @@ class _SegmentTree:
     def cover(
         self, sheet: Array, first_line: Array, last_line: Array, start: Array, end: Array
     ) -> tuple[Array, Array]:
-        """Return the tree nodes that exactly cover some ranges, and each node's range number."""
+        """Return the tree nodes that together hold exactly the filled cells of some ranges.
+
+        The arguments have one element for each range. In a tree sorted by column, a range covers
+        the columns `first_line` to `last_line` and the rows `start` to `end`; in a tree sorted by
+        row, the roles are swapped. A second array holds the index of the range that each node is
+        for.
+        """
         first = self._lines.searchsorted(address(sheet, first_line, 0))
         counts = self._lines.searchsorted(address(sheet, last_line, 0), "right") - first
         limits.LINKS.check(counts.sum())
@@ -138,7 +144,7 @@ class _SegmentTree:
         return np.concatenate(nodes), np.concatenate(owners)
 
     def below(self, nodes: Array) -> tuple[Array, Array]:
-        """Return every child-to-parent link below the given nodes, as children and parents."""
+        """Return the links in the subtrees under `nodes`, as arrays of children and of parents."""
         used = np.zeros(2 * len(self.cells), bool)
         while len(nodes):
             used[nodes] = True

@@ -75,7 +75,10 @@ class Program:
 
     @property
     def size(self) -> int:
-        """The number of cells that have an id. This number is also the id of every empty cell."""
+        """The number of cells in the plan, whose ids count from 0.
+
+        Every empty cell outside the plan has this number as its id.
+        """
         return self.index.blank
 
     def with_values(self, values: Mapping[Cell, Scalar]) -> "Program":
@@ -178,7 +181,7 @@ class Program:
                 and not source.has_fallback
                 and self.index.cells[cell] not in self.model.stored
             ):
-                reason = f"the cell {source.source}, and no value is stored for the cell"
+                reason = f"the cell {source.source}, and the file has no stored value for it"
                 self.failures.setdefault(cell, reason)
         if len(outside):
             changed = np.isin(np.arange(self.size), self.ids(self.model.changed))
@@ -186,9 +189,11 @@ class Program:
             self.failures = self.outdated_by(changed | drawing) | self.failures
 
     def outdated_by(self, changing: Array) -> dict[int, str]:
-        """Find the cells whose stored outside data is invalid once the `changing` cells change.
+        """Find the cells whose saved results from outside data go stale if some other cells change.
 
-        `changing` is a mask. The result maps the id of each affected cell to an error message.
+        simbook cannot fetch outside data, such as STOCKHISTORY's, so it uses the result saved in
+        the file for as long as the formula's inputs stay the same. `changing` is a boolean mask of
+        the cells that change. The result maps the id of each affected cell to an error message.
         """
         outside = self.cells_where(lambda shape: shape.outside is not None)
         if not (outside.any() and changing.any()):
@@ -275,9 +280,9 @@ class Program:
 
     @cached_property
     def late(self) -> Array:
-        """A mask of the cells that have a computed reference or depend on a cell that has one.
+        """A mask of the cells that use a function such as OFFSET, or depend on a cell that does.
 
-        The full set of cells that these depend on is not known until they are calculated.
+        Which cells they need is not fully known until they are calculated.
         """
         return self.downstream(self.dynamic)
 
@@ -307,8 +312,9 @@ class Program:
         return needed | needed[self.anchor_of]
 
     def spills_towards(self, cells: Array) -> Array:
-        """Return a mask of the spilled arrays that could grow into an empty cell read by `cells`.
+        """Return a mask of the formulas whose arrays could spill into cells that others read.
 
+        Only empty cells count, and only if they are read by a formula in the boolean mask `cells`.
         An array may spill over more cells in some trials than it did when the file was saved.
         """
         spills, found = (

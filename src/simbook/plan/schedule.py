@@ -43,10 +43,12 @@ def schedule(program: Program, targets: Array | None, given_ids: Array) -> Sched
 
 
 def _steps(program: Program, needed: Array, varies: Array) -> tuple[list[Array], list[Array]]:
-    """Return the needed steps as two lists: the steps to run once, and the steps to repeat.
+    """Return two lists of calculation steps: those to run once, and those to repeat in each trial.
 
-    Cells that depend on a reference computed at run time, such as OFFSET's, are put last, so that
-    the cells they may point to are more likely to be ready.
+    A step is an array of the ids of cells that are calculated together. `needed` and `varies` are
+    boolean masks of the cells to calculate, and of the cells that may differ between trials. Cells
+    that depend on a function such as OFFSET are put last, so that the cells it may point to are
+    more likely to be ready.
     """
     wanted = needed[program.order]
     order, step = program.order[wanted], program.step_of[wanted]

@@ -51,10 +51,11 @@ class Shape:
 
 
 def find_shapes(model: Model, lazy: Mapping[Cell, Laziness]) -> dict[Cell, Shape]:
-    """Bind each distinct formula once, and return the shape of every formula cell.
+    """Return a dict from each formula cell to the `Shape` that it shares with the formula's copies.
 
-    `lazy` names the cells whose references should be resolved at run time. All the copies of a
-    formula share one shape, which gets the highest laziness that any of the copies has.
+    `lazy` lists the cells whose look-ups or branches should find their dependencies at run time, to
+    avoid a false circular reference. If any copy of a formula is listed, all the copies are treated
+    in that way.
     """
     binder = Binder(model)
     laziness = {model.tree(cell): how for cell, how in sorted(lazy.items(), key=lambda x: x[1])}
@@ -123,7 +124,7 @@ def _shape(binder: Binder, tree: Node, scope: Scope, kind: Kind, extent: Area | 
 
 
 def _take_stock(shape: Shape, tree: Node) -> None:
-    """Fill in the fields of a shape that describe what its bound formula contains."""
+    """Record in `shape` the references, functions and random calls that a formula contains."""
     nodes = list(walk(tree))
     shape.size = len(nodes)
     shape.refs = [node for node in nodes if isinstance(node, Ref)]

@@ -43,10 +43,10 @@ def _may_shorten(call: Apply) -> bool:
 
 
 def columns_in(call: Apply) -> list[Ref]:
-    """Return the very tall ranges, such as A:A, that the call reads row by row.
+    """Return a call's very tall ranges, such as A:A, if their trailing blank rows can be skipped.
 
-    The list is empty if the call cannot be shortened, for example because the ranges do not all
-    cover the same rows.
+    The list is empty if skipping those rows could change the call's result, for example because the
+    ranges do not all cover the same rows.
     """
     try:
         refs = [ref for arg in call.args for ref in _columns(arg)] if _may_shorten(call) else []
@@ -72,9 +72,10 @@ def _columns(node: Node) -> Iterator[Ref]:
 
 
 def _goes_row_by_row(node: Node) -> bool:
-    """Return whether the node is a call whose result rows are alike wherever its input is blank.
+    """Return whether a node is a call that gives all of a column's trailing blanks one result.
 
-    That holds for element-by-element functions, and for a SORT that leaves the blank rows last.
+    That holds for a function that works element by element, as in A:A*2, and for a SORT that leaves
+    the blank rows last. Most of those rows can then be skipped.
     """
     if not isinstance(node, Apply) or node.function.draws:
         return False
@@ -85,10 +86,11 @@ def _goes_row_by_row(node: Node) -> bool:
 
 
 def shortened(call: Apply, refs: list[Ref], last_rows: Mapping[str, int]) -> Apply:
-    """Return the call with two cheaper copies attached, in which the ranges `refs` are cut short.
+    """Return a call on whole columns with two cheaper versions attached that skip the blank rows.
 
-    The call is returned unchanged if the sheet is filled to more than a quarter of the height of
-    the ranges, since little time would be saved.
+    In those versions, the ranges `refs` end just below the last filled row, which `last_rows` holds
+    for each sheet. The call is returned unchanged if the filled rows are more than a quarter of the
+    height of the ranges, since little time would be saved.
     """
     top, _, bottom, _ = refs[0].edges
     last = max(last_rows.get(ref.sheet or "", 0) for ref in refs)

@@ -13,7 +13,7 @@ from simbook.xlsx.model import Model
 
 
 class Specialiser:
-    """Chooses the best node for each function call in the formulas of one workbook."""
+    """Builds the nodes for a workbook's function calls, using faster equivalents where it can."""
 
     def __init__(self, model: Model) -> None:
         self._model = model

@@ -21,7 +21,7 @@ def queue(rows, **more):
 
 def test_an_odd_formula_inside_a_recurrence_stays_on_numpy_alone():
     cells = queue(30, **{"B2:B31": "=MAX(A2,D1)-LN(RAND())", "D2:D31": "=B2+LEN(C2)/10"})
-    assert left_out(cells) == {"D2": "this use of LEN cannot be compiled"}
+    assert left_out(cells) == {"D2": "the formula uses LEN in a way that cannot be compiled"}
     program = book(filled(cells))._workbook.program
     compared(program, program.cells(program.calculated)[2:3])  # the other cells are not stored
 
@@ -109,7 +109,8 @@ def test_the_number_in_the_system_when_time_runs_backwards():
 def test_a_long_run_is_compiled_by_itself_and_a_short_one_is_not():
     model = book(filled(queue(300)))
     assert (
-        model.simulate("F1", trials=20).engine.reason == "compiling was not expected to save time"
+        model.simulate("F1", trials=20).engine.reason
+        == "compiling the formulas was not expected to save time"
     )
     assert model.simulate("F1", trials=20_000).engine.name == "kernels"
 
@@ -136,7 +137,7 @@ def test_the_command_tells_what_was_left_out(cli, tmp_path):
     assert "Compiled kernels calculated 9 of the 12 formula cells that vary between trials." in said
     assert (
         "NumPy calculated S!D2 and 2 more with the same formula, "
-        "since this use of LEN cannot be compiled." in said
+        "since the formula uses LEN in a way that cannot be compiled." in said
     )
     assert json.loads(cli(*words, "--json").stdout)["engine"]["left_out"][0]["cells"] == 3
 

@@ -25,7 +25,10 @@ _WIDEST = 65_536
 
 
 class _AllTrialsFlagged(Exception):
-    """This exception ends a chunk early when kernels have flagged every trial in it for NumPy."""
+    """Raised to stop a batch of trials early, because compiled code can calculate none of them.
+
+    NumPy then calculates the whole batch.
+    """
 
     pass
 
@@ -48,10 +51,11 @@ class Compiled:
         *,
         may_differ: bool,
     ) -> None:
-        """Compile the formulas in `shapes`, or all formulas if it is None, and test the kernels.
+        """Compile a run's formulas, and test the code on the trials that `first_chunk` returns.
 
-        With `may_differ`, kernels may use faster versions of LN and similar functions, whose last
-        digits differ from NumPy's.
+        `shapes` lists the formulas to compile by their indexes in `program.shapes`, or is None for
+        all formulas. With `may_differ`, the code may use faster versions of LN and similar
+        functions, whose last digits differ from NumPy's.
         """
         self._run, self._shapes, self._trials = run, shapes, trials
         self._first_chunk, self._serials = first_chunk, count(1, 2**20)
@@ -63,14 +67,14 @@ class Compiled:
             self._prepare(by_series=False)
 
     def _prepare(self, *, by_series: bool) -> bool:
-        """Generate kernels and revise them until they can calculate the whole first chunk.
+        """Compile the formulas, and revise the code until it handles the first batch of trials.
 
-        With `by_series`, the kernels use fast approximations of LN and similar functions. The
-        result is False if those approximations should not be used after all.
+        With `by_series`, the code uses fast approximations of LN and similar functions. The method
+        returns False if it must be called again without them, and True otherwise.
 
-        In some models the last bit matters, as when the largest value is compared with the top of
-        the last bin. Such a model is detected by repeating trials with slightly changed random
-        numbers, and it must use NumPy's own functions.
+        The approximations are rejected if testing them would cost more time than they save, or if
+        the model's results depend on the last bit of a number. That is detected by repeating some
+        trials with very slightly changed random numbers.
         """
         run = self._run
         run.run_fixed()
@@ -95,7 +99,7 @@ class Compiled:
             run.run_fixed()
             with run.calculating():
                 self.selection.revise(self._linker.doubting())
-        raise Unsuited("too many of the formulas meet values that only NumPy handles")
+        raise Unsuited("too many formulas read or produce values that compiled code cannot handle")
 
     def _results(self) -> Array:
         assert self._run.targets is not None
@@ -112,7 +116,7 @@ class Compiled:
         return -(-width // LANES) * LANES if self._trials > width > LANES else width
 
     def _lay_out(self, width: int) -> None:
-        """Give the run new memory for `width` trials, and link the kernels into its work."""
+        """Allocate memory for `width` trials, and make the run's steps call the compiled code."""
         run, shared = self._run, self._linker.shared
         # An odd number of blocks keeps the rows from competing for the same lines of the cache.
         room = aligned(max(1, int(shared.sum())), (-(-width // LANES) | 1) * LANES)
@@ -141,19 +145,25 @@ class Compiled:
         return self._run.twin(LANES)
 
     def _take_from_plain(self, lanes: Array) -> None:
-        """Copy the results of the uncompiled run into these positions of the current chunk."""
+        """Copy in the results that NumPy calculated for the trials that compiled code could not.
+
+        `lanes` holds the positions of those trials in the current batch.
+        """
         run, plain = self._run, self._plain
         assert run.targets is not None
         if plain.store.failed[run.targets].any():
-            raise Unsuited("an output cannot be calculated in some trials")
+            raise Unsuited(
+                "an output cannot be calculated in some trials, and compiled code cannot report why"
+            )
         ids = np.unique(run.targets[np.append(run.schedule.kept, False)[run.targets]])
         data = boxed.retold(plain.store.rows(ids), plain.texts, run.texts)
         run.store.write(ids, run.store.rows_of(ids), lanes, data, plain=False)
 
     def _calculate(self, trials: Array, given: Array | None, lanes: int) -> Array:
-        """Run the first `lanes` trials of a chunk through the kernels.
+        """Calculate a batch of trials with compiled code, and return those it could not do.
 
-        Return the positions of the trials that the kernels could not calculate.
+        The result holds their positions in the batch. `lanes` is how many trials, counted from the
+        start of the batch, the compiled code works on. `trials` and `given` are as in `Run.chunk`.
         """
         self._driver.begin(trials, lanes)
         self._replaced = 0
@@ -162,7 +172,11 @@ class Compiled:
         return self._driver.odd_lanes()
 
     def _stretch(self, stretch: Stretch) -> None:
-        """Run one sequence of kernels, and update the store's record of the cells it wrote."""
+        """Run a sequence of compiled formulas on the current batch of trials.
+
+        Afterwards, mark the cells that it stored as calculated, and note which of them hold
+        something other than a number.
+        """
         store = self._run.store
         self._driver.run(stretch.bounds, stretch.lanes_at_once, next(self._serials))
         if len(odd := self._driver.odd_lanes()) > self._replaced:

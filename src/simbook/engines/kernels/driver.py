@@ -73,7 +73,7 @@ def procedure() -> Procedure:
 
 
 class Driver:
-    """Runs compiled kernels on batches of `width` trials, and tracks the trials they cannot do."""
+    """Runs compiled formulas on batches of `width` trials, and records which trials need NumPy."""
 
     def __init__(self, width: int) -> None:
         self.width, blocks = width, -(-width // LANES)
@@ -85,7 +85,10 @@ class Driver:
         self._stop = width
 
     def begin(self, trials: Array, lanes: int) -> None:
-        """Start a new batch of trials, of which only the first `lanes` will be calculated."""
+        """Start a new batch of trials, whose trial numbers are in `trials`.
+
+        `lanes` is how many of them to calculate, counted from the start of the batch.
+        """
         self.take_draws_of(trials)
         self._stop = lanes
         self._odd[:] = 0
@@ -101,14 +104,14 @@ class Driver:
         return np.flatnonzero(self._odd[:, None] >> np.arange(LANES) & 1)
 
     def run(self, bounds: list[int], lanes_at_once: int, serial: int) -> None:
-        """Run a sequence of kernels on the current batch of trials.
+        """Run a sequence of compiled formulas on the current batch of trials.
 
         The work is divided into short calls of machine code, so that Python can respond to Ctrl-C
-        between them. `bounds` holds the addresses at which to divide the table of operations, and
-        each call covers at most `lanes_at_once` trials.
+        between them. The sequence is a table in memory, and each call runs the part between two
+        consecutive addresses in `bounds`, for at most `lanes_at_once` trials.
 
-        Each block of 16 trials is identified by `serial` plus its first lane. Kernels use that
-        number to recognise partial results that they saved, so it must never be repeated.
+        Adding `serial` to the position of a block of 16 trials gives a number that identifies the
+        block. The code labels its saved running totals with that number, so it must never repeat.
         """
         for start in range(0, self._stop, lanes_at_once):
             stop = min(start + lanes_at_once, self._stop)

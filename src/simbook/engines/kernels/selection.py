@@ -18,16 +18,16 @@ from simbook.xlsx.model import Kind
 _HOT = 20_000_000  # a formula that calculates more values than this in a run gets inlined code
 FAULT = "simbook failed to compile the formula"
 _UNUSUAL = (
-    "the formula meets a value that only NumPy handles, such as a wildcard or text that is built "
-    "during a trial"
+    "the formula reads or produces a value that compiled code cannot handle, such as a wildcard "
+    "or text that is built during a trial"
 )
 
 
 class Selection:
-    """The kernels of one run, and the reasons why the other formulas are left to NumPy.
+    """The compiled code (kernel) of each formula in a run, or the reason why the formula has none.
 
-    Both are keyed by the number of a shape, which is one formula with all its copies. The cells
-    that are the same in every trial must be calculated before a selection is made.
+    Both are keyed by the formula's index in `program.shapes`, which all its copies share. The cells
+    that are the same in every trial must be calculated before this object is created.
     """
 
     def __init__(
@@ -50,11 +50,11 @@ class Selection:
         self._settle()
 
     def revise(self, doubting: set[int]) -> None:
-        """Replace the kernels in `doubting`, which met values that they could not handle.
+        """Compile again, or leave to NumPy, the formulas whose code could not calculate some trial.
 
-        A kernel that has no code for Excel errors is generated again with that code, and so is
-        every kernel that depends on it. If all the kernels in `doubting` already had that code,
-        their formulas are left to NumPy.
+        `doubting` holds the indexes of those formulas. Any that were compiled without handling for
+        Excel errors are compiled again with it, as are the formulas that depend on them. If all of
+        them already had that handling, they are left to NumPy.
         """
         if hasty := doubting - self._careful:
             program = self._run.program
@@ -68,16 +68,20 @@ class Selection:
         self._settle()
 
     def _settle(self) -> None:
-        """Generate kernels until each one allows for every type of value that it may read.
+        """Compile the formulas repeatedly, until each handles every type of value that it may read.
 
-        The set of types that a cell may hold only ever grows, so the loop ends.
+        Compiling one formula can show that its cells may hold another type, such as text, so the
+        formulas that read them must be compiled again. Types are only ever added, so the loop ends.
         """
         while stale := [shape for shape in self.ids if self._is_stale(shape)]:
             for shape in stale:
                 self._trace(shape)
 
     def _is_stale(self, shape: int) -> bool:
-        """Return whether a formula still needs a kernel, or has one that assumed wrong types."""
+        """Return whether a formula has to be compiled, either for the first time or again.
+
+        It is compiled again if the cells that it reads may hold other types than its code assumed.
+        """
         if shape not in self.kernels:
             return shape not in self.left_out
         assumed = self.kernels[shape].assumed
@@ -108,7 +112,9 @@ class Selection:
         except NoForm as refusal:
             self._leave_out(number, str(refusal) or ARRAYS)
         except (Diverges, Unsupported, LimitError):
-            self._leave_out(number, "the copies of the formula cannot be calculated together")
+            self._leave_out(
+                number, "the cells that share the formula cannot all use the same compiled code"
+            )
         except MemoryError:
             raise
         except Exception as error:  # a bug in the compiler should not stop NumPy from calculating
@@ -123,9 +129,10 @@ class Selection:
 
 
 def _by_shape(order: Array, shapes: Array) -> dict[int, Array]:
-    """Group cell ids by their formula, given the formula number of each cell in `shapes`.
+    """Return a dict from each formula's number to the ids of the cells that hold that formula.
 
-    The cells of each group keep their order, and the groups are in the order of their first cells.
+    `order` lists cell ids, and `shapes` has the formula number of each of those cells. The cells of
+    each group keep their order, and the groups are in the order of their first cells.
     """
     numbers, firsts, counts = np.unique(shapes, return_index=True, return_counts=True)
     groups = np.split(order[np.argsort(shapes, kind="stable")], np.cumsum(counts)[:-1])

@@ -38,10 +38,10 @@ class Stretch:
 
 
 class Linker:
-    """This class divides a run into stretches of kernels and steps for NumPy.
+    """Arranges a run as sequences of compiled formulas (stretches), with NumPy steps between them.
 
-    It also works out which cells need a row in the run's store, and builds the table of operations
-    that the compiled driver runs.
+    It also works out which cells' values must be kept in NumPy's arrays, and builds the table of
+    calls that the compiled main loop carries out.
     """
 
     def __init__(self, run: Run, selection: Selection) -> None:
@@ -68,10 +68,10 @@ class Linker:
         self._copies = np.zeros((0, 2), np.int64)
 
     def _find_loads(self) -> Array:
-        """Find the cells that each stretch must copy from the store before it runs.
+        """Find the cells that each sequence of compiled formulas must copy from NumPy's arrays.
 
-        The result has two rows, the number of the part and the id of the cell, and is sorted by
-        part.
+        The result has one column for each copy. Its first row holds the number of the sequence, in
+        ascending order, and its second row holds the id of the cell.
         """
         selection, size = self._selection, len(self._part_of)
         found, count = [np.zeros(0, int)], 0
@@ -81,11 +81,18 @@ class Linker:
                     needed = selection.cells.varies[ids] & (self._part_of[ids] < parts)
                     found.append((parts * size + ids)[needed])
                     if (count := count + len(found[-1])) > _MOST_LOADS:
-                        raise Unsuited("too many values would be copied between kernels and NumPy")
+                        raise Unsuited(
+                            "compiling would mean copying too many values between the compiled "
+                            "formulas and NumPy"
+                        )
         return np.array(np.divmod(np.unique(np.concatenate(found)), size))
 
     def _find_shared(self, run: Run) -> Array:
-        """Return a mask of the varying cells that need a row in the store."""
+        """Return a boolean mask of the varying cells whose values must be kept in NumPy's arrays.
+
+        These are the outputs, the cells that NumPy calculates or reads, and the cells that one
+        sequence of compiled formulas passes to another. Other values stay in scratch memory.
+        """
         kept, graph = run.schedule.kept, run.program.graph
         if run.targets is None or run.schedule.is_dynamic:
             return kept
@@ -99,9 +106,10 @@ class Linker:
         return kept & (shared | ~is_compiled[: len(shared)])[: len(kept)]
 
     def link(self, store: Store) -> list[Stretch | Array]:
-        """Compile the kernels, and return the stretches and the NumPy steps in running order.
+        """Turn the generated code into machine code, and return the run's work in running order.
 
-        The store must already have its final memory, because its addresses are recorded here.
+        Each item is a `Stretch` (a sequence of compiled formulas) or the ids of cells for NumPy to
+        calculate. `store` must already have its final memory, because its addresses are recorded.
         """
         selection, order, cells = self._selection, self._selection.order, self._selection.cells
         for ids, _ in (each for kernel in selection.kernels.values() for each in kernel.assumed):
@@ -128,9 +136,10 @@ class Linker:
         return self._in_parts(parts[in_order], calls[in_order], saved, saves)
 
     def _calculating(self, addresses: list[int]) -> Array:
-        """Return the operations that call the formulas' kernels, with one in each column.
+        """Return an array that describes the calls of the compiled formulas, one per column.
 
-        Consecutive cells that share a kernel are combined into one operation.
+        `addresses` holds the address of each formula's machine code. Cells that share a formula and
+        are calculated one after another are covered by a single call.
         """
         selection, order = self._selection, self._selection.order
         kernel_of, row_of = np.zeros((2, len(self._part_of)), np.int64)
@@ -150,7 +159,13 @@ class Linker:
     def _in_parts(
         self, parts: Array, calls: Array, saved: Array, saves: Array
     ) -> list[Stretch | Array]:
-        """Split the sorted operations into stretches, and put the NumPy steps between them."""
+        """Build the list of a run's work: sequences of compiled formulas, with NumPy steps between.
+
+        The items of the list are called parts, and are numbered from 0. For each entry in the table
+        of operations, `parts` holds its part, and `calls` numbers the call of machine code that
+        runs it. `saved` holds the cells to copy to NumPy's arrays, and `saves` the part that copies
+        each.
+        """
         order, kinds, found = self._selection.order, self._selection.cells.kinds, []
         numbers = np.arange(len(self._starts))
         edges, saved_from = parts.searchsorted(numbers).tolist(), saves.searchsorted(numbers)
@@ -176,7 +191,12 @@ class Linker:
 
 
 def _copying(kernel: int, first_row: int, parts: Array) -> Array:
-    """Return the operations that copy cells to or from the store, one for each stretch."""
+    """Return an array that describes the calls that copy cells to or from NumPy's arrays.
+
+    The array has one column for each sequence of compiled formulas that copies any cell. `kernel`
+    is the address of the copying code, and `first_row` is the address of the list of cells to copy.
+    `parts` holds, for each of those cells, the number of the sequence that copies it.
+    """
     distinct, starts, counts = np.unique(parts, return_index=True, return_counts=True)
     none = np.full(len(distinct), -1)
     return np.array(
@@ -185,9 +205,11 @@ def _copying(kernel: int, first_row: int, parts: Array) -> Array:
 
 
 def _read_by_part(span: Span, parts: Array) -> Iterable[tuple[Array | int, Array]]:
-    """Return the cells that a reference reads, paired with the parts of the run that read them.
+    """Return which cells a reference reads in each sequence of compiled formulas.
 
-    `parts` gives the part number of each cell that holds the formula with the reference.
+    The copies of a formula may be calculated in different sequences, and `parts` holds the sequence
+    number of each copy. The result has pairs of a sequence number (or one number for each cell
+    read) and the ids of the cells read.
     """
     if span.is_single:
         return [(parts, span.ids)]

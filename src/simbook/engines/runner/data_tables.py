@@ -35,7 +35,11 @@ RunCases = Callable[[Cases], Array]
 
 
 def calculate(program: Program, caller: Caller, run_cases: RunCases) -> Values:
-    """Return the values of the whole data table whose first cell `caller` identifies."""
+    """Calculate an Excel data table (What-If Analysis), and return the values of all its cells.
+
+    `caller` identifies the table's top left cell. `run_cases` calculates the model again for each
+    input value, or pair of input values, in the table's headings.
+    """
     if len(caller.ids) > 1:
         raise Diverges(caller.ids)
     outer = caller.world.tables
@@ -56,7 +60,10 @@ def calculate(program: Program, caller: Caller, run_cases: RunCases) -> Values:
 
 
 def _cases(caller: Caller, trials: Array, area: Area, formula: Formula) -> Cases:
-    """Read a data table's headings to find its formula cells and the input values of each case."""
+    """Return the formula cells that a data table shows, and the input values to try them with.
+
+    Both are read from the row above the table's `area` and the column to its left.
+    """
     index = caller.store.index
     framed = index.grid(area._replace(top=area.top - 1, left=area.left - 1))
     above, beside = framed[0, 1:], framed[1:, 0]
@@ -75,10 +82,10 @@ def _cases(caller: Caller, trials: Array, area: Area, formula: Formula) -> Cases
 
 
 def _within_outer_tables(cases: Cases, caller: Caller) -> Cases:
-    """Add to a nested data table's cases the current input values of the tables that read it.
+    """Return a data table's inputs, extended with those of the data tables that depend on it.
 
-    When one data table reads another, the inner table is calculated again for each case of the
-    outer one.
+    When an outer data table reads an inner one, the inner table is calculated again for each input
+    value that the outer table tries. That value must stay in its input cell meanwhile.
     """
     outer, shape = caller.world.tables, cases.tables[0].places.shape
     inputs = {

@@ -40,10 +40,10 @@ class Filler:
     is_dynamic: bool
 
     def fill(self, tile: Tile) -> None:
-        """Calculate the cells of a tile, so that each one either has values or is marked as failed.
+        """Calculate a group of cells that share a formula, and store their values or failures.
 
-        Raises `Pending` if a reference that is computed at run time points to a cell that has not
-        been calculated yet.
+        Raises `Pending` if a reference that is computed at run time, such as OFFSET's, points to a
+        cell that has not been calculated yet.
         """
         ids, store = tile.caller.ids, self.world.store
         failed = store.failed[ids] if self.failures else None
@@ -74,9 +74,10 @@ class Filler:
         self.failures.add(cell, str(error), is_circular=isinstance(error, Circular))
 
     def _in_lanes(self, tile: Tile, caller: Caller) -> None:
-        """Calculate a tile's cells, splitting the trials into groups if they cannot go together.
+        """Calculate a group of cells, dividing the trials into smaller sets where necessary.
 
-        That happens when an array has different sizes in different trials, or is too large.
+        The trials must be divided if an array in the formula has different sizes in different
+        trials, or is too large to calculate for all the trials at once.
         """
         try:
             self._calculate(tile, caller)
@@ -122,10 +123,12 @@ class Filler:
 
 
 def _parts(ids: Array, error: Exception) -> list[Array]:
-    """Split cells that failed to calculate together into groups that can be tried separately.
+    """Divide cells that could not be calculated together, and return the smaller groups of ids.
 
-    If the error labels the cells, they are grouped by label. If it asks for a split without labels,
-    they are halved. Otherwise each cell is tried alone.
+    `error` is the exception that the attempt raised. A `Diverges` error may carry a label for each
+    cell, such as the size of its range, and cells with equal labels then stay together. A
+    `Diverges` error with no labels divides the cells in half. Otherwise each cell is a group of its
+    own.
     """
     if isinstance(error, Diverges) and error.labels is None:
         return np.array_split(ids, 2)

@@ -33,11 +33,11 @@ np.empty(30_000_000, np.uint8)
 
 
 class Run:
-    """A calculation of the target cells, which handles a chunk of `width` trials at a time.
+    """A calculation of some cells of a workbook, which handles a batch of trials at a time.
 
-    If `targets` is None, every cell is calculated. The width is chosen to suit the size of the
-    model. The cells in `given` are not calculated, because their values are passed in with each
-    chunk.
+    `targets` holds the ids of the cells whose values are wanted, or is None for all cells. A batch
+    is called a chunk, and has `width` trials, a number chosen to suit the size of the model. The
+    cells whose ids are in `given` are not calculated; their values are passed in with each batch.
     """
 
     def __init__(
@@ -76,7 +76,11 @@ class Run:
         return self.store.varying.shape[1]
 
     def twin(self, trials: int) -> "Run":
-        """Return a separate run of the same cells, which accepts the same given values."""
+        """Return a new, uncompiled run of the same cells, sized for `trials` trials.
+
+        It draws the same random numbers as this run, and expects supplied values for the same
+        cells.
+        """
         run = Run(
             self.program, self.world.draws, self.targets, trials=trials, given=self._given_ids
         )
@@ -84,19 +88,19 @@ class Run:
         return run
 
     def lay_out(self, kept: Array, rows: Array) -> None:
-        """Store only the varying cells in the mask `kept`, and use `rows` as their memory.
+        """Replace the memory that holds the cells' values for each trial with the array `rows`.
 
-        Call `arrange` afterwards, because the work that was arranged before refers to the old
-        memory.
+        Only the cells selected by the boolean mask `kept` get a row in it. Call `arrange`
+        afterwards, because the steps that were prepared earlier still point to the old memory.
         """
         self.store.lay_out(kept, rows)
         self.world.references.clear()
 
     def arrange(self, work: Sequence[Array | Task]) -> None:
-        """Set the work that is done for each chunk of trials.
+        """Set the list of steps that the run carries out, in order, for each batch of trials.
 
-        Each item is either the cell ids of a step for NumPy, or a function that is called in place
-        of some steps.
+        Each item of `work` is either an array of the ids of cells for NumPy to calculate together,
+        or a function to call, such as one that runs compiled code.
         """
         self._work = []
         for each in work:
@@ -104,7 +108,11 @@ class Run:
 
     @contextmanager
     def calculating(self) -> Iterator[None]:
-        """Set up the texts, NumPy settings and recursion limit that evaluating formulas needs."""
+        """Return a context manager inside which this run's formulas can be evaluated.
+
+        It activates the run's table of text values, silences NumPy's floating-point warnings, and
+        raises Python's recursion limit.
+        """
         with self.texts.in_use(), np.errstate(all="ignore"), limits.room_to_recurse():
             np.setbufsize(_BUFFER)  # leaving errstate undoes this
             yield
@@ -116,11 +124,11 @@ class Run:
             self._run_fixed()
 
     def chunk(self, trials: Array, given: Array | None = None) -> None:
-        """Calculate one chunk of `width` trials, and leave the values in `store`.
+        """Calculate the batch of trials numbered in `trials`, and leave the values in `store`.
 
-        Any text in the results must be decoded with `texts`. `given` holds the values of the cells
-        that are not calculated. It has the axes (cell, trial), and its texts must be encoded with
-        `fixed_texts`.
+        `given` holds the values of the cells that are supplied instead of calculated, with the axes
+        (cell, trial). A text value is stored as an index into a table of strings: the table is
+        `fixed_texts` for `given`, and `texts` for the results.
         """
         self.run_fixed()
         self.texts = self.fixed_texts.copy()
@@ -128,9 +136,11 @@ class Run:
             self._run_varying(trials, given)
 
     def chunk_in_table(self, trials: Array, given: Array) -> None:
-        """Calculate one chunk of the cases of a data table.
+        """Calculate one batch of the recalculations that an Excel data table needs.
 
-        Unlike `chunk`, this keeps using the texts of the outer run that contains the data table.
+        `given` holds the values to put in the table's input cells. Unlike `chunk`, this method
+        stores text values in the string table of the outer run, so that the outer run can read the
+        results.
         """
         self._run_fixed()
         self._run_varying(trials, given)
@@ -164,9 +174,10 @@ class Run:
 
 
 def _run_cases(program: Program, source: Draws, cases: Cases) -> Array:
-    """Calculate the cases of a data table, and return values with the axes (target, case, trial).
+    """Calculate a data table's formula cells for each set of input values (case) that it tries.
 
-    The table gets a separate run, which treats each case in each outer trial as one trial.
+    The result has the axes (formula cell, case, trial). The work is done by a separate run, which
+    treats each combination of a case and a trial as one trial of its own.
     """
     targets, inputs, tables, trials = cases
     lanes = tables[-1].places.size

@@ -20,8 +20,8 @@ from simbook.xlsx.model import Kind
 def fill(program: Program, caller: Caller, values: Values) -> bool:
     """Store an array result in all the cells that its formula fills, and return True.
 
-    If the result is a single value for a single cell, this stores nothing and returns False. The
-    caller then stores the value in the ordinary way.
+    If the result is a single value for a single cell, this function stores nothing and returns
+    False, and the value must be stored in the ordinary way.
     """
     anchor, store = int(caller.ids[0]), caller.store
     if values.size == (1, 1) and anchor not in program.extents and anchor not in store.spills:
@@ -54,7 +54,10 @@ def _area(program: Program, anchor: int, height: int, width: int) -> Area:
 
 
 def _is_free(program: Program, anchor: int, area: Area) -> bool:
-    """Return whether an area fits on the sheet and holds no cells except the anchor's own array."""
+    """Return whether the formula in the cell `anchor` can spill its array over an area.
+
+    It can if the area fits on the sheet, and every filled cell there already belongs to that array.
+    """
     inside = area.bottom <= LAST_ROW and area.right <= LAST_COLUMN
     return inside and bool((program.anchor_of[program.index.within(area)] == anchor).all())
 

@@ -36,10 +36,11 @@ class Tile:
 
 
 def chunk_width(cells: int, steps: int, trials: int) -> int:
-    """Return how many trials to calculate at a time, for a run with these cells and steps.
+    """Return how many of a run's `trials` to calculate in each batch.
 
-    The number is large enough to make Python's overhead for each step small, unless the values
-    would then take too much memory.
+    `cells` and `steps` count the cells and the calculation steps in one trial. A batch is large
+    enough to make Python's overhead for each step small, unless its values would then take too much
+    memory.
     """
     wanted = min(max(_NARROWEST, 40_000 * steps // max(cells, 1)), _WIDEST)
     return in_equal_chunks(trials, wanted, cells)
@@ -58,7 +59,11 @@ def in_equal_chunks(trials: int, widest: int, cells: int) -> int:
 def tiles_of(
     program: Program, world: World, steps: list[Array], width: int, *, one_cell_each: bool
 ) -> list[Tile]:
-    """Divide the cells of each step into tiles that suit batches of `width` trials."""
+    """Divide the cells of each calculation step into groups (tiles), and return all the groups.
+
+    A group is normally small enough for its values in `width` trials to fit in the processor's
+    cache. With `one_cell_each`, every cell is a group of its own.
+    """
     tiles = []
     for ids in steps:
         size = len(ids) if program.shape(ids[0]).running else max(1, _TILE // width)
@@ -75,11 +80,11 @@ def tiles_of(
 
 
 def _longest_shared_range(program: Program, cell: int) -> int:
-    """Count the random cells in each fixed range that a formula reads, and return the top count.
+    """Return the largest number of random cells in any absolute range that a formula reads.
 
-    A fixed range here is one with absolute rows, such as A$1:A$500. It is sorted or summed once for
-    each group of formula cells that is calculated together. A group should have at least this many
-    cells, so that the work is not repeated too often.
+    A range counts if its rows are absolute, as in A$1:A$500. Such a range is sorted or summed once
+    for each group of formula cells that is calculated together. The result is used as a minimum
+    size for those groups, so that the work is not repeated too often.
     """
     index, longest = program.index, 0
     _, row, column = index.cells[cell]

@@ -8,7 +8,10 @@ from simbook.values.interruptions import Pending
 
 
 class WaitingCells:
-    """Calculates cells on demand, after the cells they need. It serves one batch of trials."""
+    """Calculates cells out of their planned order, when a function such as OFFSET needs them early.
+
+    A new instance is made for each batch of trials.
+    """
 
     def __init__(self, filler: Filler) -> None:
         self._filler, self._program, self._store = filler, filler.program, filler.world.store
@@ -43,9 +46,10 @@ class WaitingCells:
         return bool(self._store.pending[node] and not self._store.failed[node])
 
     def _needs(self, node: int) -> list[int]:
-        """Return the unfinished nodes that must be calculated before this cell or range.
+        """Calculate a cell if it is ready, and otherwise return what it is waiting for.
 
-        If there are none, this method calculates the node and returns an empty list.
+        `node` is a cell or a range in the dependency graph. The result lists the unfinished cells
+        and ranges that it depends on, and is empty once the node is finished.
         """
         program = self._program
         if precedents := [other for other in program.graph.before(node) if self._is_open(other)]:

@@ -82,8 +82,9 @@ def shown_from(number: Data) -> Data:
 def gap_as_shown(left: Data, right: Data, doubts: Word) -> Data:
     """Return a number with the sign of `left - right` after both are rounded to 15 digits.
 
-    If a trial's numbers are close together but too large or too small to round here, the trial is
-    flagged in the bit mask at `doubts`, so that NumPy calculates it.
+    Excel compares numbers in this way. Two nearly equal numbers may be too large or too small for
+    this code to round. Their trial's bit is then set in the integer at the address `doubts`, which
+    tells NumPy to calculate that trial instead.
     """
     gap = left - right
     near = (np.abs(gap) <= conversion.NEAR * np.abs(right)) & (gap != 0)
@@ -98,10 +99,10 @@ def gap_as_shown(left: Data, right: Data, doubts: Word) -> Data:
 
 @routine
 def _just_missed(number: Data) -> Data:
-    """Round to 15 significant digits a number that is very close to a multiple of 0.5.
+    """Round to 15 significant digits a number that is almost, but not exactly, a multiple of 0.5.
 
-    Such a number lies between 0.4 and 2^51 in magnitude, so this also handles magnitudes above
-    1e15, which `round15` does not.
+    This keeps a tiny floating-point error from changing the way that a number is then rounded.
+    Unlike `round15`, this function also handles magnitudes from 1e15 up to 2^51.
     """
     size = np.abs(number)
     tens = 10 * np.floor(size / 10)
@@ -121,7 +122,12 @@ def _as_shown(number: Data) -> Data:  # type: ignore[misc]
 
 @routine
 def _cancelled(result: Data, left: Data) -> Data:
-    """Return 0 where a sum is so small beside its left operand that it is only rounding error."""
+    """Return a sum, replaced by 0 in the trials where it is only floating-point rounding error.
+
+    The sum `result` counts as rounding error if it is less than 8 units in the last binary place of
+    `left`, its left operand. A whole-number sum is kept unless `left` is at least 2^53 in
+    magnitude.
+    """
     last_place = (left.view(int) & _EXPONENT_BITS).view(float) * 2.0**-52
     is_rounding = (np.floor(result) != result) | (np.abs(left) >= 2.0**53)
     return np.where((np.abs(result) < 8 * last_place) & is_rounding, 0.0, result)

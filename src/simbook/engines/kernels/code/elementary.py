@@ -148,7 +148,11 @@ def _exp(x: Data) -> Data:
 
 
 def _wave(ufunc: np.ufunc, x: Data, shift: float) -> Data:
-    """Approximate sin(x + shift * pi) with a series, but use `ufunc` for a very large x."""
+    """Emit the code for the sine of `x` if `shift` is 0, or for its cosine if `shift` is 0.5.
+
+    The code approximates sin(x + shift * pi) with a polynomial. For a very large `x` it calls
+    `ufunc`, which is NumPy's own sine or cosine.
+    """
     k = np.rint(x * (1 / math.pi) + shift if shift else x * (1 / math.pi))
     r, turns = x, k - shift if shift else k
     for piece in _PI:
@@ -170,7 +174,11 @@ def _cos(x: Data) -> Data:
 
 
 def _declare(ufunc: np.ufunc, by_series: Callable[[Data], Data]) -> None:
-    """Make a ufunc use `by_series` for continuous random values, and NumPy's loop for others."""
+    """Register how a NumPy function, such as `np.log`, is compiled.
+
+    An argument with a continuous random distribution goes through the fast approximation
+    `by_series`. Any other argument goes through NumPy's own code, so its result is exactly NumPy's.
+    """
 
     def either(x: Data) -> Data:
         result = by_series(x) if x.is_smooth else on_numpy(ufunc, x)

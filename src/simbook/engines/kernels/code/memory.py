@@ -40,16 +40,17 @@ def _at(addresses: Sequence[Word]) -> Vector:
 
 
 def _words(data: Vector) -> list[Word]:
-    """Split a vector into 16 scalar integers, each holding the bits of one lane."""
+    """Emit the code that splits a vector of 16 values into 16 integers with the same bits."""
     code, bits = data.code, data.view(int)
     return [Word(code, code.emit(f"extractelement {bits}, i64 {k}")) for k in range(LANES)]
 
 
 @routine
 def entries(table: Word, length: Word, places: Vector) -> Vector:
-    """Emit a read of `table[place]` for each lane, from a table that is not empty.
+    """Emit a table look-up for 16 trials, each of which has its own index in `places`.
 
-    An index that is out of bounds reads the first entry instead.
+    `table` is the address of `length` floats, and `length` must not be 0. An index that is out of
+    bounds reads the first entry instead.
     """
     is_inside = relation("", "ult", places, length)
     return _at([table + place * 8 for place in _words(places & is_inside.view(int))])
@@ -57,18 +58,19 @@ def entries(table: Word, length: Word, places: Vector) -> Vector:
 
 @routine
 def cells(addresses: Word, length: Word, places: Vector) -> Vector:
-    """Emit a read in which each lane picks a cell from a table of cell addresses.
+    """Emit a read of one cell of a range for 16 trials, each of which may pick a different cell.
 
-    Each lane reads its own trial's value of the cell that it picked. An index that is out of bounds
-    picks the first cell.
+    `addresses` points to a list of the `length` addresses of the range's cells, and `places` holds
+    each trial's index into that list. An index that is out of bounds picks the first cell.
     """
     starts = _words(entries(addresses, length, places))
     return _at([start + 8 * lane for lane, start in enumerate(starts)])
 
 
 def from_constant(table: Array, places: Vector) -> Vector:
-    """Emit a read of `table[place]` for each lane, with the table's address built into the code.
+    """Emit a look-up in a constant NumPy array for 16 trials, each with its own index in `places`.
 
-    Compiled code is kept until the process ends, so the table must never be freed.
+    The array's address is built into the code, which is kept until the process ends, so the array
+    must never be freed.
     """
     return entries(places.code.word(table.ctypes.data), places.code.word(len(table)), places)

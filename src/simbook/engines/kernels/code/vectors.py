@@ -139,7 +139,11 @@ def _converted(data: Vector, dtype: type) -> Vector:
 
 
 def _alike(*inputs: Data, least: type = bool) -> list[Vector]:
-    """Convert the inputs to vectors of the widest type among them, which is at least `least`."""
+    """Convert all the inputs to vectors of one type, and return them as a list.
+
+    The type is the widest of the inputs' types and `least`, where float is wider than int, and int
+    is wider than bool.
+    """
     dtypes = {least, *map(dtype_of, inputs)}
     dtype = next(each for each in (float, int, bool) if each in dtypes)
     return [vector(code_of(*inputs), each, dtype) for each in inputs]
@@ -194,7 +198,11 @@ def bitwise(name: str, left: Data, right: Data) -> Vector:
 
 
 def relation(of_floats: str, of_wholes: str, left: Data, right: Data) -> Vector:
-    """Emit a comparison, using the first LLVM predicate for floats and the second for integers."""
+    """Emit a comparison of two values, and return a vector of booleans with one for each trial.
+
+    `of_floats` is LLVM's name for the comparison if either value is a float, such as "olt" for
+    "less than". `of_wholes` is its name if both are integers, such as "slt".
+    """
     a, b = _alike(left, right, least=int)
     test = f"fcmp {of_floats}" if a.dtype is float else f"icmp {of_wholes}"
     code, truths = a.code, a.code.emit(f"{test} {a}, {b.name}")
@@ -291,10 +299,10 @@ _FUNCTIONS: dict[object, Callable[..., Data]] = {
 
 
 def patched(data: Data, wrong: Data, better: Callable[[], Data]) -> Data:
-    """Return `data`, replaced by the result of `better()` in the lanes where `wrong` is true.
+    """Emit the code that replaces `data` with `better()` in the trials where `wrong` is true.
 
-    The code of `better` runs only if some lane needs it, so this suits expensive fixes for rare
-    cases.
+    The corrected vector is returned. The code that `better` emits is skipped unless at least one of
+    the 16 trials needs it, so this suits expensive corrections for rare cases.
     """
     if not isinstance(wrong, Vector):
         return np.where(wrong, better(), data) if np.any(wrong) else data

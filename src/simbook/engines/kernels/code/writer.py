@@ -114,11 +114,11 @@ State = Sequence[Any]  # the `Value` objects that a loop or a branch passes on
 
 
 class Code:
-    """A builder for one LLVM function.
+    """A builder for the text of one LLVM function, such as the compiled code of a formula.
 
-    A kernel's body runs once for each cell that shares its formula. The constants and addresses
-    that it needs for a cell are in that cell's `row` of a separate table. So the text of the
-    function contains nothing that came from a workbook.
+    The same code serves every cell that the formula is copied to. The constants and addresses that
+    differ between those cells are kept in a separate table, which has one row for each cell. So the
+    text of the function contains nothing that came from a workbook.
     """
 
     def __init__(self, *, is_hot: bool = True) -> None:
@@ -157,8 +157,9 @@ class Code:
         return Word(self, self.name())
 
     def column(self, data: Array) -> Word:
-        """Add a column to the table of per-cell data, and return the address of this cell's entry.
+        """Make data available to the compiled formula, and return its address for the current cell.
 
+        The data becomes a new column of the table that has one row for each cell with the formula.
         `data` has 8-byte elements: either one for each cell, or a single one that all cells share.
         """
         assert self.row is not None and data.itemsize == 8
@@ -166,11 +167,19 @@ class Code:
         return self.row + 8 * (len(self.columns) - 1)
 
     def own(self, numbers: Array | int) -> Word:
-        """Add an integer to each cell's row of data, and emit a load of the current cell's."""
+        """Emit a load of an integer that may differ between the copies of the compiled formula.
+
+        `numbers` has one integer for each cell, or a single one for all of them. The result is the
+        integer of the cell that is being calculated.
+        """
         return self.column(np.array(numbers, np.int64)).load()
 
     def address_in(self, buffer: Array, offsets: Array | int = 0) -> Word:
-        """Emit a load of the address of an array element. Each cell may have its own offset."""
+        """Emit a load of the address of the element `buffer[offset]`, and return that address.
+
+        `offsets` has one offset for each cell that shares the compiled formula, or one for all of
+        them.
+        """
         assert buffer.flags.c_contiguous and buffer.itemsize == 8
         self.buffers.append(buffer)
         return self.own(buffer.ctypes.data + 8 * np.asarray(offsets, np.int64))
@@ -300,10 +309,10 @@ def routine(body: Body) -> Body:
 
 
 def routine_unless_hot(body: Body) -> Body:
-    """Decorate a short code-emitting function so that it is inlined only in hot kernels.
+    """Decorate a short code-emitting function so that it is inlined only where it runs very often.
 
-    In a kernel that runs very often, inlining saves more run time than it adds in compile time.
-    Other kernels call one shared copy of the code.
+    There, inlining saves more run time than it adds in compile time. Everywhere else, the generated
+    code calls one shared copy.
     """
     called = routine(body)
     return wraps(body)(lambda *args: (body if args[0].code.is_hot else called)(*args))  # type: ignore[return-value]

@@ -51,7 +51,10 @@ def _test(tracer: Tracer, node: Node) -> _Test:
 
 
 def _varying_test(tracer: Tracer, sign: str, number: Data) -> _Test:
-    """Return the test for a criterion that compares cells with a random number, as ">"&A1 may."""
+    """Compile a COUNTIF-style criterion whose number varies between trials, such as ">"&A1.
+
+    `sign` is the comparison, such as ">". The result can emit the code that checks a cell.
+    """
     low = digits.shown_from(number) if sign not in (">", "<=") else None
     high: Data = -digits.shown_from(-number) if sign not in ("<", ">=") else None
     tracer.doubt(np.isnan(high if low is None else low))
@@ -59,9 +62,10 @@ def _varying_test(tracer: Tracer, sign: str, number: Data) -> _Test:
 
 
 def _stand_for_themselves(others: Array) -> Array:
-    """Return a mask of the values that, as criteria, simply match text equal to themselves.
+    """Return a boolean for each value in `others`: whether COUNTIF would take it as literal text.
 
-    That excludes numbers, wildcards, the empty string and text that starts with a comparison sign.
+    It is false for a criterion that is a number or the empty string, contains a wildcard, or starts
+    with a comparison sign.
     """
     found = criteria.criteria_of(Values(others))
     return is_same(found.operands, others) & boxed.each_distinct(
@@ -70,7 +74,10 @@ def _stand_for_themselves(others: Array) -> Array:
 
 
 def _equality_test(tracer: Tracer, wanted: Item) -> _Test:
-    """Return the test for a criterion that is a random value with no comparison sign before it."""
+    """Compile a criterion that matches cells equal to a random value, as in COUNTIF(A1:A9,B1).
+
+    `wanted` is that value. The result can emit the code that checks a cell.
+    """
     data, is_text = vector(tracer.code, wanted.boxed), wanted.is_of(TEXT)
     if not wanted.kinds & TEXT:
         return _varying_test(tracer, "=", data)
@@ -83,9 +90,11 @@ def _equality_test(tracer: Tracer, wanted: Item) -> _Test:
 
 
 def _number_test(tracer: Tracer, sign: str, low: Data, high: Data, *, is_steady: bool) -> _Test:
-    """Return the test that compares cells with a number at 15 significant digits.
+    """Compile a COUNTIF-style criterion that compares cells with a number, such as ">5".
 
-    `low` and `high` are the bounds of the numbers that count as equal to it.
+    `sign` is the comparison. `low` and `high` are the smallest and largest floats that equal the
+    number at 15 significant digits. `is_steady` says whether the criterion is the same in every
+    copy of the formula.
     """
 
     def meets(item: Item) -> Data:
@@ -100,7 +109,10 @@ def _number_test(tracer: Tracer, sign: str, low: Data, high: Data, *, is_steady:
 
 
 def _fixed_test(tracer: Tracer, values: Values) -> _Test:
-    """Return the test for a criterion that is the same in all trials."""
+    """Compile a COUNTIF-style criterion, such as ">5" or "yes", that is the same in every trial.
+
+    `values` holds the criterion. The result can emit the code that checks a cell.
+    """
     found = criteria.criteria_of(values)
     if values.size != (1, 1) or np.ptp(found.signs):
         raise NoForm
@@ -129,10 +141,11 @@ def _all_met(tests: Sequence[_Test], items: Sequence[Item]) -> Data:
 
 
 def _tests(tracer: Tracer, pairs: Sequence[Node], *source: Node) -> tuple[list[_Test], Walk, bool]:
-    """Compile the (range, criterion) pairs of a call.
+    """Compile the alternating range and criterion arguments of a function such as SUMIFS.
 
-    Returns the tests, a loop over the ranges followed by `source`, and whether every criterion is
-    the same in all copies of the formula.
+    `source` is the range to sum or average, if the function has one. Returns the compiled criteria,
+    a `Walk` that loops over all the ranges together with `source` last, and whether every criterion
+    is the same in all copies of the formula.
     """
     if len(pairs) % 2:
         raise NoForm
@@ -167,13 +180,14 @@ def _truths(tracer: Tracer, met: Data) -> Vector:
 
 
 def _settled(tracer: Tracer, cells: Walk, edge: Vector) -> tuple[Word, Vector]:
-    """Emit the code that skips the leading cells of a range that are below `edge` in all 16 trials.
+    """Emit the code that lets COUNTIF skip the first cells of a range, if they are below `edge`.
 
-    Returns the position of the first cell that was not skipped, and how many numbers were skipped.
-    The position is saved, so the formula in the next row continues from there.
+    `edge` is the number that the criterion compares with. A cell is skipped only if it is below
+    `edge` in all 16 trials. Returns the position of the first cell that was not skipped, and how
+    many numbers were skipped. The formula in the next row continues from that position.
 
-    This speeds up queues that count the customers who leave after each arrival, because customers
-    who left long ago are not examined again.
+    This speeds up queue models that count the customers who are still present at each arrival,
+    because customers who left long ago are not examined again.
     """
     code, carry = tracer.code, Carry(tracer, cells.groups, 2)
     start = [vector(code, -np.inf), vector(code, 0)]

@@ -49,10 +49,11 @@ def form_of(name: str) -> Form:
 
 
 def declared(tracer: Tracer, node: Apply, body: Callable[..., Data] | None = None) -> Item:
-    """Emit the code for a function of single numbers by running its NumPy version on vectors.
+    """Compile a call of a spreadsheet function that has no code generator of its own.
 
-    The arguments are converted and checked as `Function.apply` does it. If `body` is given, it is
-    run instead of the function's own implementation.
+    Every argument must be a single number or boolean. The function's NumPy implementation is run on
+    `Vector` objects, which emit code instead of calculating. The arguments are converted and
+    checked as in `Function.apply`. If `body` is passed, it replaces that implementation.
     """
     function, errors = node.function, Errors(tracer)
     params = [function.slot(place).param for place in range(len(node.args))]

@@ -81,7 +81,11 @@ def _binom_inv(tracer: Tracer, node: Apply) -> Item:
 
 
 def _from_square(tracer: Tracer, p: Array, k: Data, n: Data) -> Data:
-    """Emit the binomial CDF for a constant `p`, using a table indexed by n and k for small n."""
+    """Emit the code for the probability of at most `k` successes in `n` binomial trials.
+
+    The success probability `p` is a constant, so the results for `n` up to 100 are looked up in a
+    table that is calculated in advance. Larger `n` are calculated directly.
+    """
     side = _MOST_TRIALS_IN_A_SQUARE + 1
     ns, ks = np.divmod(np.arange(side**2, dtype=float), side)
     found = entry(tracer, binomial_cdf(ks, ns, p), memory.as_int(n * side + k))
@@ -89,7 +93,7 @@ def _from_square(tracer: Tracer, p: Array, k: Data, n: Data) -> Data:
 
 
 def _least_reaching(tracer: Tracer, alpha: Data, trials: Data, cdf: Callable[..., Data]) -> Data:
-    """Emit a binary search for the smallest k at which `cdf(k, trials)` is at least `alpha`."""
+    """Emit BINOM.INV's binary search for the smallest k with `cdf(k, trials) >= alpha`."""
     code, before = tracer.code, tracer.code.work
     n = vector(code, np.where(tracer.active & (trials <= 2.0**52), trials, point(0.0)))
 

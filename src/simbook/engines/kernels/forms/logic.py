@@ -132,7 +132,10 @@ def _choose(tracer: Tracer, node: Apply) -> Item:
 
 
 def _with_errors(tracer: Tracer, node: Node) -> Item:
-    """Emit a node with error handling turned on, for a function that inspects Excel errors."""
+    """Emit the code for the argument of a function such as IFERROR, which must see Excel errors.
+
+    By default, compiled code leaves a trial with an error to NumPy. Here it calculates the error.
+    """
     with tracer.changed(is_careful=True):
         return tracer.item(node)
 
@@ -185,7 +188,11 @@ def _connective(tracer: Tracer, node: Apply) -> Item:
     join = np.bitwise_xor if name == "XOR" else np.bitwise_or
 
     def step(item: Item, decided: Data, counted: Data) -> tuple[Data, Data]:
-        """Add one value to the state. A false value decides AND, and a true one decides OR."""
+        """Return the state of AND, OR or XOR after one more value, `item`, is taken into account.
+
+        `decided` says whether AND has met a false value, OR has met a true one, or XOR has met an
+        odd number of true ones. `counted` says whether any value so far was a number or a boolean.
+        """
         is_true, is_false = _true_and_false(item)
         decides = is_false if name == "AND" else is_true
         counts = item.is_of(NUMBER | LOGICAL)

@@ -35,9 +35,10 @@ def _option(tracer: Tracer, node: Apply, place: int) -> float:
 
 
 def _in_fixed_table(tracer: Tracer, node: Apply) -> Item | None:
-    """Compile a look-up to a precalculated table, if only the value being sought is random.
+    """Compile a call such as VLOOKUP in which only the value being sought varies between trials.
 
-    Returns None if any other argument varies between trials.
+    All the possible answers are calculated in advance, so the code only has to pick one. Returns
+    the call's value, or None if any other argument varies between trials.
     """
     sought, keys, *rest = node.args
     if not all(map(tracer.is_fixed, (keys, *rest))):
@@ -142,7 +143,8 @@ def _last_not_past(
         middle, is_open = np.floor((low + high) / 2), low <= high
         if (key := at(middle)).kinds != NUMBER:
             raise NoForm(
-                "the formula looks for an approximate match in cells that may not be numbers"
+                "the formula looks for an approximate match in cells that may not hold numbers, "
+                "which cannot be compiled"
             )
         passed = key.data <= wanted.boxed
         return [
@@ -198,7 +200,11 @@ def _vlookup(tracer: Tracer, node: Apply) -> Item:
 
 
 def _beside(tracer: Tracer, keys: Span, results: Node, position: Data) -> Item:
-    """Emit a read of the cell of the results range at the position where a key was found."""
+    """Emit the code that fetches the answer of LOOKUP or XLOOKUP once the key has been found.
+
+    `position` is the key's position in the range `keys`, counted from 1. The answer is the cell at
+    the same position in the range `results`.
+    """
     span = tracer.range(results)
     if not span.has_size_of(keys):
         raise NoForm

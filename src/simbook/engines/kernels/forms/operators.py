@@ -75,7 +75,9 @@ def _in_line(tracer: Tracer, node: Apply) -> Operand:
     down = (index.rows[tracer.caller.ids] - span.top) * (span.height > 1)
     across = (index.columns[tracer.caller.ids] - span.left) * (span.width > 1)
     if ((down < 0) | (down >= span.height) | (across < 0) | (across >= span.width)).any():
-        raise NoForm("the formula uses a range where a single value is needed")
+        raise NoForm(
+            "the formula uses a range where a single value is needed, which cannot be compiled"
+        )
     return tracer.cell(span.part(down, across, 1, 1))
 
 

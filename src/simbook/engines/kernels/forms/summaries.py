@@ -36,8 +36,9 @@ _DEEPEST_RANK = 12  # SMALL and LARGE are compiled only for ranks up to this
 class Part:
     """The numbers in one argument of a function such as SUM, which may be a value or a range.
 
-    `fold(step, start, is_steady)` emits a reduction over the numbers, as `Walk.fold` does. `step`
-    receives a value, a mask of the trials in which that value is included, and the state.
+    `fold(step, start, is_steady)` emits a loop that accumulates a result from those numbers, as
+    `Walk.fold` does. `step` receives a value, a mask of the trials in which that value counts, and
+    the totals so far. It returns the new totals.
     """
 
     fold: Callable[[Step, Sequence[Data], bool], Sequence[Data]]
@@ -48,10 +49,12 @@ class Part:
 def first_error(
     cells: Walk, errors: Errors, step: Step | None = None, is_steady: bool = True
 ) -> None:
-    """Emit a search for the first Excel error in the last range of `cells`, and add it to `errors`.
+    """Emit a search for the first Excel error in a range that a function such as SUM reads.
 
-    If `step` is given, it receives one value from each range and returns a list that holds a mask.
-    An error counts only where that mask is true, as SUMIF requires.
+    The error is added to `errors`, so that it becomes the function's result. If `cells` loops over
+    several ranges, as for SUMIF, only the last range is searched. `step` then receives one cell of
+    each range and returns `[mask]`, the trials in which those cells meet the criteria. An error is
+    ignored in the other trials.
     """
     if not cells.kinds[-1] & ERROR:
         return
@@ -106,13 +109,21 @@ class Numbers:
         self._parts = parts
 
     def through(self, step: Step, start: Sequence[Data], *, is_steady: bool = False) -> Any:
-        """Emit a reduction over the numbers of all the arguments in order, and return its state."""
+        """Emit a loop that accumulates totals over all the arguments' numbers, and return them.
+
+        The totals begin as `start`. `step` receives a value, a mask of the trials in which that
+        value counts, and the totals so far. It returns the new totals.
+        """
         for place, part in enumerate(self._parts):
             start = part.fold(step, start, is_steady and place == 0)
         return start
 
     def _combined(self, combine: Callable[[Data, Data], Data], neutral: float) -> Data:
-        """Reduce each argument separately with `combine`, and then combine those results."""
+        """Emit the code that combines all the numbers into one, such as their sum or their maximum.
+
+        `combine` joins two numbers, and `neutral` is the number that leaves a result unchanged,
+        such as 0 for a sum. Each argument is reduced separately first.
+        """
 
         def of(part: Part) -> Data:
             if part.cells is None:

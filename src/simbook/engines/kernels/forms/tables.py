@@ -28,10 +28,10 @@ _LARGEST = np.finfo(float).max
 
 
 def tabulated(tracer: Tracer, item: Item, steps: Array, calculate: Calculate) -> Item:
-    """Emit a table look-up that applies the step function `calculate` to a value.
+    """Emit the code that finds `calculate(item)` in a table of results calculated in advance.
 
-    The function must be constant between consecutive numbers in `steps`, and `item` must not be an
-    Excel error.
+    `calculate` must be a step function, such as a VLOOKUP in a constant table: its result may
+    change only at the numbers in `steps`. `item` must not be an Excel error.
     """
 
     def results(probes: Array) -> Array:

@@ -38,7 +38,10 @@ class Cells:
 
     @contextmanager
     def draws_nudged(self) -> Iterator[None]:
-        """Change the last bit of each random number that kernels draw inside a `with` block."""
+        """Change the last bit of each random number that compiled code draws inside a `with` block.
+
+        This is used to test whether a model's results are sensitive to tiny rounding differences.
+        """
         self.one[0] = np.nextafter(1, 2)
         yield
         self.one[0] = 1
@@ -57,7 +60,10 @@ class Cells:
         return box_all([None, False, True, *boxed.ERRORS, *texts]).reshape(1, 1, 1, -1)
 
     def table(self, calculate: Callable[[Array], Array]) -> Array:
-        """Return a cached table of a function's results for each non-numeric value in `others`."""
+        """Apply `calculate` to each non-numeric value that a cell may hold, and return the results.
+
+        The values are those that `others` returns, in that order. The array of results is cached.
+        """
         key = calculate, len(self.texts.strings)
         if key not in self._tables:
             self._tables[key] = calculate(self.others())

@@ -49,12 +49,16 @@ class Errors:
             self._found.append((where, error))
 
     def taken_from(self, item: Item) -> Item:
-        """Record any error that an argument holds, and return the argument typed as a non-error."""
+        """Make any Excel error in a function's argument become that function's result.
+
+        Returns the argument, marked as never being an error, for use in the rest of the
+        calculation.
+        """
         self.add(item.is_of(ERROR), item.data)
         return item.without(ERROR)
 
     def over(self, item: Item) -> Item:
-        """Return a function's result with the recorded errors substituted in their trials."""
+        """Return a function's result, replaced by an Excel error in the trials that have one."""
         for where, error in reversed(self._found):
             item = Item(np.where(where, error, item.boxed), item.kinds | ERROR, item.is_cell)
         return item
@@ -70,10 +74,11 @@ def _others_as_logicals(others: Array) -> Array:
 
 
 def calculated(tracer: Tracer, result: Data) -> Item:
-    """Wrap the raw result of a function as an `Item`, treating a non-finite number as an error.
+    """Wrap a function's raw result as an `Item`, treating NaN and infinity as Excel errors.
 
-    A kernel with error handling turns such a number into #NUM!, unless it already encodes an error.
-    Any other kernel only marks the result as needing a later check.
+    If the formula is compiled with handling for errors, such a number becomes #NUM!, unless it
+    already encodes another error. Otherwise the result is marked so that it is checked later, and
+    NumPy calculates the trials in which it is not finite.
     """
     if not isinstance(result, Vector | np.ndarray | float | bool):
         raise NoForm
@@ -89,10 +94,11 @@ def calculated(tracer: Tracer, result: Data) -> Item:
 
 
 def among_others(tracer: Tracer, item: Item, results: Array) -> Data:
-    """Emit a look-up of a non-numeric value in a table of precalculated results.
+    """Emit the code that looks up a text, boolean, blank or error in a table, and return the entry.
 
-    `results` has one entry for each value in `Cells.others`. A trial whose text is not in that list
-    is flagged for NumPy to calculate. The result is meaningless where the value is a number.
+    `item` is the value to look up, and the table `results` has one entry for each value in
+    `Cells.others`. A trial whose text is not in that list is left for NumPy to calculate. The
+    result is meaningless in the trials where the value is a number.
     """
     data = vector(tracer.code, item.boxed, float)
     first = np.where(item.is_of(LOGICAL), known.FIRST_LOGICAL, known.FIRST_ERROR)
@@ -118,7 +124,11 @@ def entry(tracer: Tracer, table: Array, place: Data) -> Vector:
 def _converted(
     tracer: Tracer, item: Item, errors: Errors, convert: Callable[[Array], Array]
 ) -> Item:
-    """Emit the conversion of a value to a number, using `convert` for text and for constants."""
+    """Emit the code that converts a value to a number, and record any failure in `errors`.
+
+    `convert` is the NumPy function that does the same conversion. It is applied at compile time, to
+    a value that never varies or to each text that the value might be.
+    """
     if not item.varies:
         data: Data = convert(item.boxed)
         errors.add(np.isnan(data), data)

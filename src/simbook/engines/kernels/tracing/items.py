@@ -57,7 +57,7 @@ class Item:
 
     @property
     def boxed(self) -> Data:
-        """The data as floats, with any booleans encoded as NaNs."""
+        """The value as floats, with TRUE and FALSE encoded as two special NaN bit patterns."""
         return np.where(self.data, boxed.TRUE, boxed.FALSE) if self.is_truth else self.data
 
     def is_of(self, kinds: int) -> Data:

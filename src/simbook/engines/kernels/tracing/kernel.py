@@ -36,7 +36,11 @@ def parameters(code: Code) -> list[Word]:
 
 
 def for_each_row(code: Code, first: Word, count: Word, body: Callable[[], None]) -> None:
-    """Emit a loop that runs the code from `body` for `count` table rows, starting at `first`."""
+    """Emit a loop that runs the code from `body` once for each of `count` cells.
+
+    Each cell has one row in a table of its addresses and constants. `first` is the address of the
+    first cell's row.
+    """
 
     def step(_: Word, row: Word) -> list[Word]:
         code.row = row

@@ -43,7 +43,7 @@ class Span:
 
     @classmethod
     def of(cls, ref: Ref, index: CellIndex, ids: Array) -> "Span":
-        """Resolve a reference from each of the formula cells in `ids`."""
+        """Return the range that `ref` covers in each of the formula cells `ids`."""
 
         def sides(first: int, origins: Array, last: int) -> tuple[Array, Array]:
             start, end = (
@@ -75,7 +75,10 @@ class Span:
         return self.index.within(self.around())
 
     def around(self, cells: slice = slice(None)) -> Area:
-        """Return the smallest area that encloses the ranges read by the selected formula cells."""
+        """Return the smallest area that encloses the ranges that the copies of the formula read.
+
+        The slice `cells` selects which copies to include. By default, all are included.
+        """
         top, left = self.top[cells], self.left[cells]
         bottom, right = top + self.height[cells] - 1, left + self.width[cells] - 1
         return Area(
@@ -85,7 +88,10 @@ class Span:
     def part(
         self, down: Array | int, across: Array | int, height: Array | int, width: Array | int
     ) -> "Span":
-        """Return sub-ranges of the given size, offset by `down` rows and `across` columns."""
+        """Return a `Span` that covers a rectangle of `height` by `width` cells within each range.
+
+        The rectangle starts `down` rows below and `across` columns right of the range's first cell.
+        """
         height, width = (np.broadcast_to(side, self.top.shape) for side in (height, width))
         return replace(
             self, top=self.top + down, left=self.left + across, height=height, width=width
@@ -95,7 +101,10 @@ class Span:
         return bool((self.height == other.height).all() and (self.width == other.width).all())
 
     def trimmed(self) -> "Span":
-        """Drop the trailing blank rows and columns if the ranges are very large."""
+        """Return the ranges without their trailing blank rows and columns, to shorten loops.
+
+        The ranges are returned unchanged unless one has more than `LARGE` cells, as A:A does.
+        """
         if (self.height * self.width).max() <= LARGE:
             return self
         bottom = self.index.rows[self.ids].max(initial=0)
@@ -108,7 +117,7 @@ class Span:
         area = self.around()
         down, across = self.top - area.top, self.left - area.left
         if area.size > _LONGEST_LISTING:
-            raise NoForm("the ranges that the formula reads are spread over too large an area")
+            raise NoForm("the ranges that the formula reads are too far apart to compile")
         grid = self.index.grid(area)
         if self.width.max() == 1:
             return Listing(grid.T.ravel(), across * area.height + down)
@@ -125,7 +134,10 @@ class Span:
     def reference(self) -> Reference:
         """Convert the ranges to the NumPy engine's `Reference`. They must all be the same size."""
         if np.ptp(self.height) or np.ptp(self.width):
-            raise NoForm("the copies of the formula read ranges of different sizes")
+            raise NoForm(
+                "the copies of the formula read ranges of different sizes, so they cannot be "
+                "compiled together"
+            )
         top, left = by_cell(self.top), by_cell(self.left)
         return Reference(self.sheet, top, left, int(self.height[0]), int(self.width[0]))
 

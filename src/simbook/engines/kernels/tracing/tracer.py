@@ -38,7 +38,7 @@ from simbook.values.store import Reference
 Operand = Item | Span
 Form = Callable[["Tracer", Apply], Operand]
 
-ARRAYS = "the formula calculates with arrays"
+ARRAYS = "the formula calculates with whole arrays, which cannot be compiled"
 _TOO_LONG = "the formula is too long to compile quickly"
 _MOST_NODES = 3_000  # defined names that use other names can multiply a formula's size
 
@@ -118,9 +118,10 @@ class Tracer:
         vars(self).update(before)
 
     def doubt(self, where: Data) -> None:
-        """Emit code that flags the trials in the mask `where` for NumPy to calculate.
+        """Emit the code that hands some trials over to NumPy, because compiled code cannot do them.
 
-        Trials that do not take the current branch of the formula are not flagged.
+        `where` is true in those trials. Inside a branch of a function such as IF, only the trials
+        that take the branch are handed over.
         """
         if not is_nowhere(where):
             lanes = lanes_of(vector(self.code, where & self.active, bool))
@@ -138,9 +139,9 @@ class Tracer:
         return bool(self.cells.varies[span.ids].any())
 
     def reading(self, span: Span, ids: Array) -> int:
-        """Record that the kernel reads the cells `ids` of a range from the scratch memory.
+        """Record that the formula being compiled reads the cells `ids` of the range `span`.
 
-        Return a bit mask of the types that those cells may hold.
+        Return a bit mask of the types of value, such as number or text, that those cells may hold.
         """
         self._read.append(span)
         self._assumed.append((ids, either_of(self.cells.kinds[ids])))
@@ -217,10 +218,13 @@ class Tracer:
                     caller=self.caller.inside({}, draws.NAME_USE, node.site), bound={}
                 ):
                     return self.operand(node.definition.body)
-        raise NoForm("the formula uses LAMBDA")
+        raise NoForm("the formula uses LAMBDA, which cannot be compiled")
 
     def _has_element(self, node: Node) -> bool:
-        """Return whether part of a formula uses a range that is being read element by element."""
+        """Return whether part of a formula uses a range that an enclosing SUMPRODUCT loops over.
+
+        Inside that loop, the range means only its current cell.
+        """
         return bool(self.bound) and (
             node in self.bound or any(map(self._has_element, node.children))
         )
@@ -237,11 +241,16 @@ class Tracer:
         name = node.function.name
         try:
             if node.function.dynamic:
-                raise NoForm("the formula computes a reference, as OFFSET and INDIRECT do")
+                raise NoForm(
+                    "the formula computes a reference (as OFFSET and INDIRECT do), which cannot "
+                    "be compiled"
+                )
             return self._form_of(name)(self, node)
         except NoForm as refusal:
             spelt = {"index-value": "INDEX", "criterion&": "&"}.get(name, name)
-            raise NoForm(*refusal.args or [f"this use of {spelt} cannot be compiled"]) from None
+            raise NoForm(
+                *refusal.args or [f"the formula uses {spelt} in a way that cannot be compiled"]
+            ) from None
 
     def _let(self, node: Let) -> Operand:
         bound = dict(self.bound)
@@ -259,7 +268,10 @@ class Tracer:
         return found
 
     def checked(self, item: Item) -> Item:
-        """Emit any pending check that a number is finite, flagging the trials where it is not."""
+        """Emit a check that a value is finite, unless it is already checked, and return it.
+
+        The trials in which it is NaN or infinite are left for NumPy to calculate.
+        """
         if not item.is_unchecked:
             return item
         self.doubt(~np.isfinite(item.data))

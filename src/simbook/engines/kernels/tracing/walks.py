@@ -34,10 +34,11 @@ class Carry:
         self._at = tracer.code.address_in(aligned(groups.max() + 1, length), groups * length)
 
     def resumed(self, end: Word, start: Sequence[Vector]) -> tuple[Word, list[Vector]]:
-        """Emit the code that loads a loop's saved position and state.
+        """Emit the code that resumes a loop over a range where an earlier cell's loop stopped.
 
-        The loop starts from 0 and `start` instead if the saved state belongs to other trials, or if
-        its position is past `end`.
+        Returns the position to continue from and the totals so far. If the saved totals belong to
+        other trials, or their position is past `end` (the end of this cell's range), the result is
+        instead position 0 and the initial totals `start`.
         """
         code, done = self._tracer.code, (self._at + 8).load()
 
@@ -90,7 +91,10 @@ class Walk:
 
     @property
     def is_shared(self) -> bool:
-        """Whether the copies of the formula mostly read ranges that start at the same cells."""
+        """Whether, on average, at least two copies of the formula read ranges with the same start.
+
+        It is then worth saving a loop's progress, so that the next copy can continue from there.
+        """
         return 2 * (int(self.groups.max()) + 1) <= len(self.groups)
 
     @property
@@ -106,7 +110,10 @@ class Walk:
         """
         many = len(self.groups) >= _MANY * (self.groups.max() + 1)
         if many and self.counts.min() >= _LONG and not self.grows:
-            raise NoForm("NumPy is faster when many cells search the same long range")
+            raise NoForm(
+                "many copies of the formula search the same long range, which NumPy does faster "
+                "than compiled code"
+            )
 
     def items(self, place: Word) -> list[Item]:
         """Emit the loads of the cell at byte offset `place` in each of the ranges."""
@@ -123,12 +130,13 @@ class Walk:
     def fold(
         self, step: Step, start: Sequence[Data], *, is_steady: bool, first: Word | None = None
     ) -> list[Vector]:
-        """Emit a loop that reduces the ranges to a final state, and return that state.
+        """Emit a loop that accumulates totals over the cells of the ranges, and return the totals.
 
-        `step` receives one value from each range followed by the state, and returns the next state.
-        Pass `is_steady=True` if `step` does the same thing in every copy of the formula. A cell can
-        then resume the loop where the previous cell stopped. Otherwise the loop begins at the byte
-        offset `first`, or at 0.
+        The totals begin as `start`. `step` receives one cell's value from each range followed by
+        the totals so far, and returns the new totals. Pass `is_steady=True` if `step` does the same
+        thing in every copy of the formula, so that a copy can continue from the previous copy's
+        totals. Otherwise the loop begins at the first cell, or at the byte offset `first` if that
+        is passed.
         """
         tracer, code = self._tracer, self._tracer.code
         state, counts = [vector(code, each) for each in start], self.counts
@@ -150,9 +158,10 @@ class Walk:
         return state
 
     def _added(self) -> Array:
-        """Return how many elements each cell's loop visits, given that it resumes where it can.
+        """Return, for each copy of the formula, how many cells of its range its loop has to read.
 
-        A cell resumes the previous cell's loop if its range has the same start and is no shorter.
+        If a copy's range has the same start as the previous copy's and is no shorter, as with a
+        running total, only the additional cells are read.
         """
         order = np.argsort(self.groups, kind="stable")
         counts, added = self.counts[order], np.empty_like(self.counts)
@@ -163,7 +172,10 @@ class Walk:
 
 
 def _groups(keys: list[Array]) -> Array:
-    """Number the positions of some arrays so that positions with all keys equal share a number."""
+    """Return a group number for each index of the arrays in `keys`, which have equal lengths.
+
+    Two indexes get the same number if every array has the same value at both of them.
+    """
     groups = np.zeros(len(keys[0]), np.int64)
     for key in keys:
         groups = np.unique(groups * (int(key.max()) + 1) + key, return_inverse=True)[1]

@@ -38,8 +38,11 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise FileError("the file is read-only; make it writable, or choose another name", path)
     for lock in (f"~${path.name}", f".~lock.{path.name}#"):
         if path.with_name(lock).exists():
-            advice = f"close it there, or delete the lock file {lock}"
-            raise FileError(f"the file is locked by Excel or LibreOffice; {advice}", path)
+            raise FileError(
+                "the file is locked by Excel or LibreOffice; close it in that program or, if it "
+                f"is not open, delete the lock file {lock}",
+                path,
+            )
 
 
 @contextmanager

@@ -14,7 +14,10 @@ from simbook.errors import LimitError
 
 
 class Limit(NamedTuple):
-    """An upper limit on some quantity, with the words for reporting that it was exceeded."""
+    """The maximum for one measure of size, such as the number of cells in a workbook.
+
+    It also holds the words for the error message that is shown when the maximum is exceeded.
+    """
 
     what: str  # the unit that is counted, in the plural
     most: int

@@ -35,7 +35,10 @@ _PROGRAM = (
 
 
 class Lost(Enum):
-    """The reason why a task has no answer. The pool returns one of these in place of the answer."""
+    """The reason why a worker process returned no result: it ran out of time, or it died.
+
+    `Pool.answers` yields a member of this enum in place of the task's result.
+    """
 
     LATE = auto()  # The task ran past its time limit.
     ENDED = auto()  # The worker process died.

@@ -107,8 +107,10 @@ def grade(
     """
     if (jobs is not None and jobs < 1) or not timeout > 0:
         raise InputError("the number of jobs and the timeout must both be greater than 0")
-    if (roster is not None and out is None) or (column is not None and roster is None):
-        raise InputError("--column needs --roster, and --roster needs --out")
+    if column is not None and roster is None:
+        raise InputError("--column names a column of the grades file, so it needs --roster FILE")
+    if roster is not None and out is None:
+        raise InputError("--roster writes a filled-in grades file, so it needs --out DIR")
     paths = [submissions] if isinstance(submissions, str | os.PathLike) else list(submissions)
     book, found = Workbook.open(key), list[str]()
     prepared, grades = Key(book), None if roster is None else read_roster(Path(roster), column)

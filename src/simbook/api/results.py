@@ -53,7 +53,10 @@ class Calculation:
 
     @property
     def failures(self) -> list[CalculationError]:
-        """An error for each cell that cannot be calculated, but not for cells that depend on it."""
+        """A list of errors, one for each cell whose own formula cannot be calculated.
+
+        A cell that fails only because it depends on such a cell is not listed.
+        """
         return self._trial.failures
 
     def save(self, path: StrPath, *, freeze: bool = False) -> Path:

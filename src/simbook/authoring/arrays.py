@@ -25,9 +25,10 @@ _LOOK_UP_ONE = ("INDEX", "VLOOKUP", "HLOOKUP")
 
 
 def needs_array_entry(tree: Node, names: Mapping[str, Area]) -> bool:
-    """Return whether Excel needs this formula to be an array formula to match simbook's result.
+    """Return whether a formula must be saved as an array formula (Ctrl+Shift+Enter).
 
-    Raises LayoutError if Excel's result would differ from simbook's either way.
+    It must be if Excel would otherwise calculate a different result from simbook's. If the results
+    would differ even as an array formula, LayoutError is raised.
     """
     survey = _Survey({name.upper() for name, area in names.items() if area.size > 1})
     gives_several = survey.visit(tree, ours=False, excels=False)
@@ -42,17 +43,21 @@ def needs_array_entry(tree: Node, names: Mapping[str, Area]) -> bool:
 
 @dataclass
 class _Survey:
-    """Walks a formula and records the places where Excel and simbook treat a range differently."""
+    """Walks a formula's syntax tree to find out whether Excel needs it to be an array formula.
+
+    That is so where simbook calculates with every cell of a range, but an ordinary formula in Excel
+    would use only one of the cells.
+    """
 
     ranges: set[str]  # the defined names that refer to more than one cell
     needs_entry: bool = False
     in_line: bool = False  # whether a range is used to mean its cell in the formula's row
 
     def visit(self, node: Node, *, ours: bool, excels: bool) -> bool:
-        """Examine one node of the formula, and return whether the node produces several values.
+        """Examine one node of a formula's tree, and return whether it produces several values.
 
-        `ours` says that simbook calculates the node on whole arrays, and `excels` says that Excel
-        does so even in an ordinary formula.
+        `ours` is true if simbook uses every cell of a range at this place in the formula. `excels`
+        is true if Excel does so too, even when the formula is not an array formula.
         """
         if isinstance(node, Ref):
             return not node.is_cell
@@ -81,7 +86,12 @@ class _Survey:
         return several
 
     def _for_one_value(self, call: Call, *, ours: bool, excels: bool) -> None:
-        """Record that a function was passed several values in an argument that takes one."""
+        """Record that a function call is given a range in an argument that expects a single value.
+
+        If simbook applies the function to every cell of the range (`ours`) and Excel would not
+        (`excels` is false), the formula must be an array formula. If `ours` is false, the range
+        means only its cell in the formula's own row.
+        """
         if ours and call.name in _LOOK_UP_ONE:
             raise LayoutError(
                 f"{call.name} is given a range of values to look up, but before Excel 365 it "

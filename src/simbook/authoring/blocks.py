@@ -216,7 +216,10 @@ class Table(Block):
 
     @property
     def formulas(self) -> list[str]:
-        """One text for each column, which joins its `formula` and `first` for searching."""
+        """A text for each column, in which to search for the names that the column's formulas use.
+
+        The text is the column's formula followed by the formula of its first row.
+        """
         return [f"{column.formula} {column.first}" for column in self.columns]
 
     def column_at(self, cell: Cell) -> str | None:

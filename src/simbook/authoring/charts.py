@@ -80,7 +80,10 @@ def _pie(book: Layout, chart: Chart) -> Any:
 
 
 def _with_axes(book: Layout, chart: Chart) -> Any:
-    """Return a bar chart if the first series has bars, and a scatter chart otherwise."""
+    """Build an openpyxl chart with its series and axes from the description in `chart`.
+
+    It is a bar chart if the first series has the style "bars", and a scatter chart otherwise.
+    """
     has_bars = chart.series[0].style == "bars"
     native: Any = BarChart() if has_bars else ScatterChart(scatterStyle="lineMarker")
     lines: Any = LineChart(varyColors=False)
@@ -161,7 +164,11 @@ def _series(book: Layout, series: Series, number: int, has_categories: bool) -> 
 
 
 def _dress(made: Any, series: Series, number: int, points: int, has_bars: bool) -> None:
-    """Set the colour, line and markers of an openpyxl series to suit the series' style."""
+    """Set the colour, line and markers of the openpyxl series `made`, as `series` describes.
+
+    `number` is the series' position in the chart, which selects its default colour. A series with
+    many `points` gets a thinner line and smaller markers.
+    """
     colour = series.colour or SERIES_COLOURS[number % len(SERIES_COLOURS)]
     if series.style == "bars":
         fill = series.colour or (colour if number else BAR)

@@ -41,7 +41,10 @@ def _shown(sheet: Sheet) -> list[str]:
 
 
 def _reads(sheet: Sheet, other: Sheet) -> bool:
-    """Return whether `sheet` is `other`, or has a formula that uses its inputs or tables."""
+    """Return whether a formula on `sheet` uses an input or a table on the sheet `other`.
+
+    The result is always true if the two are the same sheet.
+    """
     text = " ".join({formula for block in sheet.blocks for formula in block.formulas})
     tables = (name for name, table in other.book.tables.items() if table in other.blocks)
     words = set(re.findall(r"(?<![\w.{])\w+", text))  # defined names, but not placeholders

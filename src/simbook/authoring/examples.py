@@ -27,8 +27,10 @@ Given = dict[Table, dict[str, dict[int, Scalar]]]
 
 
 def add_example(notes: Sheet, case: Case, number: int, below: Block) -> Block:
-    """Add one worked example under the block `below`, and return the example's last block.
+    """Add a worked example to the Notes sheet, under the table or text `below`.
 
+    The example repeats the first rows of the model's tables, using the numbers in `case`. `number`
+    is its position among the examples, counted from 0. The last block that was added is returned.
     If the case involves no table, nothing is added and `below` is returned.
     """
     book, prefix = notes.book, f"example_{number}_"
@@ -74,7 +76,11 @@ def _scalar(value: Any) -> Scalar:
 
 
 def _by_column(book: Layout, given: Mapping[str, Any], *, draws_only: bool = False) -> Given:
-    """Group the values of a case by table, column and row, leaving out inputs and helper tables."""
+    """Arrange a worked example's values in nested dicts, as result[table][column name][row].
+
+    `given` maps references such as "table.column" to values. Values for input cells and helper
+    tables are left out. With `draws_only`, so are those for cells that do not call RAND().
+    """
     found: Given = defaultdict(lambda: defaultdict(dict))
     for key, values in given.items():
         for entry, column, value in _spread(book, key, values, draws_only):
@@ -86,9 +92,11 @@ def _by_column(book: Layout, given: Mapping[str, Any], *, draws_only: bool = Fal
 def _spread(
     book: Layout, key: str, values: Any, draws_only: bool
 ) -> Iterator[tuple[Entry, str | None, Any]]:
-    """Yield (entry, column name, value) for each cell that one key of a case has a value for.
+    """Pair the cells of the range named `key` with the `values` that a worked example gives them.
 
-    With `draws_only`, only the cells whose formula calls RAND() are counted.
+    Each item yielded is (the cell's entry in the layout, its column's name, its value). `values`
+    may be a sequence, a dict keyed by position from 1, or a single value. With `draws_only`, cells
+    that do not call RAND() are skipped.
     """
     try:
         cells = [c for c in book.area(key).cells() if c in book.entries]
@@ -108,11 +116,12 @@ def _spread(
 
 
 def _needed(table: Table, wanted: set[str], typed: set[str], results: set[str]) -> list[Column]:
-    """Return the columns of a table that a worked example must show.
+    """Return the columns of a model's table that a worked example on the Notes sheet must show.
 
-    These are the wanted columns and every column that they depend on. A table of at most ten
-    columns also keeps its other columns, except for unused random numbers and columns that depend
-    on the results of the model's own sheet.
+    These are the columns named in `wanted`, and every column that their formulas use. Formulas of
+    the columns in `typed` are ignored, because the example replaces them with constants. A table of
+    at most ten columns also keeps its other columns, except for unused random numbers and columns
+    that depend on a defined name in `results`.
     """
     names = [column.name for column in table.columns]
     kept, left_out = set(wanted), set(results)
@@ -137,9 +146,11 @@ def _copied(
     uniforms: Mapping[str, Mapping[int, Scalar]],
     typed: Mapping[str, Mapping[int, Scalar]],
 ) -> Iterator[Column]:
-    """Yield copies of the first `count` rows of the columns, with input cells in place of RAND().
+    """Yield copies of a table's columns for a worked example, cut to `count` rows.
 
-    If RAND() is only part of a formula, its number gets a new column. The new columns come first.
+    RAND() is replaced by the constants in `uniforms`, and the columns in `typed` get constants in
+    place of their formulas. Both are keyed by column name and then by row. If RAND() is only part
+    of a formula, its constants go in a new column. The new columns are yielded first.
     """
     copies = []
     for column in columns:
@@ -168,7 +179,10 @@ def _copied(
 
 
 def _rewritten(column: Column, changes: Mapping[str, str]) -> Column:
-    """Return the column with each regular expression in `changes` replaced in its formulas."""
+    """Return a copy of a table's column after a search and replace in its formulas.
+
+    `changes` maps each regular expression to its replacement.
+    """
 
     def changed(formula: Any) -> Any:
         for pattern, new in changes.items() if isinstance(formula, str) else ():

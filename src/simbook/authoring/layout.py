@@ -124,7 +124,7 @@ class Sheet:
         if cells > _MOST_CELLS:
             raise InputError(f"the tables would have {cells:,} cells; the limit is {_MOST_CELLS:,}")
         if name in self.book.tables:
-            raise LayoutError(f"two tables are named {name}")
+            raise LayoutError(f"two tables are named {name}; give each table its own name")
         counter = [Column("i", numbered, values=range(1, rows + 1), width=6)] if numbered else []
         table = Table(
             at, below, name=name, rows=rows, summary_label=summary_label, workings=workings
@@ -138,7 +138,11 @@ class Sheet:
         return table
 
     def _with_values(self, column: Column, rows: int) -> Column:
-        """Fill in the values of a column that shows a parameter, and check any list's length."""
+        """Return a table's column, with its values filled in if it shows a list parameter.
+
+        InputError is raised if the column has a list of values or formulas whose length is not
+        `rows`.
+        """
         if column.parameter:
             number_format = self.book.parameter(column.parameter).format
             values = getattr(self.book.settings, column.parameter)
@@ -146,7 +150,9 @@ class Sheet:
         listed = column.values if isinstance(column.formula, str | None) else column.formula
         if listed is not None and len(listed) != rows:
             what = column.parameter or f"the column {column.name}"
-            raise InputError(f"{what} must have {rows} values, not {len(listed)}")
+            raise InputError(
+                f"{what} must have {rows} values, one for each row of its table, not {len(listed)}"
+            )
         return column
 
     def panel(self, *, at: str | None = None, below: Block | None = None) -> Panel:
@@ -246,7 +252,8 @@ class Sheet:
             LayoutError: `look` is not one of those three.
         """
         if look not in MARKS:
-            raise LayoutError(f"a conditional format has no look {look!r}{suggestion(look, MARKS)}")
+            hint = suggestion(look, MARKS)
+            raise LayoutError(f"there is no conditional format style named {look!r}{hint}")
         self.marks.append(Mark(cells, condition.removeprefix("="), look))
 
 
@@ -320,7 +327,7 @@ class Layout:
         """
         rules.check_sheet_name(name)
         if name.casefold() in (sheet.name.casefold() for sheet in self.sheets):
-            raise LayoutError(f"two sheets are named {name}")
+            raise LayoutError(f"two sheets are named {name}; give each sheet its own name")
         self.sheets.append(Sheet(self, name, (title, about, f"Try: {try_this}"), header_row))
         self.sheets[-1].answer = answer
         return self.sheets[-1]
@@ -500,7 +507,10 @@ class Layout:
         self._formulas |= Placeholders(self.tables, self.names).formulas(entries)
 
     def _note(self, cell: Cell, entry: Entry) -> None:
-        """Record a cell's input, defined name or task, and fill in an input's value."""
+        """Add a newly placed cell to the layout's lists of inputs, defined names and student tasks.
+
+        If the cell shows a parameter in a panel, `entry` also gets the parameter's label or value.
+        """
         if entry.parameter and entry.table:
             self.inputs.setdefault(
                 entry.parameter, cell.area._replace(bottom=entry.table.area().bottom)
@@ -534,7 +544,10 @@ class Layout:
 
 
 def _placed(sheet: Sheet) -> dict[Cell, Entry]:
-    """Place the blocks of a sheet, and return the entry of every cell that they cover."""
+    """Position a sheet's tables, panels and charts, and return a dict of each cell's content.
+
+    LayoutError is raised if two of them need the same cell.
+    """
     footers = (block.footer for block in sheet.blocks if isinstance(block, Panel))
     sheet.blocks += [footer for footer in footers if footer.lines]
     place(sheet.name, sheet.blocks, sheet.header_row)

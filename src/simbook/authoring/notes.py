@@ -66,7 +66,10 @@ def add_notes(book: Layout, exercise: Exercise, *, with_answers: bool) -> None:
 
 
 def _add_answers(notes: Sheet, exercise: Exercise, sheets: list[Sheet], opening: Prose) -> Block:
-    """Add the parts of the Notes that a handout must not show, and return their last block."""
+    """Add the explanations, worked examples and answers to the Notes sheet, below `opening`.
+
+    A student's handout must not show these. The last block of text that was added is returned.
+    """
     prose = notes.prose(below=opening, follows_on=True)
     for paragraph in exercise.description.split("\n\n") if exercise.description else ():
         prose.paragraph(" ".join(paragraph.split()))
@@ -105,7 +108,11 @@ def _explain(prose: Prose, sheet: Sheet) -> None:
 
 
 def _explain_columns(prose: Prose, book: Layout, table: Table, columns: list[Column]) -> None:
-    """Add one line to the Notes for neighbouring columns that share the same explanation."""
+    """Add a line to the Notes sheet that explains a group of adjacent columns of a table.
+
+    The columns share one explanation. The line also shows their letters, their headers and the
+    first column's formula.
+    """
     ends = list(dict.fromkeys(range(len(columns))[:: max(1, len(columns) - 1)]))
     letters = " to ".join(column_letters(table.area(columns[k].name).left) for k in ends)
     headers = " to ".join(str(columns[k].header) for k in ends)

@@ -255,10 +255,10 @@ def out_of_rows(panel: Panel, times: str, horizon: str, name: str = "rows_warnin
 def _with_interval(
     panel: Panel, name: str, label: str, column: str, exact: str | None, format: str, *steps: str
 ) -> None:
-    """Add a column's average as an output, with its confidence interval and standard error.
+    """Add a column's average to a panel as an output, with its 95% interval and standard error.
 
-    `steps` holds the task's instruction, and then the formulas of the standard error, the margin of
-    error, the lower limit and the upper limit.
+    `steps` holds five texts: the instruction for students, and the formulas of the standard error,
+    the margin of error, and the interval's lower and upper ends.
     """
     task, error, margin, low, high = steps
     panel.output(name, label, f"=AVERAGE({{{column}}})", format, exact=exact, task=task)

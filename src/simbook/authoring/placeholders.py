@@ -24,19 +24,27 @@ _ENDINGS = ("row", "above", "next", "so_far", "all", "lagged", "first", "last", 
 
 
 class Placeholders:
-    """Resolves placeholders against the tables and defined names of a layout."""
+    """Turns the placeholders in an author's formulas, such as {table.column}, into references."""
 
     def __init__(self, tables: Mapping[str, Table], names: Mapping[str, Area]) -> None:
         self._tables, self._names = tables, names
 
     def area(self, key: str) -> Area:
-        """Return the range of a defined name, "table", "table.column" or "table.a:table.b"."""
+        """Return the range of cells that an author refers to with the text `key`.
+
+        The text may be a defined name, a table's name, "table.column", or a span of columns written
+        as "table.first_column:table.last_column".
+        """
         first, _, last = key.partition(":")
         start, end = (self._find(part, None, 0)[0] for part in (first, last or first))
         return start._replace(bottom=end.bottom, right=end.right)
 
     def formulas(self, entries: Mapping[Cell, Entry]) -> dict[Cell, Formula]:
-        """Return the finished formula of each cell that has one, after checking it is valid."""
+        """Return a dict that maps each formula cell of a layout to the formula to save in it.
+
+        Placeholders such as {table.column} are replaced by cell references. LayoutError is raised
+        if a formula is not valid.
+        """
         templates: dict[str, str] = {}
         is_array: dict[tuple[str, Table | None], bool] = {}
         result = {}
@@ -73,8 +81,9 @@ class Placeholders:
         return _TEXT_OR_PLACEHOLDER.sub(reference, template)
 
     def _find(self, key: str, own: Table | None, index: int) -> tuple[Area, str]:
-        """Return the range that a placeholder refers to, and its ending, such as "above".
+        """Return the range that a placeholder such as {wait.above} refers to, and its suffix.
 
+        `key` is the text between the braces. The suffix, here "above", selects rows of the column.
         `own` is the table that contains the formula, if any, and `index` is the formula's row in
         that table, counted from 0.
         """

@@ -17,7 +17,10 @@ BANNER_ROW = 4
 
 
 def place(sheet: str, blocks: Sequence[Block], header_row: int) -> None:
-    """Set the top left cell, `corner`, of each block of a sheet."""
+    """Choose where each table, panel, text and chart goes on a sheet.
+
+    The chosen top left cell is stored in each block's `corner` attribute.
+    """
     taken: list[Area] = []
 
     def put(block: Block, row: int, column: int) -> None:
@@ -51,14 +54,21 @@ def place(sheet: str, blocks: Sequence[Block], header_row: int) -> None:
 
 
 def _is_added(block: Block) -> bool:
-    """Return whether the block is a chart or footer that goes under everything in its columns."""
+    """Return whether a block is a chart or a panel's footer that is to go below another block.
+
+    Such a block is placed under everything else in the same columns, so that it displaces nothing.
+    """
     return bool(block.below) and (
         isinstance(block, Chart) or (isinstance(block, Panel) and block.is_footer)
     )
 
 
 def _turn(block: Block) -> int:
-    """Return the block's rank in the order of placing. Lower ranks are placed first."""
+    """Return a sort key that decides the order in which a sheet's blocks are given their places.
+
+    Ordinary blocks come first, then footers, charts below other blocks, the warning banner, and
+    finally helper tables.
+    """
     if isinstance(block, Table) and block.workings:
         return 4
     if isinstance(block, Banner):

@@ -69,7 +69,11 @@ def _add_summary(panel: Panel, labels: Mapping[str, str]) -> None:
 
 
 def _add_inputs(book: Layout, sheet: Sheet, panel: Panel) -> None:
-    """Record the inputs that the stored trials used, and add a warning for when they change."""
+    """Add a table to the Replications sheet of the input values that its trials were run with.
+
+    A warning is also added to `panel`. It appears when the workbook's inputs differ from those
+    values, because the trials on the sheet are then out of date.
+    """
     changed = "SUMPRODUCT(--({stored_inputs.then}<>{stored_inputs.now}))>0"
     panel.warning(
         "replications_notice", changed, f"Out of date: the inputs have changed. {REBUILD}"
@@ -90,10 +94,10 @@ def _add_inputs(book: Layout, sheet: Sheet, panel: Panel) -> None:
 
 
 def _edges(values: Array) -> list[float]:
-    """Return round bin edges for a histogram of the stored trials.
+    """Return round bin edges for the histogram of simulated values on the Replications sheet.
 
-    An empty bin is added at each end, in case the workbook's current trial falls outside the stored
-    values. No bin is added below an edge of 0.
+    An empty bin is added at each end, in case the workbook's live result falls outside `values`. No
+    bin is added below a lowest edge of 0.
     """
     edges = round_edges(values, _MOST_BARS - 2)
     edges = np.ceil(edges) if (values % 1 == 0).all() else edges

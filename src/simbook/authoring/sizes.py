@@ -54,9 +54,10 @@ def column_widths(sheet: Sheet) -> dict[int, float]:
 
 
 def takes_two_rows(block: Block, down: int) -> bool:
-    """Return whether a line of a block is a warning or note at the very end of a panel.
+    """Return whether line number `down` of a block, counted from 0, should span two sheet rows.
 
-    Such a line also uses the empty row below it, so that its own row need not be made taller.
+    This is true for a warning or note on the last line of a panel. It can use the empty row under
+    the panel, so that its own row need not be made taller.
     """
     is_last = down == block.height - 1
     return is_last and isinstance(block, Panel) and block.lines[down][0].span > 0

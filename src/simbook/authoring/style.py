@@ -56,7 +56,7 @@ def named_styles() -> list[NamedStyle]:
 
 
 def marked(look: str) -> DifferentialStyle:
-    """Return the style of a conditional format: "alert", "chosen" or "muted".
+    """Return the font and fill of a conditional format: "alert", "chosen" or "muted".
 
     Each style is also bold or italic, so that a reader does not have to rely on colour.
     """

@@ -98,12 +98,19 @@ def command(
 
 
 def _reminders(marks: list["Marks"], out: Path | None) -> Iterator[str]:
-    """Yield notes on the flags and the reviews that need the instructor's attention."""
+    """Yield the notes that `simbook grade` prints about submissions that need the instructor.
+
+    These are the submissions that marking flagged with a warning, and those with a task to be
+    marked by hand. `out` is the folder that the results were written to, if any.
+    """
     flagged = [each for each in marks if each.flags]
     if out is None or len(marks) == 1:
         yield from (f"{each.label}: {flag}" for each in flagged for flag in each.flags)
     elif flagged:
-        yield f"summary.html lists {counted(len(flagged), 'submission')} that you should look at"
+        yield (
+            f"marking raised warnings about {counted(len(flagged), 'submission')}; "
+            "read the warnings in summary.html"
+        )
     if out and (waiting := sum(bool(each.to_review) for each in marks)):
         yield (
             f"you have {counted(waiting, 'submission')} to review; enter the points in "

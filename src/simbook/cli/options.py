@@ -115,9 +115,9 @@ def value_of(name: str, text: str) -> Any:
         except ValueError:
             raise InputError(f"{name} cannot be {text}, because there is no such date") from None
     if not text:
-        raise InputError(f"{name} needs a value")
+        raise InputError(f"no value was given for {name}")
     if text.startswith("="):
-        raise InputError(f"{name} needs a value, not a formula")
+        raise InputError(f"{name} cannot be set to a formula; give a number or a text instead")
     if _NEARLY_A_NUMBER.fullmatch(text):
         raise InputError(
             f"{name}={text} is not read as a number; write it like 1234.5, with a decimal point "

@@ -62,7 +62,11 @@ def print_run(run: SimulationResult, limits: Limits) -> None:
 
 
 def _print_replay(run: SimulationResult) -> None:
-    """Print the command that saves the trial in which the first varying output was largest."""
+    """Print a command with which the user can save an extreme trial as a workbook.
+
+    The trial is the one with the largest value of the first output in the summary that varies. If
+    no output varies, nothing is printed.
+    """
     if name := next((name for name in run.shown.in_full if run[name].sd), None):
         say()
         title = tables.title(name, run[name])[0]
@@ -103,7 +107,7 @@ def _engine_use(result: SimulationResult | SweepResult) -> EngineUse:
 
 
 def engine(result: SimulationResult | SweepResult) -> dict[str, Any]:
-    """Return the entry that --show-engine adds to the JSON document."""
+    """Return a dict that says which engine ran the trials, for --show-engine with --json."""
     return {"engine": asdict(_engine_use(result))}
 
 
@@ -119,5 +123,10 @@ def print_engine(result: SimulationResult | SweepResult) -> None:
         "between trials."
     )
     for each in use.left_out:
-        copies = f" and {each.cells - 1:,} more with the same formula" if each.cells > 1 else ""
-        say(f"  NumPy calculated {each.cell}{copies}, since {each.reason}.")
+        if each.cells > 1:
+            say(
+                f"  NumPy calculated {each.cell} and {each.cells - 1:,} more with the same "
+                f"formula, since {each.reason}."
+            )
+        else:
+            say(f"  NumPy calculated {each.cell}, since {each.reason}.")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from simbook.cli.output import bar_signs, cut, print_table, print_title, say
+from simbook.errors import counted
 from simbook.report import tables
 from simbook.sensitivity.results import Drivers, SensitivityResult
 
@@ -33,7 +34,10 @@ def _print_part(heading: str, rows: Sequence[Sequence[str]]) -> None:
     say(f"  {heading}")
     print_table(rows[: 1 + _MOST_ROWS], indent=4, header=True)
     if (more := len(rows) - 1 - _MOST_ROWS) > 0:
-        say(f"    and {more} more with less effect; use --json or --report to see them all")
+        say(
+            f"    This table omits {counted(more, 'row')} with less effect; use --json or "
+            "--report to see every row."
+        )
 
 
 def _draws(drivers: Drivers) -> list[list[str]]:
@@ -59,9 +63,10 @@ def _inputs(drivers: Drivers) -> list[list[str]]:
 
 
 def _bars(swing: tuple[float, float]) -> str:
-    """Draw two bars from a centre line, for the effects of lowering and of raising an input.
+    """Return one line of a text tornado chart, with two bars that start at a centre line.
 
-    If both bars point the same way, the shorter bar is drawn over the longer bar.
+    `swing` holds the changes in an output's mean when an input is lowered and raised, scaled to lie
+    between -1 and 1. If both bars point the same way, the shorter is drawn over the longer.
     """
     line = [" "] * _HALF + ["|"] + [" "] * _HALF
     for size, sign in sorted(zip(swing, bar_signs()[::-1], strict=True), key=lambda x: -abs(x[0])):

@@ -95,10 +95,11 @@ def build_like(
 
 
 def full_layout(exercise: Exercise, stamp: Stamp, settings: Settings) -> Layout:
-    """Lay out an exercise together with the Replications and Notes sheets that simbook adds.
+    """Lay out an exercise's workbook, with the Replications and Notes sheets that simbook adds.
 
-    `stamp` records how the file is or was built. If it comes from an older release, the layout has
-    no added sheets and no spare rows, to match that file.
+    `stamp` is the build record, which includes the seed and the version of the layout rules. If
+    that version is not the current one, the added sheets and the tables' spare rows are left out,
+    to match the file that an older release built.
     """
     layout = exercise.laid_out(settings, has_spare_rows=stamp.house == HOUSE)
     is_solved = stamp.variant == "class"  # in a handout, the added sheets would reveal answers
@@ -110,7 +111,10 @@ def full_layout(exercise: Exercise, stamp: Stamp, settings: Settings) -> Layout:
 
 
 def _replicate(layout: Layout, exercise: Exercise, seed: int) -> None:
-    """Simulate the outputs in `exercise.replicate`, and add their trials as a new sheet."""
+    """Simulate an exercise, and add the Replications sheet, which lists the result of each trial.
+
+    Only the outputs that are named in `exercise.replicate` are recorded.
+    """
     program = Workbook(written(layout, Path(exercise.name))).program
     cells = [layout.area(name).first for name in exercise.replicate]
     batch = Batch(program, Draws(seed), cells, replications.TRIALS)
@@ -135,9 +139,10 @@ def prepare(
     *,
     student: bool = False,
 ) -> list[Package]:
-    """Build an exercise's files in memory, without writing them.
+    """Build an exercise's workbooks in memory, and return them as a list without writing them.
 
-    The result is the solved workbook alone or, with `student`, the handout followed by its key.
+    The list holds only the solved workbook. If `student` is true, it instead holds the students'
+    handout and then the answer key.
     """
     settings, variant = exercise.settings(parameters), "key" if student else "class"
     stamp = Stamp(exercise.name, exercise.version, Draws(seed).seed, vars(settings), (), variant)
@@ -165,7 +170,11 @@ def prepare(
 
 
 def write_all(packages: list[Package], *, force: bool) -> list[Path]:
-    """Write the files and return their paths, after checking that every one may be written."""
+    """Save the built workbooks and return their paths, after checking that all may be written.
+
+    Unless `force` is true, an existing file is replaced only if simbook built it and nobody has
+    saved it since.
+    """
     for package in packages:
         check_writable(package.path)
         if package.path.exists() and not force and not _is_ours(package.path):

@@ -72,9 +72,10 @@ class Figure:
 def _labels(
     low: float, high: float, most: int, style: NumberFormat, least: float = 0
 ) -> list[tuple[float, str]]:
-    """Choose round values from `low` to `high` for an axis's ticks, and return each with its text.
+    """Return a (value, label) pair for each tick of a chart's axis from `low` to `high`.
 
-    There are at most `most` steps between ticks, and each step is at least `least`.
+    The ticks are at round values, and `style` formats their labels. They divide the axis into at
+    most `most` intervals, each of which is at least `least` wide.
     """
     unit = 1 / 1440 if style.is_moment and not style.is_date else 1.0
     rough = max(high / most - low / most, least, float(style.is_date), 1e-300) / unit
@@ -107,8 +108,9 @@ def _figure(
 ) -> Figure:
     """Make an empty chart, with as many ticks on its horizontal axis as there is room to label.
 
-    `across` is the range of the horizontal axis, and `x_labels(n)` returns about n labels for it.
-    `y` holds the two ends of the vertical axis and its number format.
+    `titles` holds the titles of the chart and of its horizontal axis. `across` holds the two ends
+    of that axis, and `x_labels(n)` returns about n (value, label) pairs for its ticks. `y` holds
+    the two ends of the vertical axis and its number format.
     """
     y_labels = _labels(y[0], y[1], 7, y[2], least=float(y[2] is _COUNT))
     left = round(min(14 + _LETTER * max((len(text) for _, text in y_labels), default=3), 130))

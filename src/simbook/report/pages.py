@@ -42,7 +42,11 @@ def summary(
 
 
 def names_for(marks: Sequence[Marks]) -> list[str]:
-    """Return a unique path for each student's feedback page that is valid on any file system."""
+    """Return a list with the relative path of each student's feedback page.
+
+    The paths are made from the students' names and ids. They are all different, and are valid on
+    any file system.
+    """
     names: dict[str, str] = {}
     for each in marks:
         stem = re.sub(r"[\W_]+", "-", f"{each.student[:50]} {each.student_id[:20]}").strip("-")
@@ -54,9 +58,10 @@ def names_for(marks: Sequence[Marks]) -> list[str]:
 
 
 def _most_missed(marks: Sequence[Marks]) -> list[_Missed]:
-    """Return each task with its most common feedback, starting with the task most often failed.
+    """Return how many students failed each task, and the feedback that they most often got.
 
-    Messages that differ only in their numbers are counted as the same feedback.
+    The list starts with the task that most students failed. Messages that differ only in their
+    numbers are counted as the same feedback.
     """
 
     def without_numbers(message: str) -> str:

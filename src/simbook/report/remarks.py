@@ -8,7 +8,11 @@ from simbook.simulation.results import Output, Problem, SimulationResult, SweepR
 
 
 def _points(result: SimulationResult | SweepResult) -> list[tuple[str, SimulationResult]]:
-    """Return each run with a prefix for its notes. In a sweep, the prefix gives the swept value."""
+    """Return a (prefix, simulation) pair for each simulation in a result.
+
+    The prefix goes before each note about that simulation. In a sweep, which simulates several
+    values of one input, it is text such as "at price=5, ". Otherwise it is empty.
+    """
     if isinstance(result, SimulationResult):
         return [("", result)]
     pairs = zip(result.values, result.runs, strict=True)
@@ -16,10 +20,12 @@ def _points(result: SimulationResult | SweepResult) -> list[tuple[str, Simulatio
 
 
 def notes(result: SimulationResult | SweepResult, *, of_all: bool = False) -> Iterator[str]:
-    """Yield the simulation's own notes, and notes on outputs that were not numbers or never varied.
+    """Yield the notes that are shown to the user with the results of a simulation or a sweep.
 
-    Outputs that the summary does not show get no notes, except that with `of_all` they get the note
-    about trials in which they were not numbers.
+    Besides the notes that the simulation itself made, there is a note for each output that was not
+    a number in some trial, and for each random output that never varied. Only the outputs that the
+    summary shows are checked. If `of_all` is true, the other outputs are also checked for values
+    that are not numbers.
     """
     points = _points(result)
     for where, run in points:
@@ -40,11 +46,10 @@ def _left_out(name: str, output: Output) -> str:
     causes = [_cause(problem) for problem in output.problems[:3]]
     if len(output.problems) > len(causes):
         causes.append("...")
-    effect = "it has no statistics" if output.mean is None else "its statistics leave those out"
-    return (
-        f"{name} is not a number in {output.errors:,} of {len(output.values):,} trials, so "
-        f"{effect}; it is {', '.join(causes)}"
-    )
+    count = f"{name} is not a number in {output.errors:,} of {len(output.values):,} trials"
+    if output.mean is None:
+        return f"{count}, so it has no statistics; its value is {', '.join(causes)}"
+    return f"{count}, so its statistics leave out those trials; its value is {', '.join(causes)}"
 
 
 def _cause(problem: Problem) -> str:

@@ -22,7 +22,10 @@ def typed(value: Any) -> str:
 
 
 def replay_of(run: SimulationResult, trial: int | None, path: Path | None = None) -> str:
-    """Return the command that saves one trial of a run. `path` replaces the workbook's path."""
+    """Return the `simbook recalc` command that saves one trial of a simulation as a workbook.
+
+    The command names the workbook that was simulated, or `path` if that is given.
+    """
     return replay_command(
         path or run.path, run.seed, trial, run.inputs, sampling=run.sampling, trials=run.trials
     )
@@ -38,7 +41,11 @@ def replay_command(
     sampling: str = "plain",
     trials: int | None = None,
 ) -> str:
-    """Return the command that saves a trial as a workbook, quoted for this system's shell."""
+    """Return the `simbook recalc` command line that saves one simulated trial as a workbook.
+
+    The command is quoted for this system's shell. `inputs` become --set options, and `uniforms`
+    become --uniforms options.
+    """
     file = f"./{path}" if str(path).startswith("-") else str(path)
     words = ["simbook", "recalc", file, "--seed", str(seed), "--trial", str(trial)]
     if sampling != "plain":

@@ -21,14 +21,22 @@ MOST_CHARTED = 20  # the largest number of outputs that get charts in a report
 
 
 def about(run: SimulationResult, file: object, how: str = "") -> str:
-    """Describe a run in one line: its trials, file, seed and sampling. `how` follows the file."""
+    """Return a line that describes a simulation, such as "1,000 trials of shop.xlsx, seed 0".
+
+    `how` is extra text to put after the file's name. The sampling method is named unless it is the
+    default.
+    """
     trials = counted(run.trials, "trial")
     sampling = "" if run.sampling == "plain" else f", {SAMPLINGS[run.sampling]} sampling"
     return f"{trials} of {file}{how}, seed {run.seed}{sampling}"
 
 
 def first_run(result: Result) -> SimulationResult:
-    """Return the simulation itself, a sweep's first run, or a sensitivity analysis's base run."""
+    """Return the one simulation that represents a result in a report.
+
+    This is the result itself for an ordinary simulation, the simulation of the first input value
+    for a sweep, and the simulation of the unchanged workbook for a sensitivity analysis.
+    """
     if isinstance(result, SensitivityResult):
         return result.run
     return result.runs[0] if isinstance(result, SweepResult) else result
@@ -54,10 +62,10 @@ def heading(result: Result) -> str:
 
 
 def title(name: str, output: Output) -> tuple[str, str]:
-    """Return an output's title, and the text that follows the title to identify the cell.
+    """Return the title and the subtitle under which a report shows an output.
 
-    The title is the cell's caption, or else `name`. The second text lists the name and the address,
-    leaving out whichever would be a repetition.
+    The title is the caption beside the output's cell, or `name` if there is no caption. The
+    subtitle lists `name` and the cell's address, but omits either if it would repeat other text.
     """
     first = output.label or name
     rest = [x for x in dict.fromkeys((name, output.cell)) if x.casefold() != first.casefold()]
@@ -71,9 +79,10 @@ def interval(ends: tuple[float, float] | None, style: NumberFormat) -> str:
 
 
 def _within(ends: tuple[float, float] | None) -> float | None:
-    """Return the precision at which to show an interval, so that its two ends look different.
+    """Return how much rounding is acceptable when the two ends of an interval are printed.
 
-    Return None if there is no interval, or if its ends differ only by rounding error.
+    This is a quarter of the interval's width, so that the printed ends look different. The result
+    is None if `ends` is None or if the ends are practically equal.
     """
     if ends is None or ends[1] - ends[0] <= 1e-14 * abs(ends[0]):
         return None
@@ -99,9 +108,10 @@ def _worth(output: Output) -> str:
 
 
 def _with_worth(rows: Rows, outputs: Sequence[Output]) -> Rows:
-    """Add a column that says how many independent trials would estimate each mean as precisely.
+    """Return the table `rows` with an extra column, "equivalent plain trials", if it applies.
 
-    The column is added only for Latin hypercube or Sobol sampling.
+    It applies to Latin hypercube and Sobol sampling. For each of the `outputs`, it shows how many
+    independent trials would be needed to estimate the mean equally precisely.
     """
     if all(output.replicates is None for output in outputs):
         return rows
@@ -110,27 +120,36 @@ def _with_worth(rows: Rows, outputs: Sequence[Output]) -> Rows:
 
 
 def chances(name: str, limits: Limits) -> list[tuple[str, float]]:
-    """Return the side and the value of each threshold that applies to the named output."""
+    """Return the --above and --below thresholds that apply to the output called `name`.
+
+    Each is a pair such as ("above", 100.0). `limits` holds all the thresholds that the user gave.
+    """
     return [(side, x) for ref, side, x in limits if (ref or name).casefold() == name.casefold()]
 
 
 def probabilities(
     name: str, output: Output, limits: Limits
 ) -> Iterator[tuple[str, float, Estimate]]:
-    """Yield the side, the value and the estimated probability of each of an output's thresholds."""
+    """Yield the estimated probability that an output is beyond each --above or --below threshold.
+
+    Each item is a tuple of "above" or "below", the threshold, and the estimate.
+    """
     for side, limit in chances(name, limits):
         if found := output.probability(**{side: limit}):
             yield side, limit, found
 
 
 def chance(side: str, limit: float, style: NumberFormat | None = None) -> str:
-    """Return the label for the probability of passing a threshold, such as "P(> 100)"."""
+    """Return a label such as "P(> 100)" for the probability that an output is beyond `limit`.
+
+    `side` is "above" or "below". If `style` is a date or time format, the limit is shown in it.
+    """
     text = style.show(limit) if style and style.is_moment else f"{limit:.12g}"
     return f"P({'>' if side == 'above' else '<'} {text})"
 
 
 def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
-    """Return the rows of one output's summary. Each row has a label and a text."""
+    """Return one output's statistics, such as its mean and percentiles, as [label, text] rows."""
     rows = [["no number", f"in {output.errors:,} trials"]] if output.errors else []
     if output.percentiles is None:
         return rows + [[each.value, f"in {each.trials:,} trials"] for each in output.problems[:10]]
@@ -179,7 +198,11 @@ def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -
 
 
 def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
-    """Return a table with a header row, and a row of one output's statistics per swept value."""
+    """Return the rows of a table that compares one output across the input values of a sweep.
+
+    After the header row, each row has a value of the input and the statistics of the output called
+    `name` at that value.
+    """
     asked = chances(name, limits)
     rows = [[sweep.input, "mean", "95% interval", "SD", "change from the first", "95% interval"]]
     rows[0] += [chance(*x, sweep.runs[0][name].number_format) for x in asked]
@@ -197,12 +220,19 @@ def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
 
 
 def share(total: float, ends: tuple[float, float]) -> tuple[str, str]:
-    """Format a share of the variance, and its interval, as percentages."""
+    """Return two texts, for an estimated share of an output's variance and for its interval.
+
+    Both are percentages, as in ("40.0%", "38.5% to 41.5%").
+    """
     return f"{total:.1%}", f"{ends[0]:.1%} to {ends[1]:.1%}"
 
 
 def moves(effect: InputEffect, output: Output) -> tuple[list[str], list[str]]:
-    """Format the lowered and raised values of an input, and the output's mean at each value."""
+    """Format what happened when a sensitivity analysis lowered and raised one input.
+
+    The result is two lists of two texts: the input's lower and higher values, and the output's mean
+    at each of those values.
+    """
     step, change = abs(effect.high - effect.low) / 50, abs(effect.change or 0)
     within = max(change / 10, (output.se or 0) / 10) or None
     values = [effect.number_format.show(x, step or None) for x in (effect.low, effect.high)]
@@ -218,9 +248,10 @@ def is_unsure(effect: InputEffect) -> bool:
 
 
 def swings(effects: Sequence[InputEffect], output: Output) -> list[tuple[float, float]]:
-    """Return how far the output's mean moves when each input is lowered and when it is raised.
+    """Return the lengths of the bars in a tornado chart, as one pair for each input.
 
-    The changes are divided by the largest change, so each is between -1 and 1.
+    A pair holds the change in the output's mean when the input is lowered, and when it is raised.
+    All changes are divided by the largest change, so each is between -1 and 1.
     """
     base = output.mean or 0.0
     gaps = [

@@ -26,7 +26,10 @@ def write_trials(
 
 
 def _rows(run: SimulationResult, tail: Sequence[object]) -> Iterator[Sequence[object]]:
-    """Yield a row for each trial: its number, its outputs, and then the values in `tail`."""
+    """Yield a CSV row for each trial, with the trial's number and the value of each output.
+
+    The values in `tail` are appended to every row.
+    """
     for start in range(0, run.trials, _BLOCK):
         block = np.array([output.values[start : start + _BLOCK] for output in run.values()])
         for trial, numbers in enumerate(block.T.tolist(), start):

@@ -111,9 +111,11 @@ def _common(result: Result, sections: list[_Section], most_rows: int) -> dict[st
 
 
 def _threshold(output: Output, asked: list[tuple[str, float]]) -> dict[str, Any]:
-    """Return the data that the page's script needs for an output's movable threshold.
+    """Return the data for the movable threshold on an output's chart in the HTML report.
 
-    The threshold starts at the first value in `asked`, or at the median if `asked` is empty.
+    The page's script uses this dict to show how likely the output is to be beyond the threshold.
+    `asked` holds the user's --above and --below thresholds. The control starts at the first of
+    them, or at the median if there are none.
     """
     values, counts, is_exact = curves.steps(output, _MOST_VALUES)
     edges, style = output.histogram(30)[1], output.number_format

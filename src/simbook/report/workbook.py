@@ -74,7 +74,11 @@ def _table(
     first_width: int = _WIDTH,
     **where: Any,
 ) -> Any:
-    """Add a table of values to a sheet. Charts refer to its columns as c0, c1 and so on."""
+    """Add a table to a sheet of the Excel report, and return the table.
+
+    `columns` maps each header to the values under it. The columns are named c0, c1 and so on, which
+    is how charts refer to them.
+    """
     made = [
         Column(
             f"c{k}",
@@ -136,7 +140,11 @@ def _format_row(book: Layout, row: int, style: NumberFormat) -> None:
 
 
 def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any) -> None:
-    """Add an output's histogram, cumulative curve and convergence chart, with their data."""
+    """Add an output's histogram, cumulative curve and convergence chart to a report's sheet.
+
+    The charts' data goes in tables whose names start with `key`. The convergence chart is placed
+    under the table or chart `above`.
+    """
     counts, edges = output.histogram(30)
     middles = [float(f"{middle:.12g}") for middle in (edges[:-1] + edges[1:]) / 2]
     bins = {"Middle of the bin": middles, "Trials": counts.tolist()}
@@ -160,7 +168,12 @@ def _distribution(sheet: Sheet, key: str, title: str, output: Output, above: Any
 def _mean_chart(
     sheet: Sheet, table: str, title: str, x_title: str, name: str, above: Any, x: str = "c0"
 ) -> Any:
-    """Chart a mean and its 95% interval, from a table's columns c1 to c3, against column `x`."""
+    """Add a chart of an output's mean and its 95% interval to a report's sheet, and return it.
+
+    In the table named `table`, column c1 holds the mean, c2 and c3 hold the ends of the interval,
+    and column `x` holds the horizontal values. The chart goes under the block `above`, or beside
+    the sheet's other content if that is None.
+    """
     return sheet.chart(
         title,
         x_title,
@@ -198,9 +211,10 @@ def _sweep(sheet: Sheet, key: str, name: str, title: str, sweep: SweepResult) ->
 
 
 def _drivers(sheet: Sheet, key: str, title: str, drivers: Drivers) -> Any:
-    """Add tables and charts of how the random cells and the inputs affect an output.
+    """Add one output's sensitivity analysis to a report's sheet, as tables and charts.
 
-    Return the last chart, so that more can be placed below it, or None if nothing has an effect.
+    They show how much each group of random cells and each input affects the output. The last chart
+    is returned, so that more can be placed below it. The result is None if nothing has an effect.
     """
     above, draws, inputs = None, f"{key}_draws", f"{key}_inputs"
     rows: list[Sequence[Any]] = [

@@ -78,7 +78,11 @@ class Appearance:
 
 
 def _as_entered(item: str) -> Scalar:
-    """Return the value that a cell gets when this drop-down item is chosen."""
+    """Convert the text of a drop-down choice to the value that Excel enters in the cell.
+
+    Text such as "5" or "5%" becomes a number, and "TRUE" or "FALSE" becomes a boolean. Any other
+    text is returned unchanged.
+    """
     with suppress(ValueError):
         if (number := finite_number(float(item.removesuffix("%")))) is not None:
             return number / 100 if item.endswith("%") else number

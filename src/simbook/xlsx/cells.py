@@ -152,7 +152,11 @@ class SheetCells(_Stream):
                 self._add_rule(self.validation, [float(bound) for bound in self.bounds])
 
     def _add_rule(self, settings: dict[str, str], bounds: list[float]) -> None:
-        """Record a data validation if it makes Excel reject numbers outside constant bounds."""
+        """Add a data validation to the model, if it makes Excel reject numbers outside its bounds.
+
+        `settings` holds the attributes of the validation's XML element, and `bounds` holds the
+        numbers that it compares with. A validation that only shows a warning is ignored.
+        """
         stops = settings.get("showErrorMessage") in TRUE and settings.get("errorStyle", "stop")
         names = _BOUNDS.get(settings.get("operator", "between"))
         if stops == "stop" and names and settings.get("type") in ("whole", "decimal"):
@@ -238,9 +242,10 @@ def _days(text: str, date1904: bool) -> Scalar:
 
 
 def position(address: str | None, row: int, column: int) -> tuple[int, int]:
-    """Return the row and column of a cell element, given its address in the XML.
+    """Return the row and column numbers of a cell that is being read from a sheet's XML.
 
-    If the element has no address, it comes right after the previous cell, at `row` and `column`.
+    `address` is text such as "B7". A file may omit the address, and the cell then lies just to the
+    right of the previous cell, whose position is `row` and `column`.
     """
     if address is None:
         column += 1
@@ -250,5 +255,5 @@ def position(address: str | None, row: int, column: int) -> tuple[int, int]:
             raise ValueError(f"{address[:20]!r} is not a cell address")
         row, column = int(address[len(letters) :]), column_number(letters)
     if not (1 <= row <= LAST_ROW and 1 <= column <= LAST_COLUMN):
-        raise ValueError("a cell lies outside the sheet")
+        raise ValueError("a cell's address is outside the rows and columns that Excel allows")
     return row, column

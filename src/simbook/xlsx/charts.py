@@ -18,10 +18,10 @@ _MOST_POINTS = 50_000
 
 
 def with_chart_data(package: Package, model: Model, value_of: Callable[[Cell], Scalar]) -> Package:
-    """Return a package whose charts store the values that `value_of` returns for their cells.
+    """Return a copy of the workbook file in which each chart's cached data is up to date.
 
-    All the old stored data is removed. New data is stored only for series that refer to a single
-    range.
+    A chart stores a copy of the cell values that it plots. All those copies are removed, and a
+    series that refers to a single range gets a new copy, with `value_of(cell)` for each cell.
     """
     parts = {}
     for name, data in package.parts.items():

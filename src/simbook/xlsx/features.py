@@ -21,7 +21,10 @@ _IN_OLD_DRAWING = re.compile(rb"<\w+:Fmla\w+>([^<]*)<")
 
 
 class Use(NamedTuple):
-    """A formula that is outside any cell, and the cells that it applies to."""
+    """A formula that is not in a cell, but in a chart, a conditional format or a similar feature.
+
+    The record also holds the range of cells that the feature applies to.
+    """
 
     text: str
     origin: Cell  # the cell that the formula's relative references are relative to
@@ -35,9 +38,11 @@ def rule_formulas(sheet: Element) -> Iterator[Element]:
 
 
 def uses_on(package: Package, sheet: str, part: str) -> Iterator[Use]:
-    """Yield every formula outside the cells of a worksheet or a chart sheet.
+    """Yield each formula that a sheet has outside its cells, with the range that it applies to.
 
-    This includes the formulas in the sheet's charts, form controls, tables and pivot tables.
+    These are the formulas of data validations, conditional formats, charts, form controls, tables
+    and pivot tables. `sheet` is the sheet's name, and `part` is the name of its XML file in the
+    archive.
     """
     corner, root = Cell(sheet, 1, 1), package.xml(part, holds_cells=True)
     for rule in root.iter(*_RULES):
@@ -67,7 +72,11 @@ def _reach(refs: str, sheet: str) -> Area | None:
 
 
 def _texts_in_parts(package: Package, owner: str) -> Iterator[str]:
-    """Yield the formulas in the parts that a sheet links to, directly or through other parts."""
+    """Yield the text of each formula in a sheet's charts, form controls, tables and pivot tables.
+
+    `owner` is the name of the sheet's XML file in the archive. The search follows that file's links
+    to other files, and their links in turn.
+    """
     owners, seen = [owner], set()
     while owners:
         for kind, part in package.relations(owners.pop()).values():

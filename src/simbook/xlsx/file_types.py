@@ -52,7 +52,11 @@ def check_name_of_copy(package: Package, path: Path) -> None:
 
 
 def typed_for(package: Package, path: Path) -> Package:
-    """Return the package with its declared type changed to match the suffix of `path`."""
+    """Return the workbook file with its declared content type set to suit the name `path`.
+
+    Excel refuses a file whose suffix, such as .xlsx or .xlsm, disagrees with the type that is
+    declared inside the file.
+    """
     types, wanted = package.xml(_PART), _TYPES.get(path.suffix.lower())
     entry = _entry(package, types)
     if wanted is None or wanted == entry.get("ContentType"):

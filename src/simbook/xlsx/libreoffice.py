@@ -34,7 +34,10 @@ def find() -> Path:
     if chosen := os.environ.get(_SETTING):
         if found := shutil.which(chosen):
             return Path(found)
-        raise LibreOfficeError(f"{_SETTING} is set to {chosen}, but LibreOffice is not there")
+        raise LibreOfficeError(
+            f"the environment variable {_SETTING} is set to {chosen}, but LibreOffice is not at "
+            "that path"
+        )
     places = [
         "soffice",
         "libreoffice",

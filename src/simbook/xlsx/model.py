@@ -37,7 +37,7 @@ class Formula(NamedTuple):
     column_input: Cell | None = None  # the column input cell of a data table
 
     def text_at(self, cell: Cell) -> str:
-        """Return the formula's text with its relative references adjusted for `cell`."""
+        """Return the text that this formula would have if it were copied to `cell`."""
         return shifted(self.text, cell.row - self.origin.row, cell.column - self.origin.column)
 
 
@@ -173,7 +173,10 @@ class Model:
         return tree
 
     def _parse_shape(self, formula: Formula) -> Node | CalculationError:
-        """Parse a formula, or reuse the tree of an earlier copy. A syntax error is returned."""
+        """Return a formula's syntax tree, reusing the tree if a copy of the formula was parsed.
+
+        If the formula has a syntax error, the exception is returned instead of being raised.
+        """
         _, row, column = formula.origin
         # Most formulas are copies of the one above. Checking that is faster than building a key.
         pattern, above = self._above.get(column, (None, None))
@@ -190,7 +193,10 @@ class Model:
         return self._parsed[key]
 
     def only_changes_numbers(self, values: Mapping[Cell, Scalar]) -> bool:
-        """Return whether all these values are numbers, and all replace existing constants."""
+        """Return whether every new value in `values` is a number for a cell that holds a constant.
+
+        Such a change replaces no formula and fills no empty cell.
+        """
         return all(type(x) is float and cell in self.constants for cell, x in values.items())
 
     def with_values(self, values: Mapping[Cell, Scalar]) -> "Model":

@@ -81,7 +81,11 @@ class Package:
         return found
 
     def _spelling(self, part: str) -> str:
-        """Return a part's name as the archive spells it, ignoring case and URL escapes."""
+        """Return the exact name of the file in the archive that a link calls `part`.
+
+        A link may differ from the name in letter case, or use URL escapes such as %20. If no file
+        matches, `part` is returned unchanged.
+        """
         if part in self.parts:
             return part
         wanted = unquote(part).casefold()
@@ -128,7 +132,11 @@ def add_child(parent: Element, tag: str, text: str | None = None, **attributes: 
 
 
 def with_new_part(package: Package, part: str, kind: str, data: bytes) -> tuple[Package, str]:
-    """Add a part and link the workbook to it. Return the new package and the link's id."""
+    """Add a file named `part`, with the content `data`, to a workbook's zip archive.
+
+    The workbook gets a link to the file, of a `kind` such as "sharedStrings". The result is the new
+    package and the id of that link.
+    """
     main = package.workbook_part
     links, types = package.xml(relations_part(main)), package.xml("[Content_Types].xml")
     sheet_type = next(t for x in links if (t := x.get("Type", "")).endswith("/worksheet"))

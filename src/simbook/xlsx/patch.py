@@ -86,9 +86,10 @@ def without_parts(package: Package, owner: str, kind: str) -> Package:
 
 
 def _marks_a_member(formula: Element) -> bool:
-    """Return whether an <f> element only marks its cell as part of an array.
+    """Return whether a formula element (<f>) is empty and only marks its cell as in an array.
 
-    Excel gives an empty <f> to every cell of an array except the first.
+    Excel stores an array formula in the first cell of its range, and writes an empty element in
+    each of the other cells.
     """
     return not formula.text and formula.get("t") not in ("shared", "dataTable")
 

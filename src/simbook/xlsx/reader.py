@@ -34,8 +34,11 @@ def open_package(path: Path, data: bytes | None = None) -> Package:
         try:
             return unzip(libreoffice.convert([data])[0], path)
         except LibreOfficeError as error:
-            reason = f"{other.reason}, which is read through LibreOffice, but {error.reason}"
-            raise FileError(f"{reason}; you can also save the file as .xlsx", path) from None
+            reason = (
+                f"{other.reason}, which can only be read through LibreOffice, but {error.reason}; "
+                "you can also save the file as .xlsx"
+            )
+            raise FileError(reason, path) from None
 
 
 def read_model(package: Package) -> Model:
@@ -61,7 +64,7 @@ def _read(package: Package) -> Model:
     tabs = list(package.sheet_parts())
     sheets = {name: found.part for name, found in tabs if found.kind == "worksheet"}
     if not sheets or len({name.casefold() for name, _ in tabs}) < len(tabs):
-        raise ValueError("it has no worksheet, or two of its sheets have the same name")
+        raise ValueError("the workbook has no worksheet, or two of its sheets have the same name")
     # Count the values first, so that a huge file is refused before time is spent reading it.
     limits.CELLS.check(sum(package.data(part).count(b"</v>") for part in sheets.values()))
 
@@ -131,7 +134,9 @@ def _add_linked_copies(model: Model, package: Package, part: str, book: str) -> 
     SheetCells(model, "", sheets).read(package.data(part))
     copied = {cell.sheet for cell in model.constants}
     if "" in copied:
-        raise ValueError("a link to another file has cells that belong to no sheet")
+        raise ValueError(
+            "the values saved from a linked workbook do not say which of its sheets they are on"
+        )
     model.linked_sheets += [sheet for sheet in dict.fromkeys(sheets) if sheet in copied]
 
 

@@ -74,9 +74,10 @@ def named_area(model: Model, name: DefinedName) -> Area | None:
 
 
 def cell_names(model: Model) -> dict[Cell, str]:
-    """Map each cell that has its own defined name to that name.
+    """Return a dict that maps a cell to the defined name that refers to just that cell.
 
-    A name that is local to a sheet is returned as Sheet!name.
+    Cells without such a name are left out. A name that is local to a sheet is written as
+    Sheet!name.
     """
     names: dict[Cell, str] = {}
     for name in model.names.values():

@@ -48,7 +48,11 @@ class Stamp:
 
 
 def _in_pieces(name: str, value: object) -> dict[str, str]:
-    """Encode a value as JSON, split over numbered properties that are short enough for Excel."""
+    """Return a dict of document properties that together hold `value` as JSON.
+
+    Excel limits the length of a property, so the text is split over the properties simbook.NAME.1,
+    simbook.NAME.2 and so on.
+    """
     text = json.dumps(value, separators=(",", ":"))
     starts = enumerate(range(0, len(text), _PIECE), 1)
     return {f"simbook.{name}.{number}": text[start : start + _PIECE] for number, start in starts}

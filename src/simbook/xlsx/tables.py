@@ -19,9 +19,11 @@ def is_header(model: Model, cell: Cell) -> bool:
 
 
 def with_typed_totals(package: Package, typed: Mapping[Cell, Scalar]) -> Package:
-    """Update the tables whose totals row has had a cell replaced by a constant.
+    """Return the workbook file with its Excel tables updated for overwritten totals cells.
 
-    The column loses its totals formula. The constant becomes the total's label, unless it is empty.
+    `typed` maps cells to the constants that were written into them. If such a cell is in a table's
+    totals row, the table forgets that column's totals formula, and records the constant as the
+    column's totals label instead. An emptied cell gets no label.
     """
 
     def change(column: Element, _: Area, total: Cell | None) -> None:

@@ -59,19 +59,26 @@ METHODS = [*BOXES, GENERAL, *PROPOSALS, TRIANGLE]
 
 
 def bound(p: Settings, method: Method) -> float:
-    """Return the constant c by which this method multiplies its proposal density."""
+    """Return the constant c that the settings `p` give to an acceptance-rejection method.
+
+    The method needs c times its proposal density to be at least the target density everywhere.
+    """
     return float(getattr(p, f"c_{method.key}"))
 
 
 def least_allowed(method: Method) -> float:
-    """Return the smallest c that a user may set for a method.
+    """Return the smallest constant c that a user may set for an acceptance-rejection method.
 
-    This is the true minimum rounded down to the four decimals that the sheet shows, so that a value
-    copied from the sheet is accepted.
+    c times the proposal density must never be below the target density. The exact minimum is
+    rounded down to the four decimals that the sheet shows, so that a value copied from the sheet is
+    accepted.
     """
     return math.floor(method.least_c * 10_000) / 10_000
 
 
 def cover(method: Method) -> str:
-    """Return the Excel text for c·g(x), the curve that must lie above the target density."""
+    """Return an Excel expression for c·g(x), a constant times the method's proposal density.
+
+    In acceptance-rejection sampling, this curve must never be below the target density.
+    """
     return f"c_{method.key}" + ("" if method.g == "1" else f"*{method.g}".replace("*1/", "/"))

@@ -46,7 +46,11 @@ def layout(book: Layout, p: Settings) -> None:
 
 
 def check(p: Settings, method: Method) -> None:
-    """Raise InputError if a method's c is too small, or so large that few rows are accepted."""
+    """Check the constant c that scales an acceptance-rejection method's proposal density.
+
+    InputError is raised if c is too small for the scaled density to cover the target density, or so
+    large that the table might accept fewer than two candidates.
+    """
     c = bound(p, method)
     setting = f"c_{method.key} = {c:g}"
     if c < least_allowed(method):

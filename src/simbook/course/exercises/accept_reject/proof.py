@@ -80,10 +80,11 @@ def exact(p: Settings) -> Exact:
 
 
 def sheet_case(key: str, names: str, rows: list[tuple[Any, ...]]) -> Case:
-    """Make a worked case for one sheet from rows of the course notes.
+    """Make a worked example for the acceptance-rejection sheet `key`, from the course notes.
 
-    `names` lists the columns, separated by spaces. Each row holds the values to enter in the first
-    two columns, then the values expected in the others, and last whether the candidate is accepted.
+    `names` lists the table's columns, separated by spaces. Each of the `rows` holds the values to
+    enter in the first two columns, then the values expected in the other columns, and finally
+    whether the candidate is accepted.
     """
     *columns, kept = zip(*rows, strict=True)
     found = {f"{key}.{name}": values for name, values in zip(names.split(), columns, strict=True)}

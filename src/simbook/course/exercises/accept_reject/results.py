@@ -27,7 +27,10 @@ def add_inputs(sheet: Sheet, panel: Panel, methods: Sequence[Method], rows: int)
 
 
 def add_cover_chart(sheet: Sheet, methods: Sequence[Method], *points: Series) -> None:
-    """Add a chart of the target density f, each method's curve c·g, and any given points."""
+    """Add a chart of the target density and each method's scaled proposal density, c·g(x).
+
+    `points` are further series to plot, such as the accepted and the rejected candidates.
+    """
     key, several = methods[-1].key, len(methods) > 1
     lines = {"f": ("Target f", f"={methods[-1].target.formula}")}
     low, high = min(method.low for method in methods), methods[-1].high
@@ -41,9 +44,11 @@ def add_cover_chart(sheet: Sheet, methods: Sequence[Method], *points: Series) ->
 
 
 def candidates(sheet: Sheet, rows: int, x: str, height: str, accepted: str) -> list[Series]:
-    """Return two chart series, for the accepted and the rejected candidates.
+    """Return two chart series, for the points that acceptance-rejection accepts and rejects.
 
-    `x` and `accepted` name columns, and `height` is the Excel text for a candidate's y value.
+    `x` names the column of candidate values, and `accepted` names a column that holds a number only
+    if the candidate was accepted. `height` is an Excel expression for a point's y value. A helper
+    table of the y values is added to the sheet.
     """
     name, is_kept = f"{x.replace('.', '_')}_points", f"ISNUMBER({{{accepted}.row}})"
     off = parts.OFF_THE_CHART

@@ -17,7 +17,7 @@ PARAMETERS = [
 
 def layout(book: Layout, p: Settings) -> None:
     if p.min_gap >= p.max_gap:
-        raise InputError(f"max_gap must be above min_gap, which is {p.min_gap:g}")
+        raise InputError(f"the parameter max_gap must be above min_gap, which is {p.min_gap:g}")
     sheet = book.sheet(
         "ArrivalProcess",
         "An arrival process",

@@ -10,7 +10,11 @@ _ROOMY, _SPARE_RISK = 600, 1e-9
 
 
 def rows_and_spare(p: Settings) -> tuple[int, int]:
-    """Return the rows needed, and the extra rows that let a student double the horizon."""
+    """Return how many rows the table of arrivals needs, and how many spare rows to add to it.
+
+    The spare rows let a student double the horizon (the length of time simulated). A table that is
+    already long gets none.
+    """
     rows = first_with_chance_below(p, parts.RISK)
     if rows > MOST_ROWS:
         raise InputError(
@@ -22,15 +26,18 @@ def rows_and_spare(p: Settings) -> tuple[int, int]:
 
 
 def first_with_chance_below(p: Settings, chance: float) -> int:
-    """Return the first k for which P(arrival k comes before the horizon) is below `chance`."""
+    """Return the smallest k for which arrival k is unlikely to come within the simulated time.
+
+    Unlikely means that the probability is below `chance`. The simulated time is `p.horizon`.
+    """
     most = min(MOST_ROWS, int(4 * p.horizon / (p.min_gap + p.max_gap)) + 60)
     return 1 + bisect_left(range(1, most + 1), True, key=lambda k: arrives_in_time(p, k) < chance)
 
 
 def arrives_in_time(p: Settings, arrival: int) -> float:
-    """Return the probability that the arrival with this number comes before the horizon.
+    """Return the probability that customer number `arrival` comes before the time `p.horizon`.
 
-    Its time is a sum of uniform gaps, so it has a scaled Irwin-Hall distribution.
+    The arrival time is a sum of uniform gaps, so it has a scaled Irwin-Hall distribution.
     """
     from scipy.stats import irwinhall  # slow to import
 

@@ -37,7 +37,12 @@ def wait_moments(lam: float, mu: float, hours: float, size: int) -> Moments:
 
 
 def longer_than(w: NDArray[Any], lam: float, mu: float, hours: float, size: int) -> NDArray[Any]:
-    """Return, for each length in the column vector `w`, the probability of a longer wait."""
+    """Return the probability that some customer waits longer than w, for each time in `w`.
+
+    The queue has the arrival rate `lam` and the service rate `mu`, and admits customers for
+    `hours`. `w` is a column vector. `size` is the number of terms that are summed to invert the
+    Laplace transform.
+    """
     damping, smoothing = 24, 12
     k = np.arange(size + smoothing + 1)
     s = (damping + 2j * np.pi * k) / (2 * hours)

@@ -6,10 +6,11 @@ from simbook.authoring import Panel, Sheet, parts
 def add_count(
     sheet: Sheet, rows: tuple[int, int], gap: str, task: str, words: str, unit: str
 ) -> Panel:
-    """Add a table of arrivals, their count and a chart, and return the panel with the count.
+    """Add a table of arrivals, their count and a chart to a sheet, and return the count's panel.
 
-    Interarrival times go in column A and arrival times in column B, from row 8. The count goes in
-    D10. `rows` holds the number of rows that are needed and the number of spare rows.
+    `rows` holds the numbers of needed and of spare rows. `gap` is the formula for the time between
+    arrivals, `task` asks students to write it, and `words` explains it. `unit` is the unit of time.
+    The gaps go in column A and the arrival times in column B, from row 8. The count goes in D10.
     """
     columns = parts.arrival_columns(gap, "Interarrivals", "Arrival times", task, words)
     sheet.table("customers", rows[0], columns, at="A7", spare=rows[1])

@@ -20,7 +20,10 @@ def binomial(trials: int, chance: float) -> Moments:
 
 
 def average_of(count: int, one: Moments) -> Moments:
-    """Return the mean and standard deviation of the average of `count` independent values."""
+    """Return the mean and standard deviation of the average of `count` independent values.
+
+    `one` holds the mean and standard deviation of a single value.
+    """
     return one[0], one[1] / math.sqrt(count)
 
 

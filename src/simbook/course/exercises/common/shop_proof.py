@@ -18,7 +18,11 @@ _GRID = 2**18
 def shop_twin(
     p: Settings, u: Uniforms, arrivals: Sequence[float], closing: float
 ) -> dict[str, float]:
-    """Calculate the shop's revenue and queue results in plain Python, from the arrival times."""
+    """Calculate the shop's outputs in plain Python, as a check on the workbook's formulas.
+
+    The result maps each output's name to its value. `u` supplies the random numbers that the
+    workbook drew. Only customers whose time in `arrivals` is at most `closing` are counted.
+    """
     spends = [max(0, normal(x, p.spend_mean, p.spend_sd)) for x in u("till.spend")]
     visits = serve(arrivals, (exponential(x, p.service_rate) for x in u("queue.service")))
     admitted = [visit for visit in visits if visit.arrival <= closing]
@@ -48,7 +52,10 @@ def revenue(customers: float, mean: float, sd: float) -> Moments:
 
 
 def shop_exact(p: Settings, periods: Sequence[tuple[float, float]]) -> Exact:
-    """Return the exact answers of the shop's outputs. Each period is (hours, arrival rate)."""
+    """Return a dict of the theoretical mean and standard deviation of the shop's outputs, by name.
+
+    `periods` divides the day into (length in hours, arrival rate) pairs.
+    """
     expected = sum(hours * rate for hours, rate in periods)
     heads = head_count(periods, p.service_rate)
     return {

@@ -77,7 +77,11 @@ QUEUE_COLUMNS = [
 
 
 def add_revenue(panel: Panel, customers: str) -> None:
-    """Add the revenue sheet's results. `customers` is Excel text for the expected arrivals."""
+    """Add the shop's revenue, number of customers and first customer's spending to a panel.
+
+    `customers` is an Excel expression for the expected number of arrivals, which is used to show
+    the exact means.
+    """
     floored = "=spend_mean*NORM.S.DIST(spend_z,TRUE)+spend_sd*NORM.S.DIST(spend_z,FALSE)"
     panel.footer.heading("Behind the exact means")
     panel.footer.value("Mean spend over its SD", "=spend_mean/spend_sd", name="spend_z")
@@ -108,7 +112,11 @@ def add_till(sheet: Sheet, rows: int, spare: int, arrivals: list[Column]) -> Non
 
 
 def add_queue(sheet: Sheet, gap: Column) -> None:
-    """Add the queue's table in columns A to H, and its results, for the arrivals in `till`."""
+    """Add a table that simulates the shop's queue to a sheet, with its results and charts.
+
+    The table fills columns A to H, and has a row for each customer in the revenue table, `till`.
+    `gap` is its first column, which holds the times between arrivals.
+    """
     till = sheet.book.tables["till"]
     columns = [replace(column, width=8) for column in (gap, *QUEUE_COLUMNS)]
     sheet.table("queue", till.rows - till.spare, columns, spare=till.spare)

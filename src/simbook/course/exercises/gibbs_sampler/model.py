@@ -58,9 +58,10 @@ def layout(book: Layout, p: Settings) -> None:
 
 
 def add_charts(sheet: Sheet, p: Settings) -> None:
-    """Add a scatter chart with the path of the first sweeps, and a chart of x against the sweep.
+    """Add the Gibbs sampler's two charts: a scatter chart of the sample, and x at each iteration.
 
-    In the path, each sweep moves horizontally to its new x, and then vertically to its new y.
+    The scatter chart also draws the path of the first iterations. Each moves horizontally to its
+    new x, and then vertically to its new y.
     """
     corners = range(2 * min(SWEEPS_DRAWN, p.rows))
     path = [

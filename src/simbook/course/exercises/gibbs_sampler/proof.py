@@ -22,7 +22,7 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact(p: Settings) -> Exact:
-    """Return the exact mean and standard deviation of the averages of x and of x·y.
+    """Return the exact mean and standard deviation of the Gibbs sampler's averages of x and x·y.
 
     The sequence x₁, y₁, x₂, ... is a Gaussian autoregression, so Isserlis's theorem gives the
     variances.

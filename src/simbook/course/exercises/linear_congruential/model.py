@@ -85,7 +85,10 @@ def layout(book: Layout, p: Settings) -> None:
 
 def check(p: Settings) -> None:
     if max(p.multiplier, p.increment, p.start) >= p.modulus:
-        raise InputError(f"multiplier, increment and start must be below the modulus, {p.modulus}")
+        raise InputError(
+            "the parameters multiplier, increment and start must be below the modulus, "
+            f"which is {p.modulus}"
+        )
     if p.multiplier * (p.modulus - 1) + p.increment > 2**53:
         raise InputError(
             "multiplier × (modulus − 1) + increment is past 2^53, so a spreadsheet could not "

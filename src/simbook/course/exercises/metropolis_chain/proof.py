@@ -23,10 +23,11 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact(p: Settings) -> Exact:
-    """Return the exact mean and standard deviation of the average state and the share of moves.
+    """Return the exact mean and standard deviation of the Metropolis chain's two outputs.
 
-    Each output is a sum over the chain's steps. Its first two moments are found by working
-    backwards from the last row.
+    The outputs are the average state, and the fraction of steps in which the state changes. Each is
+    a sum over the chain's steps, whose first two moments are found by working backwards from the
+    last step.
     """
     target = np.array(p.probabilities)
     old, new = np.indices((len(target),) * 2)

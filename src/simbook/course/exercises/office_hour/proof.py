@@ -33,11 +33,12 @@ def twin(p: Settings, u: Uniforms) -> dict[str, Any]:
 
 
 def time_integral(reward: Reward, customers: int, lam: float, mu: float) -> Moments:
-    """Return the mean and standard deviation of the integral over time of `reward(n)`.
+    """Return the mean and standard deviation of a total that builds up while a queue is served.
 
-    n is the number of customers in the system. The queue starts empty, and the integral ends when
-    the last customer leaves. The method is first-step analysis on the numbers of arrivals and
-    departures that are still to come.
+    The total grows at the rate `reward(n)` while n customers are present. The queue starts empty,
+    `customers` people arrive at the rate `lam` and are served at the rate `mu`, and the total is
+    complete when the last one leaves. The method is first-step analysis on the numbers of arrivals
+    and departures that are still to come.
     """
     to_come = np.arange(customers + 1)
     first, second = np.zeros((2, customers + 1))

@@ -88,7 +88,11 @@ def add_results(sheet: Sheet) -> None:
 
 
 def add_stream(sheet: Sheet, p: Settings) -> None:
-    """Add a helper table of the digits in reading order, each multiplied by its place value."""
+    """Add a helper table that lists the random digits one by one, in the order they are read.
+
+    Each digit is also multiplied by its place value, such as 10 for a tens digit, so that
+    consecutive digits can be added up to form a number.
+    """
     along = 'direction="along rows"'
     start = f"=IF({along},50*(start_row-1)+start_column-1,10*(start_column-1)+start_row-1)"
     sheet.table("skipped", 1, [Column("digits", "Digits skipped", start)], workings=True)

@@ -10,7 +10,10 @@ from simbook.course.exercises.random_digits.printed_table import LINES
 
 
 def read_digits(p: Settings) -> tuple[list[int], float]:
-    """Return the numbers read from the table of digits, and the χ² statistic of the whole table."""
+    """Return the numbers that are read from the table of random digits, and a χ² statistic.
+
+    The statistic measures how evenly the digits 0 to 9 occur in the whole table.
+    """
     rows, row, column = ["".join(line) for line in LINES], p.start_row - 1, p.start_column - 1
     if p.direction == "along rows":
         digits, start = "".join(rows), 50 * row + column

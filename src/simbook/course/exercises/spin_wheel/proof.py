@@ -21,10 +21,10 @@ def twin(p: Settings, u: Uniforms) -> dict[str, float]:
 
 
 def exact_sample_sd(p: Settings) -> Moments | str:
-    """Return the exact mean and standard deviation of the spins' sample standard deviation.
+    """Return the exact mean and standard deviation of the sample SD of a wheel's payouts.
 
-    The calculation lists every way to divide the spins among the four payouts. If there are too
-    many spins for that, a text says so instead.
+    The sample has `p.spins` spins. The calculation lists every way to divide them among the four
+    payouts. If there are too many spins for that, a text that says so is returned instead.
     """
     if p.spins > 150:
         return "the exact answer would take too long to calculate for more than 150 spins"

@@ -12,7 +12,7 @@ from simbook.course.exercises.varying_rates.periods import periods_of
 
 
 def clock_time(p: Settings, load: float) -> float:
-    """Return the time of day by which `load` arrivals are expected."""
+    """Return the time, in hours after opening, by which `load` arrivals are expected."""
     time, periods = 0.0, periods_of(p)
     for hours, rate in periods[:-1]:
         if load < hours * rate:

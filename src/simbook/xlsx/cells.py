@@ -255,5 +255,5 @@ def position(address: str | None, row: int, column: int) -> tuple[int, int]:
             raise ValueError(f"{address[:20]!r} is not a cell address")
         row, column = int(address[len(letters) :]), column_number(letters)
     if not (1 <= row <= LAST_ROW and 1 <= column <= LAST_COLUMN):
-        raise ValueError("a cell's address is outside the rows and columns that Excel allows")
+        raise ValueError("a cell's address lies outside the sheet, beyond Excel's rows or columns")
     return row, column

@@ -82,11 +82,14 @@ def test_a_built_key_varies_all_of_its_inputs_and_keeps_their_kind(name):
             assert all(math.isclose(sum(values), 1) for values in now)
 
 
+WILL_TRY = "to catch numbers hard-coded in students' formulas, marking will try other values for"
+
+
 @pytest.mark.parametrize(
     ("names", "note"),
     [
-        ({}, "marking will try other values for S!B1, S!B2, S!D1:D3, S!F2:F3; to"),
-        ({"input_price": "S!$B$1"}, "marking will try other values for input_price"),
+        ({}, f"{WILL_TRY} S!B1, S!B2, S!D1:D3, S!F2:F3; to"),
+        ({"input_price": "S!$B$1"}, f"{WILL_TRY} input_price"),
         ({"input_total": "S!$K$1"}, "input_total will not be varied"),
     ],
 )

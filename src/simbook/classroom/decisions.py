@@ -34,7 +34,10 @@ class _Row:
 
 @dataclass
 class Decisions:
-    """The rows of decisions.csv. A row with points or a comment is a decision."""
+    """The rows of decisions.csv, the file in which the instructor overrides automatic marks.
+
+    A row in which the instructor has entered points or a comment is called a decision.
+    """
 
     path: Path
     header: list[str] = field(default_factory=list)
@@ -70,7 +73,10 @@ class Decisions:
         return bool(self._get(row, "points") or self._get(row, "comment"))
 
     def _is_typed_in(self, row: _Row) -> bool:
-        """Return whether the instructor has entered a decision, or text in an added column."""
+        """Return whether the instructor has written anything in a row of decisions.csv.
+
+        Points and comments count, and so does text in a column that the instructor added.
+        """
         ours = {*map(self._column, _OURS)}
         return self._decides(row) or any(x for k, x in enumerate(row.cells) if k not in ours)
 
@@ -98,11 +104,12 @@ class Decisions:
     def applied(
         self, students: Sequence[Student], seen: Mapping[str, str], notes: list[str]
     ) -> list[Student]:
-        """Return the students with the instructor's decisions applied to their marks.
+        """Return the students with the instructor's points and comments applied to their marks.
 
-        This also updates the rows, ready to be written: new reviews are added, and untouched rows
-        that need no review any more are dropped. `seen` maps each student's label to the version of
-        their file in the previous run.
+        This also updates the rows of decisions.csv in memory. It adds a row for each task that
+        needs review, and drops unedited rows whose tasks do not need review any more. `seen` maps
+        each student's label to a short hash of that student's file in the previous run, which shows
+        whether the file has changed since the instructor looked at it.
         """
         owned, kept = defaultdict[int, list[_Row]](list), []
         directory = _Directory(students)
@@ -138,20 +145,24 @@ class Decisions:
             raise self._refuse(row, str(error)) from None
 
     def _ownerless(self, row: _Row, matches: int) -> str:
-        """Return the note for a decision that matches no student, or several."""
+        """Return the warning for a row of decisions.csv that matches no student, or several."""
         name, number = self._get(row, "student"), self._get(row, "id")
         if matches:
-            why = f"{matches} students match '{name}'; fill in the row's id or file column"
-        elif number:
-            why = f"no submission in this run is from '{name}' with the id {number}"
-        else:
-            why = f"no submission in this run is from '{name}'"
-        return f"row {row.number} of {self.path.name} was ignored, because {why}"
+            return (
+                f"row {row.number} of {self.path.name} was ignored, because {matches} students "
+                f"match '{name}'; fill in the row's id or file column"
+            )
+        student = f"'{name}' with the id {number}" if number else f"'{name}'"
+        return (
+            f"row {row.number} of {self.path.name} was ignored, because no submission in this run "
+            f"is from {student}"
+        )
 
     def _fill(self, row: _Row, student: Student, version_seen: str) -> None:
-        """Write a student's current details into a row.
+        """Write a student's name, id, file and other details into a row of decisions.csv.
 
-        In a row that holds a decision, only the empty cells are filled.
+        If the instructor has entered points or a comment in the row, only its empty cells are
+        filled.
         """
         marks = student.marks
         task = next((task for task in marks.tasks if task.name == row.task), None)

@@ -24,14 +24,17 @@ _PLAIN_DIGITS = 2
 
 
 class Clues(NamedTuple):
-    """The evidence from one file that may lead to a flag."""
+    """The signs of copying that were found in one student's file."""
 
     origin: str  # a flag if the file was not made from the handout, or else ""
     odd_formulas: dict[str, str]  # wrong formulas that are not simple slips, by task
 
 
 class Suspect(NamedTuple):
-    """One student's evidence. `digest` is a hash of the file, or "" if blank or unreadable."""
+    """What is known about one student when the class is checked for signs of copying.
+
+    `digest` is a hash of the student's file, or "" if the file is unreadable or has no answers.
+    """
 
     label: str
     digest: str
@@ -39,7 +42,7 @@ class Suspect(NamedTuple):
 
 
 def clues_in(key: Key, model: Model, marks: Sequence[TaskMark]) -> Clues:
-    """Collect the evidence for flags from a submission that has been marked."""
+    """Collect the signs of copying in a marked submission, such as unusual wrong formulas."""
     odd = {}
     for task, mark in zip(key.tasks, marks, strict=True):
         if mark.status == "fail" and mark.cell:
@@ -74,7 +77,10 @@ def _is_a_slip(key: Key, task: Task, cell: Cell, words: Sequence[str]) -> bool:
 
 
 def _origin(key: Key, model: Model) -> str:
-    """Return a flag if a submission seems to be the key or the published workbook, or else ""."""
+    """Return a warning if a student seems to have handed in a solved workbook, or else "".
+
+    A solved workbook is the answer key itself, or the published version of the same model.
+    """
     variant = model.properties.get("simbook.variant")
     if variant == "class":
         return "This file is the published workbook, not the handout."
@@ -88,7 +94,7 @@ def _origin(key: Key, model: Model) -> str:
 
 
 def flags_for(suspects: Sequence[Suspect]) -> list[tuple[str, ...]]:
-    """Return the flags of each student, in the order of `suspects`."""
+    """Return each student's warnings about possible copying, in the order of `suspects`."""
     flags = [[s.clues.origin] if s.clues and s.clues.origin else [] for s in suspects]
     for place, flag in _in_common(suspects):
         flags[place].append(flag)
@@ -96,7 +102,7 @@ def flags_for(suspects: Sequence[Suspect]) -> list[tuple[str, ...]]:
 
 
 def _in_common(suspects: Sequence[Suspect]) -> Iterator[tuple[int, str]]:
-    """Yield a student's index and a flag for each file or unusual formula shared with others."""
+    """Yield (student's index, warning) for each shared file or shared unusual mistake."""
     files, formulas = defaultdict(list), defaultdict(list)
     for place, suspect in enumerate(suspects):
         files[suspect.digest].append(place)

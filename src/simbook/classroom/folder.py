@@ -63,7 +63,10 @@ class Folder:
         if self._roster:
             self._replace(_UPLOAD, upload_for(self._roster, matched, notes), notes)
         elif (self._path / _UPLOAD).exists():
-            notes.append(f"{_UPLOAD} is left from an earlier run; use --roster to update it")
+            notes.append(
+                f"{_UPLOAD} is left from an earlier run, so its grades may be out of date; "
+                "use --roster to update it"
+            )
         names = pages.names_for(marks)
         for name, each in zip(names, marks, strict=True):
             write_whole(self._path / name, pages.feedback(self._assignment, each))

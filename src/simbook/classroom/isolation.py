@@ -30,7 +30,7 @@ class Allowance(NamedTuple):
 
 
 class Result(NamedTuple):
-    """The marks of one file, and the evidence for flags that was found in it."""
+    """The marks of one student's file, and any signs of copying that were found in it."""
 
     tasks: list[TaskMark]
     clues: Clues | None = None  # None if the file could not be marked

@@ -142,7 +142,7 @@ def _text_of(receipt: File) -> str:
 
 
 def _shared_title(stems: set[str]) -> str:
-    """Return the leading words that all the names share, which are the assignment's title."""
+    """Return the assignment's title, which is the start that Blackboard's file names share."""
     parts = zip(*(stem.split("_")[:-1] for stem in stems), strict=False)
     title = ""
     for same in map(set, parts):
@@ -195,10 +195,10 @@ def _name_before(found: re.Match[str]) -> str:
 
 
 def _believable(found: Mapping[File, re.Match[str]]) -> dict[File, re.Match[str]]:
-    """Keep only the matches that Canvas could really have produced.
+    """Drop the file names that fit Canvas's naming pattern only by chance, and return the rest.
 
-    In Canvas, each id belongs to one name, and each file has a unique number that does not look
-    like a date.
+    In a real download from Canvas, each student id goes with one name, and each file has a unique
+    number that does not look like a date.
     """
     names, files = defaultdict(set), defaultdict(set)
     for each in found.values():

@@ -153,10 +153,10 @@ def _by_student(downloads: Sequence[Sequence[_Handed]], notes: list[str]) -> lis
 def _in_order(
     attempts: dict[tuple[int, ...], list[_Handed]], notes: list[str]
 ) -> list[list[_Handed]]:
-    """Sort one student's attempts from the earliest to the latest.
+    """Return one student's successive submissions, sorted from the earliest to the latest.
 
     The order comes from the times in the file names, or from Canvas's file numbers, or else from
-    the order in which the downloads were listed.
+    the order in which the instructor listed the downloads.
     """
     found = [attempts[when] for when in sorted(attempts)]
     found.sort(key=lambda attempt: max(each.owner.upload for each in attempt))
@@ -165,8 +165,8 @@ def _in_order(
         contents = {frozenset(x.file.digest() for x in each) for each in found if found[1:]}
         if len(contents) > 1:
             notes.append(
-                f"the downloads hold different files from {owner.name}, "
-                "so the download that you listed last was used"
+                f"the downloads hold different files from {owner.name}, and their names do not "
+                "show which is newer, so the download that you listed last was used"
             )
     return found
 

@@ -106,11 +106,15 @@ def _chosen(layout: RosterColumns, headings: Sequence[str], start: str | None, p
             path,
         )
     choices = "; ".join(headings[item.column] for item in found or layout.items)
-    what = f"{len(found)} columns of grades" if found else "no column of grades"
-    what += "" if start is None else f" starting with '{start}'"
+    if start is None:
+        problem = f"the grades file has {len(found)} columns of grades"
+    elif found:
+        problem = f"the grades file has {len(found)} columns of grades starting with '{start}'"
+    else:
+        problem = f"the grades file has no column of grades starting with '{start}'"
     raise InputError(
-        f"the grades file has {what}; use --column with the start of one of these headings: "
-        f"{choices}",
+        f"{problem}; to choose the column to fill in, use --column with the start of one of these "
+        f"headings: {choices}",
         path,
     )
 

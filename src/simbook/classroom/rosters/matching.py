@@ -15,8 +15,6 @@ _CANVAS_SITES = (Site.CANVAS, Site.CANVAS_QUIZ)
 class _NoMatch(Exception):
     """A student cannot be matched to a row. The message says why."""
 
-    pass
-
 
 def _words(text: str) -> list[str]:
     """Split a name into words, without the case, punctuation and accents that sites may drop."""
@@ -67,9 +65,10 @@ class Matcher:
 
     @staticmethod
     def _forms(name: str) -> list[str]:
-        """Return a name without spaces, as Canvas writes it, starting from each of its words.
+        """Return the spellings under which a student's name is looked up in a grades file.
 
-        This lets "First Last" match "Last, First".
+        The words are joined without spaces, as Canvas joins them, and rotated so that each comes
+        first once. "Ann Lee" gives "annlee" and "leeann", so it also matches "Lee, Ann".
         """
         words = _words(name)
         return ["".join(words[k:] + words[:k]) for k in range(len(words))]
@@ -129,9 +128,11 @@ class Matcher:
         }
 
     def _in_moodle(self, name: str, number: str) -> Iterable[int]:
-        """Return the rows of the Moodle group with this name, or else the row with this id.
+        """Return the rows of Moodle's grades file that a submission belongs to.
 
-        A group's number may equal some student's id, so the name in that row must match too.
+        These are the rows of all the members if `name` is a group's name, or else the one row with
+        the id `number`. A group's number may equal some student's id, so the name in that row must
+        match too.
         """
         words, layout = _words(name), self._layout
         if words and (members := self._by_group[" ".join(words)]):
@@ -143,15 +144,16 @@ class Matcher:
         if is_blind or is_unsure or any(form in "".join(words) for form in self._forms(listed)):
             return [row]
         raise _NoMatch(
-            f"the row with that id belongs to {listed}; "
+            f"the row with this student's id belongs to {listed}; "
             "check that the grades file is for the right assignment"
         )
 
     def _by_any_sign(self, site: Site | None, name: str, number: str) -> list[int]:
-        """Find a student's row by looking up the parts of the name, both as ids and as names.
+        """Find a student's row in a grades file when the course site's own id cannot be used.
 
-        This is for submissions whose id is not in the grades file, such as Brightspace's, and for
-        files that no course site named.
+        Each part of the submission's name is looked up, both as an id and as a student's name. This
+        is needed for Brightspace, for example, and for files that no course site named. Returns a
+        list of the one row, or raises _NoMatch.
         """
         parts = [name, *re.split(r" - |/", name)]
         signs = [*parts, number] if site is Site.BLACKBOARD else list(parts)
@@ -162,15 +164,15 @@ class Matcher:
         by_id = {row for sign in filter(None, signs) for row in self._by_id[_plain_id(sign)]}
         by_name = {row for part in parts for row in self._by_name["".join(_words(part))]}
         if not (by_id or self._layout.names):
-            raise _NoMatch("the file has no names; export it again with the students' names")
+            raise _NoMatch("the grades file has no names; export it again with the students' names")
         if by_id and by_name and not by_id & by_name:
             raise _NoMatch("the student's id is in one row, but the name is in another")
         return self._one(by_id, "id") if by_id else self._one(by_name, "name")
 
     @staticmethod
     def _one(rows: set[int], what: str) -> list[int]:
-        if len(rows) != 1:
-            raise _NoMatch(
-                f"{len(rows)} rows have that {what}" if rows else f"no row has that {what}"
-            )
+        if not rows:
+            raise _NoMatch(f"no row has this student's {what}")
+        if len(rows) > 1:
+            raise _NoMatch(f"{len(rows)} rows have this student's {what}")
         return list(rows)

@@ -31,11 +31,15 @@ def upload_for(roster: Roster, matched: Mapping[int, Student], notes: list[str])
         old = cells[item.column]
         if marks.to_review:
             waiting += 1
-        elif old.upper() in _EXEMPT or any(cells[k] == "No" for k in roster.layout.locks):
-            why = f"excuses the student ({old})" if old.upper() in _EXEMPT else "has locked it"
+        elif old.upper() in _EXEMPT:
             notes.append(
-                f"{marks.label} scored {marks.out_of}, but the grade was left unchanged, "
-                f"because the course site {why}"
+                f"{marks.label} scored {marks.out_of}, but upload.csv leaves the grade unchanged, "
+                f"because the course site excuses the student ({old})"
+            )
+        elif any(cells[k] == "No" for k in roster.layout.locks):
+            notes.append(
+                f"{marks.label} scored {marks.out_of}, but upload.csv leaves the grade unchanged, "
+                "because the course site has locked it"
             )
         else:
             score = marks.score * (most / marks.max_score if most and marks.max_score else 1)
@@ -52,18 +56,18 @@ def upload_for(roster: Roster, matched: Mapping[int, Student], notes: list[str])
 
 
 def _summary(roster: Roster, filled: int, waiting: int, most: float | None) -> str:
-    note = (
+    clauses = [
         f"upload.csv has new grades in '{roster.heading}' for {filled:,} of "
         f"{len(roster.students):,} students"
-    )
+    ]
     if most:
-        note += f", scaled to a maximum of {most:g}"
+        clauses.append(f"the grades are scaled to a maximum of {most:g}")
     else:
-        note += ", in the key's own points because the grades file states no maximum"
+        clauses.append("the scores are not scaled, because the grades file states no maximum grade")
     if waiting:
         who = counted(waiting, "student")
-        note += f"; nothing was changed for {who} whose work still needs your review"
-    return note
+        clauses.append(f"no grade was entered for {who} whose work still needs your review")
+    return "; ".join(clauses)
 
 
 def _decimal_mark(roster: Roster) -> str:

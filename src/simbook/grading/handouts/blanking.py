@@ -24,10 +24,11 @@ _MOST_LISTED = 30
 
 
 def handout_of(book: Workbook, path: Path, notes: list[str]) -> Package:
-    """Return the handout for the key `book`, ready to be saved as `path`.
+    """Return the students' copy of the answer key `book`, with the answers removed.
 
-    Anything that the instructor should know or check is appended to `notes`. Raises InputError if
-    the key does not get full marks when it is marked against itself.
+    The copy is ready to be saved as `path`. Anything that the instructor should know or check is
+    appended to `notes`. Raises InputError if the key does not get full marks when it is marked
+    against itself.
     """
     key = Key(book)
     for mark in marks_for(key, key.model):
@@ -72,7 +73,7 @@ def _left_to_check(package: Package, key: Key) -> list[str]:
 
 
 def _on_inputs(key: Key) -> list[str]:
-    """Return notes that tell the instructor which inputs marking will vary."""
+    """Return notes that tell the instructor which inputs will get other values during marking."""
     declared, varied = declared_areas(key.model), set(key.varied)
     cells = [cell for each in key.inputs for cell in each.cells if cell in varied]
     if declared is not None:
@@ -99,5 +100,8 @@ def _on_inputs(key: Key) -> list[str]:
 
 def _will_vary(inputs: list[str]) -> str:
     if not inputs:
-        return "marking will not try other values for any input"
-    return f"marking will try other values for {', '.join(inputs)}"
+        return "marking will test students' formulas only with the key's own input values"
+    return (
+        "to catch numbers hard-coded in students' formulas, marking will try other values for "
+        f"{', '.join(inputs)}"
+    )

@@ -48,16 +48,18 @@ def hidden_workings(book: Workbook, key: Key, notes: list[str]) -> list[Cell]:
         for cell in reversed(firsts.values())
     ]
     notes += [
-        f"the unused cells of the hidden sheet {name} were emptied" for name in sorted(hidden)
+        f"in the handout, the cells of the hidden sheet {name} that no visible sheet needs were "
+        "emptied, because students could unhide the sheet and find answers there"
+        for name in sorted(hidden)
     ]
     return program.cells(is_hidden & ~kept)
 
 
 def _uses(book: Workbook, hidden: set[str], visible: Array) -> Iterator[Use]:
-    """Yield the formulas on visible sheets whose references the calculation plan does not know.
+    """Yield the formulas on visible sheets that read cells but that simbook does not calculate.
 
-    These belong to charts, validations and similar features, or to cells that simbook cannot
-    calculate.
+    These belong to charts, data validations and similar features, or to cells whose formulas
+    simbook cannot handle. The handout must keep any hidden cells that they read.
     """
     for sheet, relation in book.package.sheet_parts():
         if sheet not in hidden and relation.part in book.package.parts:

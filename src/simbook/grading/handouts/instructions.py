@@ -54,7 +54,11 @@ class Styles:
         return add_child(parent, tag), str(len(parent) - 1)
 
     def highlighted(self, number: int) -> int:
-        """Return the number of a format like format `number`, but green with a dashed border."""
+        """Add a copy of a cell format that is green with a dashed border, for a task's cells.
+
+        `number` is the index of the original among the workbook's formats. Returns the index of the
+        copy.
+        """
         if number not in self._copies:
             formats = next(self._root.iterfind("{*}cellXfs"))
             old, (new, place) = formats[min(number, len(formats) - 1)], self._new("cellXfs", "xf")
@@ -67,7 +71,7 @@ class Styles:
         return self._copies[number]
 
     def text(self, *, bold: bool) -> str:
-        """Add a format for the wrapped text on the sheet of tasks, and return its number."""
+        """Add a cell format for the text on the handout's Tasks sheet, and return its index."""
         font, font_number = self._new("fonts", "font")
         if bold:
             add_child(font, "b", val="1")

@@ -21,9 +21,11 @@ from simbook.xlsx.package import Package, unescaped
 
 
 def cells_read(program: Program, package: Package, uses: Iterable[Use], visible: Array) -> Array:
-    """Return a mask of the cells that the formulas in `uses` may read.
+    """Return a boolean for each cell: whether any of the formulas in `uses` may read that cell.
 
-    `visible` marks the cells whose text may be passed to INDIRECT as the name of a range.
+    `uses` holds formulas that simbook does not calculate, such as those of charts and drop-down
+    lists. If one of them calls INDIRECT, the text in any cell that is True in `visible` may be the
+    name of a range, so that range counts as read too.
     """
     reader = _Reader(program, package)
     with limits.room_to_recurse():
@@ -53,8 +55,9 @@ class _Reader:
     def follow(self, use: Use, moves: bool = False) -> None:
         """Record the cells that one formula may read, directly or through defined names.
 
-        `moves` says that the formula is used inside an OFFSET, so the whole block of filled cells
-        around each reference is recorded.
+        OFFSET can shift a reference by an unknown amount. So if the formula calls OFFSET, the whole
+        block of filled cells around each reference is recorded. `moves` asks for the same
+        treatment, for a defined name that is used in a formula which calls OFFSET.
         """
         if (use, moves) in self._seen:
             return
@@ -74,9 +77,10 @@ class _Reader:
                 self.read[self._program.index.within(self._block(area) if moves else area)] = True
 
     def follow_names_in(self, cells: Array) -> None:
-        """Record the cells of every defined name or table whose name is the text of one of `cells`.
+        """Record the ranges that INDIRECT could reach through names written as text in cells.
 
-        A drop-down list such as INDIRECT(B4) reads whichever range the student names in B4.
+        For example, the drop-down list INDIRECT(B4) reads the range or table whose name is in B4.
+        `cells` has a boolean for each cell, and the text of those that are True is looked up.
         """
         model = self._model
         for cell in self._program.cells(cells):
@@ -121,7 +125,11 @@ class _Reader:
 
 
 def _run(numbers: Array, first: int, last: int) -> tuple[int, int]:
-    """Extend the range `first` to `last` at both ends, over adjacent members of `numbers`."""
+    """Widen a span of row or column numbers until it meets an empty row or column at each end.
+
+    The span runs from `first` to `last`, and `numbers` lists the rows or columns that are filled.
+    Returns the new first and last numbers.
+    """
     known = set(numbers.tolist())
     while first - 1 in known:
         first -= 1

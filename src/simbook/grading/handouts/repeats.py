@@ -32,7 +32,10 @@ _BEFORE, _AFTER = ("(", ","), (")", ",")
 
 
 class _Repeat(NamedTuple):
-    """A part of a formula that has the form of a task's answer, from the token at `start` on."""
+    """A part of a formula that is the same as the answer to a task, apart from its references.
+
+    `form` holds the tokens of the part, and `start` is the index of its first token in the formula.
+    """
 
     task: Task
     form: Form
@@ -42,7 +45,7 @@ class _Repeat(NamedTuple):
 def without_repeats(
     book: Workbook, key: Key, gone: set[Cell], notes: list[str]
 ) -> dict[Cell, Edit]:
-    """Return the edits that stop other formulas from revealing the answers to the tasks.
+    """Return the cell edits that stop other formulas in a handout from revealing the answers.
 
     `gone` holds the cells that the handout empties anyway. Notes for the instructor are appended to
     `notes`.
@@ -81,9 +84,11 @@ def without_repeats(
 def _out_of_charts(
     book: Workbook, key: Key, alike: Mapping[Task, list[Cell]], notes: list[str]
 ) -> dict[Cell, Edit]:
-    """Return edits that freeze or empty the chart data whose formulas resemble a task's answer.
+    """Return the edits that remove formulas which feed a chart and resemble a task's answer.
 
-    A cell that can be neither frozen nor emptied is only reported in `notes`.
+    `alike` lists, for each task, the cells that resemble its answer. In the handout, such a formula
+    is replaced with its value if that is constant, or else deleted if no other formula reads it.
+    Any other cell is left alone. Each case is reported in `notes`.
     """
     program, edits = key.program, dict[Cell, Edit]()
     workings = _workings(book, key)
@@ -97,13 +102,13 @@ def _out_of_charts(
             edits |= {cell: Constant(values.at(k, 0)) for k, cell in enumerate(frozen)}
             notes.append(
                 f"the formulas in {frozen[0]} and similar cells feed a chart and would reveal "
-                f"the answer to {task.name}, so they were replaced with their values"
+                f"the answer to {task.name}, so the handout has only their values"
             )
         if emptied := program.cells(these & is_last):
             edits |= dict.fromkeys(emptied, Constant(None))
             notes.append(
                 f"the formulas in {emptied[0]} and similar cells feed a chart and would reveal "
-                f"the answer to {task.name}, so they were removed"
+                f"the answer to {task.name}, so they were removed from the handout"
             )
         for cell in program.cells(these & ~is_fixed & ~is_last)[:1]:
             notes.append(
@@ -156,9 +161,11 @@ def _is_distinctive(form: Form) -> bool:
 def _repeats(
     key: Key, forms: dict[Form, Task], gone: set[Cell]
 ) -> Iterator[tuple[Cell, list[_Repeat]]]:
-    """Yield each cell whose formula contains the form of an answer, with the matching parts.
+    """Yield each cell whose formula contains a task's answer, apart from the references.
 
-    The parts are listed from right to left, so that replacing one does not move the rest.
+    Each cell comes with a list of the matching parts of its formula, from right to left, so that
+    replacing one part does not move the rest. `forms` holds the answers without their references.
+    The cells in `gone` are skipped, because the handout empties them anyway.
     """
     program, known = key.program, dict[int, list[_Repeat]]()
     forms = {form: task for form, task in forms.items() if len(form) > 2}
@@ -179,7 +186,12 @@ def _repeats(
 def _can_replace(
     key: Key, answer: Cell, cell: Cell, tokens: Sequence[Token], start: int, end: int
 ) -> bool:
-    """Return whether `tokens[start:end]` in `cell` can safely become a reference to `answer`."""
+    """Return whether part of a formula can be replaced with a reference to a task's cell.
+
+    The part is `tokens[start:end]` of the formula in `cell`, and it repeats the calculation in the
+    task's cell `answer`. It cannot be replaced if, for example, it calls a random function or the
+    new reference would be circular.
+    """
     part, program = tokens[start:end], key.program
     if any(token.kind == "function" and is_random_function(bare(token.text)) for token in part):
         return False
@@ -195,7 +207,11 @@ def _can_replace(
 
 
 def _workings(book: Workbook, key: Key) -> Array:
-    """Return a mask of the ordinary formula cells that a chart needs and no task needs."""
+    """Return a boolean for each cell: whether it is a formula that a chart needs and no task does.
+
+    Other features, such as drop-down lists, count as charts here. Array formulas and data tables
+    are always False.
+    """
     program, package = key.program, book.package
     parts = [(sheet, relation.part) for sheet, relation in package.sheet_parts()]
     uses = (

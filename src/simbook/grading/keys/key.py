@@ -94,14 +94,14 @@ class Key:
         self.with_rows = lru_cache(4)(self._with_rows)
 
     def _varying(self, inputs: tuple[Input, ...]) -> "Key":
-        """Return a copy of the key that varies only these inputs."""
+        """Return a copy of the answer key that tries other values for only the given inputs."""
         return Key(self._book, self.program, inputs)
 
     def _with_rows(self, resize: Resize) -> "Key | None":
-        """Return a copy of the key in which a table has more or fewer rows.
+        """Return a copy of the answer key in which a table has as many rows as a student's has.
 
-        The result is None if the table cannot be resized, or if resizing it makes the key's warning
-        cells show more often.
+        Returns None if the table cannot be resized, or if the resized key shows warnings, such as
+        "Out of rows", more often than the original does.
         """
         if not (model := resized(self.model, self.tasks, resize)):
             return None
@@ -112,7 +112,11 @@ class Key:
         return other if other.warned <= self.warned else None
 
     def warns_of_rows(self, last: int) -> bool:
-        """Return whether a warning cell, such as "Out of rows", checks only the row `last`."""
+        """Return whether the answer key has a cell that warns when a table has too few rows.
+
+        Such a cell, which may show "Out of rows", is recognised because the task cells that it
+        depends on are all in the table's bottom row. `last` is the number of that row.
+        """
         watched = (frontier(self.program, [cell], self.is_task)[0] for cell in self._warnings)
         return any({cell.row for cell in cells} == {last} for cells in watched)
 
@@ -122,10 +126,11 @@ class Key:
         return int(self._troubles[self.is_task.sum() :].sum())
 
     def _troubled(self, changes: Changes) -> Array:
-        """Run a short test with changed inputs, and count the trials in which cells go wrong.
+        """Simulate the key briefly with changed inputs, and count its errors and warnings.
 
-        The result has a count of errors for each task cell, followed by a count of warnings for
-        each warning cell.
+        Returns one array. It starts with the number of trials in which each task cell is an error.
+        Then comes the number of trials in which each warning cell, such as one that can show "Out
+        of rows", shows a text or an error.
         """
         cells = [cell for task in self.tasks for cell in task.cells]
         experiment = Experiment(self.program, cells + self._warnings, Draws(), [Scenario(changes)])
@@ -136,11 +141,14 @@ class Key:
         return wrong.sum(axis=1)
 
     def _is_safe(self, changes: Changes) -> bool:
-        """Return whether changed inputs cause no errors or warnings in cells that had none."""
+        """Return whether the key runs without new errors or warnings when its inputs change."""
         return not self._troubled(changes)[self._troubles == 0].any()
 
     def scenario_of(self, setting: Setting) -> Array:
-        """Return, for each trial, the index in `scenarios` of the inputs that the trial uses."""
+        """Return an array that says which set of input values each trial of a marking run uses.
+
+        Each entry is an index into `scenarios`, where 0 means the key's original inputs.
+        """
         if setting.scenario != MIXED or len(self.scenarios) == 1:
             return np.full(setting.trials, max(0, setting.scenario))
         turn = np.arange(setting.trials) // 8 % (len(self.scenarios) - 1)
@@ -151,10 +159,10 @@ class Key:
         return self.calculated_on(None, cells, setting)
 
     def calculated_on(self, given: Probe | None, cells: Sequence[Cell], setting: Setting) -> Probe:
-        """Calculate some of the key's cells in each trial, using a student's values for others.
+        """Apply the answer key's formulas to a student's values, and return the results by trial.
 
-        `given` holds the student's values. If it is None, the key's own formulas are used
-        throughout.
+        `cells` are the cells of the key to calculate. `given` holds the student's values for some
+        earlier cells, which replace the key's. If it is None, the key is calculated as it stands.
         """
         scenarios = [Scenario(changes) for changes in self.scenarios]
         experiment = Experiment(self.program, cells, setting.draws(), scenarios)
@@ -163,17 +171,21 @@ class Key:
     def _answers(
         self, task: Task, reads: tuple[Cell, ...], setting: Setting, seed: int, decimals: int | None
     ) -> Probe:
-        """Calculate a task's cells again from the key's values of the cells in `reads`.
+        """Return a sample of the right answer to a task, calculated by the answer key's formulas.
 
-        With seed 0, the task uses the same random numbers as `values` does. Any other seed gives it
-        independent random numbers. If `decimals` is given, the task's formulas round their results.
+        `reads` lists the cells that the task reads, which keep their usual values in each trial. If
+        `seed` is 0, the task also keeps its usual random numbers. Any other seed gives it fresh
+        ones. If `decimals` is given, each formula rounds its result to that many places.
         """
         program = self.program if decimals is None else self._rounded(task, decimals)
         draws = Draws(seed) if seed else setting.draws()
         return sampled(program, draws, task.cells, setting.trials, self.values(reads, setting))
 
     def _with_rounding(self, task: Task, decimals: int) -> Program:
-        """Return a plan of the key in which each formula of a task is wrapped in ROUND."""
+        """Return the answer key, ready to calculate, with each formula of a task wrapped in ROUND.
+
+        It is used to check the answer of a student who rounded to `decimals` places.
+        """
         formulas = {
             cell: formula._replace(text=f"ROUND({formula.text},{decimals})")
             for cell in task.cells
@@ -194,7 +206,7 @@ class Key:
 
     @cached_property
     def raw_uniforms(self) -> Array:
-        """A mask of the cells whose whole formula is =RAND()."""
+        """A boolean for each cell of the answer key: whether its whole formula is =RAND()."""
 
         def is_bare(tree: nodes.Read | None) -> bool:
             return tree is not None and getattr(tree.inner, "function", None) is _RAND
@@ -202,20 +214,22 @@ class Key:
         return self.program.cells_where(lambda shape: is_bare(shape.tree))
 
     def readers_of_uniforms(self, task: Task) -> Array:
-        """Return a mask of the cells outside a task that read the task's =RAND() cells.
+        """Return a boolean for each cell of the key: whether it shares a =RAND() cell with a task.
 
-        The task's =RAND() cells are those that it contains and those that it reads.
+        A cell is True if it lies outside the task, and reads a =RAND() cell that the task contains
+        or reads.
         """
         program, own = self.program, mask_of(self.program, task.cells)
         uniforms = (mask_of(program, self.reads(task)) | own) & self.raw_uniforms
         return reached(program, uniforms, self.relevant) & ~uniforms & ~own
 
     def _free_uniforms(self, task: Task) -> Array:
-        """Return a mask of the =RAND() cells that an answer may use in any way, or ignore.
+        """Find the =RAND() cells that a student's answer to a task may use in any way, or ignore.
 
-        A =RAND() cell is left out if it also feeds another cell that the model later combines with
-        the task's result. The way in which the answer uses that random number then affects the
-        model.
+        Returns a boolean for each cell of the key, which is True for such a cell. A =RAND() cell is
+        False if it also feeds another cell that the model later combines with the task's result.
+        The answer must then use that random number as the key does, or the two results would be
+        related in the wrong way.
         """
         program, own = self.program, mask_of(self.program, task.cells)
         readers = self.readers_of_uniforms(task)

@@ -22,10 +22,11 @@ def mask_of(program: Program, cells: Iterable[Cell]) -> Array:
 
 
 def frontier(program: Program, cells: Sequence[Cell], given: Array) -> tuple[list[Cell], Array]:
-    """Trace the precedents of `cells` back as far as the cells that the mask `given` marks.
+    """Find what is needed to calculate `cells` when the values of some other cells are supplied.
 
-    Returns the given cells that are reached, and a mask of the cells that must be calculated from
-    them, which includes `cells` themselves.
+    `given` has a boolean for each cell, which is True if its value is supplied. Returns a pair. The
+    first item lists the supplied cells that are needed. The second has a boolean for each cell,
+    which is True for `cells` and for every cell that lies between them and the supplied cells.
     """
     given, ids = given.copy(), program.ids(cells)
     given[ids] = False
@@ -38,9 +39,10 @@ def frontier(program: Program, cells: Sequence[Cell], given: Array) -> tuple[lis
 
 
 def reached(program: Program, starts: Array, stops: Array) -> Array:
-    """Return a mask of the cells in `starts` and of the cells that depend on them.
+    """Return a boolean for each cell: whether it is one of `starts` or depends on one of them.
 
-    A cell in `stops` is included, but the search does not continue past it.
+    `starts` and `stops` also have a boolean for each cell. The search for dependent cells includes
+    a cell in `stops`, but does not continue past it.
     """
     graph = program.graph
     is_stop = np.zeros(graph.size, bool)
@@ -49,16 +51,16 @@ def reached(program: Program, starts: Array, stops: Array) -> Array:
 
 
 def drawing(program: Program) -> Array:
-    """Return a mask of the cells whose own formulas call a random function."""
+    """Return a boolean for each cell: whether its own formula calls a random function."""
     return program.cells_where(lambda shape: shape.random)
 
 
 class Sources:
-    """Finds, for every cell, the cells that generate the random numbers it depends on.
+    """Traces each cell of a workbook back to the cells that call RAND or a similar function.
 
-    The search does not pass through the cells that the mask `given` marks. Only the `first` and
-    `last` source in the program's order are kept, which is enough to tell one random number from
-    several.
+    The trace stops at the cells that are True in `given`, because their values are supplied. For
+    each cell, `first` and `last` hold the lowest and highest id of the random cells that it depends
+    on, which is enough to tell one such cell from several.
     """
 
     def __init__(self, program: Program, given: Array) -> None:
@@ -83,5 +85,5 @@ class Sources:
 
 
 def has_readers(program: Program) -> Array:
-    """Return a mask of the cells that some formula reads. The others are only for display."""
+    """Return a boolean for each cell of a workbook: whether any formula reads that cell."""
     return np.isin(np.arange(program.size), program.graph.sources)

@@ -22,10 +22,11 @@ class Resize(NamedTuple):
 
 
 def resized(model: Model, tasks: Sequence[Task], resize: Resize) -> Model | None:
-    """Return the key's model with rows added to a table or removed from it.
+    """Return the answer key's model with a table resized to have as many rows as a student's.
 
     The result is as if cells had been inserted into the table's columns and filled down, or
-    deleted. Returns None if the table would be too short or cannot be resized safely.
+    deleted. Returns None if the table would have fewer than four rows or lose more than half of its
+    rows, or if it cannot be resized safely.
     """
     top, bottom, added = resize
     height = bottom - top + 1

@@ -24,10 +24,10 @@ _MOST_DECIMALS = 6
 def varied(
     model: Model, inputs: Sequence[Input], is_safe: Callable[[Changes], bool]
 ) -> list[Changes]:
-    """Return a few scenarios, each of which changes as many inputs as can safely be changed.
+    """Return a few sets of other values for a key's inputs, with which answers will be tested.
 
-    A scenario maps cells to their new values. `is_safe` says whether the key still works with a
-    given set of changes.
+    Each set maps cells to their new values, and changes as many inputs as it can. `is_safe` is a
+    function that says whether the key still works with a given set of changes.
     """
     count = max([_SCENARIOS, *(min(len(each.choices), _MOST_SCENARIOS) for each in inputs)])
     scenarios = []
@@ -43,7 +43,11 @@ def varied(
 def _chosen(
     model: Model, inputs: Sequence[Input], turn: int, is_safe: Callable[[Changes], bool]
 ) -> Changes:
-    """Build the scenario numbered `turn`, by taking the first safe change for each input."""
+    """Return one set of new values for a key's inputs, as a mapping from cells to values.
+
+    Each input gets the first candidate value that is valid and that the function `is_safe` accepts.
+    `turn` counts the sets, from 0, so that each set gets different values.
+    """
     chosen: Changes = {}
     moves = set[tuple[Scalar, Scalar]]()
     singles = {each.cells[0] for each in inputs if len(each.cells) == 1}
@@ -78,9 +82,11 @@ def _is_valid(model: Model, change: Changes) -> bool:
 def _keeps_order(
     model: Model, cell: Cell, new: Scalar, chosen: Mapping[Cell, Scalar], singles: set[Cell]
 ) -> bool:
-    """Return whether a new value keeps an input on the same side of each neighbouring input.
+    """Return whether a changed input is still above or below each adjacent input, as it was before.
 
-    For example, a lower limit must stay below the upper limit beside it.
+    For example, a lower limit must stay below the upper limit in the next cell. `new` is the
+    proposed value for `cell`, `chosen` holds the changes made so far, and `singles` holds the
+    inputs that are single cells.
     """
     old = model.constants[cell]
     for other in singles & {cell.moved(1), cell.moved(-1), cell.moved(0, 1), cell.moved(0, -1)}:
@@ -92,7 +98,12 @@ def _keeps_order(
 
 
 def _changes(model: Model, each: Input, scenario: int, turn: int) -> Iterator[Changes]:
-    """Yield possible changes to one input, both up and down, with larger changes first."""
+    """Yield candidate values with which to test the input `each`, as mappings from cells to values.
+
+    Numbers are moved both up and down, with the larger changes first, and `turn` selects the size
+    of the change. An input with a fixed list of choices gets one candidate, which `scenario`
+    selects from that list.
+    """
     if each.choices:
         place = each.choices.index(model.constants[each.cells[0]]) + 1 + scenario
         yield {each.cells[0]: each.choices[place % len(each.choices)]}
@@ -119,7 +130,11 @@ def _decimals(values: Sequence[float]) -> int:
 
 
 def _changed(values: list[float], scale: float, turn: int) -> list[float]:
-    """Return new values for an input, changed by roughly the factor `scale`."""
+    """Return other numbers for an input of one or more cells, for testing students' answers.
+
+    `scale` is the rough factor of the change. Probabilities keep their total, and an ascending list
+    still ascends. `turn` is a counter that varies the result between calls.
+    """
     if total := total_of(values):
         return _shared_out(values, total, scale, turn)
     if len(values) == 1:
@@ -140,7 +155,11 @@ def _by_odds(chance: float, scale: float) -> float:
 
 
 def _scaled(value: float, scale: float, turn: int) -> float:
-    """Scale one number, keeping its sign and decimals. A fraction stays below 1 in size."""
+    """Multiply an input by roughly `scale`, keeping its sign and its number of decimal places.
+
+    A number between -1 and 1 stays in that interval. Zero becomes a small whole number, which the
+    counter `turn` selects.
+    """
     if not value:
         return (1.0 + turn % 3) * (1 if scale > 1 else -1)
     size, decimals = abs(value), _decimals([value])
@@ -151,7 +170,11 @@ def _scaled(value: float, scale: float, turn: int) -> float:
 
 
 def _shared_out(values: list[float], total: float, scale: float, turn: int) -> list[float]:
-    """Return different probabilities that have the same total and number of decimals."""
+    """Change a list of probabilities, keeping their total and their number of decimal places.
+
+    `scale` is the rough factor by which some rise and others fall, and the counter `turn` selects
+    which ones.
+    """
     decimals = _decimals(values)
     unit = 10.0**-decimals
     tilted = [(x or unit) * scale ** ((k + turn) % 3 - 1) for k, x in enumerate(values)]

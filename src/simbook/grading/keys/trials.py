@@ -34,16 +34,20 @@ class Setting(NamedTuple):
 
     @property
     def kinds(self) -> Array:
-        """The kind of each trial in a MIXED run: AS_GIVEN, VARIED, EXTREME or BOTH."""
+        """A code for each trial, which says how it tests an answer in a run of mixed trials.
+
+        A trial has the original inputs (AS_GIVEN), changed inputs (VARIED), random numbers near 0
+        or 1 (EXTREME), or both changed inputs and such random numbers (BOTH).
+        """
         return _kinds(np.arange(self.trials))
 
     def draws(
         self, aliases: Mapping[Cell, Cell] | None = None, mirrored: frozenset[Cell] = frozenset()
     ) -> Draws:
-        """Return the source of the random numbers that the key uses under these conditions.
+        """Return the generator of the random numbers for this marking run.
 
-        `aliases` maps a cell to another cell whose random numbers it takes. A cell in `mirrored`
-        gets 1 - U in place of each random number U.
+        `aliases` maps a student's cell to the cell of the answer key whose random numbers it
+        receives. A cell in `mirrored` gets 1 - U in place of each random number U.
         """
         warp = _partly_extreme if self.scenario == MIXED else None
         return Draws(0, {}, aliases or {}, warp, mirrored)
@@ -54,6 +58,9 @@ def _kinds(trials: Array) -> Array:
 
 
 def _partly_extreme(uniforms: Array, columns: Array, trials: Array) -> Array:
-    """Push the random numbers towards 0 or 1 in the trials of the kinds EXTREME and BOTH."""
+    """Return the random numbers with those of half the trials pushed towards 0 or 1.
+
+    Those trials test whether a student's answer is also right in rare cases.
+    """
     pushed = 1 - (1 - extreme(uniforms, columns, trials))  # rounded so that 1 - U is exact
     return np.where(_kinds(trials) >= EXTREME, pushed, uniforms)

@@ -47,10 +47,11 @@ class Finding:
 
 
 def judge_alone(sheet: Sheet, task: Task, false_alarm: float) -> Finding:
-    """Check the student's answer to a task, with the key's values in the cells that it reads.
+    """Check a student's answer to one task, with the answer key's values in the cells it reads.
 
-    Exact comparisons are tried first, and a statistical test last. `false_alarm` is the greatest
-    chance with which that test may fail a right answer.
+    A mistake in an earlier task therefore does not count twice. The values are first compared trial
+    by trial, and a statistical test is the last resort. `false_alarm` is the highest acceptable
+    probability that this test fails a right answer.
     """
     cells, setting = sheet.theirs(task.cells), sheet.setting_for(task)
     plain = _compare_with_key(sheet, task, sheet.run(cells, setting, sheet.matched), setting)
@@ -97,9 +98,11 @@ def _compare_with_key(sheet: Sheet, task: Task, theirs: Probe, setting: Setting)
 
 
 def _best_coupled(cut: Cut, setting: Setting) -> Finding | None:
-    """Compare an answer with the key's after giving it the key's random numbers U, and then 1 - U.
+    """Compare a student's answer with the key's after giving both the same random numbers.
 
-    Returns the closer of the two results, or None if the random numbers cannot be paired.
+    If they differ, the student's formulas get 1 - U in place of each random number U, which is
+    equally valid. Returns the closer of the two comparisons, or None if the student's RAND calls
+    cannot be paired with the key's.
     """
     sheet, tried = cut.sheet, []
     for coupling in cut.couplings():
@@ -118,10 +121,11 @@ def _best_coupled(cut: Cut, setting: Setting) -> Finding | None:
 
 
 def _with_its_partners(cut: Cut, setting: Setting) -> Finding | None:
-    """Check a task together with the other tasks that must use the same random numbers.
+    """Check a student's answer together with the other tasks that share its random numbers.
 
-    Such a group is right if all of it uses 1 - U for the key's U, or if all of it uses other random
-    numbers. Returns None unless the group is right.
+    The group is right if it gives the key's values when all of its tasks make the same change, such
+    as using 1 - U where the key uses the random number U, or taking U from another cell. Returns
+    the passing result, or None if the group is not right or there is no such group.
     """
     sheet, key, task = cut.sheet, cut.sheet.key, cut.task
     if (key.free_uniforms(task) == key.raw_uniforms).all():
@@ -136,10 +140,11 @@ def _with_its_partners(cut: Cut, setting: Setting) -> Finding | None:
 
 
 def _on_mirrored_uniforms(cut: Cut, setting: Setting) -> Finding | None:
-    """Check whether an answer is right with 1 - U in place of the random numbers U that it reads.
+    """Check whether a student's answer is right but uses 1 - U where the key uses U.
 
-    This is needed when the column of U is itself a task, and the student left it empty or pasted
-    values into it. Returns None unless the answer is right.
+    U is a random number that the answer reads from another cell. This check is needed when that
+    cell belongs to another task, and the student left it empty or pasted a value into it. Returns
+    the passing result, or None.
     """
     sheet, key = cut.sheet, cut.sheet.key
     free = key.free_uniforms(cut.task) & mask_of(key.program, key.reads(cut.task))
@@ -156,7 +161,10 @@ def _on_mirrored_uniforms(cut: Cut, setting: Setting) -> Finding | None:
 
 
 def _obvious_fault(sheet: Sheet, task: Task, found: Comparison) -> Symptom | None:
-    """Report cells of a task that are empty, or that should be random and never change."""
+    """Return feedback if a task's cells are empty, or never change although they should be random.
+
+    Returns None if the student's answer has neither fault.
+    """
     cells, is_wrong = sheet.theirs(task.cells), found.wrong.any(axis=1)
     is_needed: Array = ~np.asarray(
         boxed.holds(found.values[1], found.ours.texts.box("")).all(axis=1)
@@ -182,9 +190,10 @@ def _can_vary(sheet: Sheet, cells: list[Cell]) -> Array:
 
 
 def _by_distribution(cut: Cut, first: Comparison, false_alarm: float) -> Symptom | None:
-    """Test whether an answer has the key's distribution, under each set of inputs in turn.
+    """Test statistically whether a student's answer has the same distribution as the key's.
 
-    Returns the first difference that is found, or None.
+    The test is repeated for each set of input values. Returns feedback on the first difference that
+    is found, or None.
     """
     sheet, key, task, cells = cut.sheet, cut.sheet.key, cut.task, cut.cells
     their_given, our_given = cut.widened()

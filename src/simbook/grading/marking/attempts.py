@@ -27,7 +27,11 @@ from simbook.xlsx.model import Model
 
 
 class Attempt(NamedTuple):
-    """One way to read a submission: a key, the submission, and where the key's cells are in it."""
+    """One guess at where a student's answers are, such as on the original sheet or on a copy.
+
+    It holds the answer key, the student's workbook, and the student's cell for each cell of the
+    key.
+    """
 
     key: Key
     model: Model
@@ -47,17 +51,20 @@ def marks_for(key: Key, model: Model) -> list[TaskMark]:
 
 
 def _merit(marks: list[TaskMark]) -> tuple[float, int, int]:
-    """Return a value by which attempts are ranked.
+    """Return a sort key for choosing the best of several ways of marking one submission.
 
-    The higher score wins. A tie goes to the attempt with more tasks filled in, and then to the one
-    with fewer tasks left for review.
+    The higher score wins. A tie goes to the marks with more tasks filled in, and then to those with
+    fewer tasks left for review.
     """
     tried = sum(mark.kind is not MarkKind.NOT_FILLED_IN for mark in marks)
     return sum(mark.score for mark in marks), tried, sum(mark.status == "fail" for mark in marks)
 
 
 def _of_each_attempt(key: Key, model: Model) -> Iterator[list[TaskMark]]:
-    """Yield the marks for the original sheets, and then for each copy that the student made."""
+    """Yield a list of marks for each place in a workbook where the student may have worked.
+
+    The original sheets come first, and then each copy of them that the student made.
+    """
     usual = placement_of(key, model, {})
     yield from _at_each_size(Attempt(key, model, usual), {})
     for copies in alternatives.sheet_copies(key, model, usual):
@@ -67,7 +74,11 @@ def _of_each_attempt(key: Key, model: Model) -> Iterator[list[TaskMark]]:
 
 
 def _at_each_size(attempt: Attempt, copies: Mapping[str, str]) -> Iterator[list[TaskMark]]:
-    """Yield the marks with the key's number of rows, and then with the student's if it differs."""
+    """Mark a submission against the answer key, and yield the list of marks.
+
+    If the student's table has more or fewer rows than the key's, the key is resized to match where
+    possible, and a second list of marks is yielded.
+    """
     key, model, placement = attempt
     resize = alternatives.other_size(key, model, placement, copies)
     other = resize and key.with_rows(resize)
@@ -92,10 +103,10 @@ def _at_each_size(attempt: Attempt, copies: Mapping[str, str]) -> Iterator[list[
 
 
 def _marked(attempt: Attempt) -> list[TaskMark]:
-    """Return the marks of one attempt.
+    """Return a mark for each task, allowing for changes that the student made outside the tasks.
 
-    If a task reads cells that the handout supplied and the student changed, it is marked twice:
-    with those cells restored, and with them as the student left them. The two marks are then
+    If a task reads cells that came with the handout and that the student changed, it is marked
+    twice: with those cells restored, and with them as the student left them. The two marks are then
     combined.
     """
     key, model, placement = attempt
@@ -115,12 +126,12 @@ def _marked(attempt: Attempt) -> list[TaskMark]:
 
 
 def _allowing_for_inputs(attempt: Attempt, marker: Marker) -> list[TaskMark]:
-    """Return the marker's marks, but send to review the failures that may be unfair.
+    """Mark each task, but leave a failure to the instructor's review if it may be unfair.
 
-    If the key does not declare its inputs, simbook guesses them, and it may vary a number that is
-    meant as a constant. An answer that fails only for that reason goes to review, unless the
-    student typed that number into the formula. An empty task goes to review if it may have been
-    answered in other cells.
+    Marking tries other values for the inputs. If the key does not declare its inputs, simbook
+    guesses them, and may change a number that is meant as a constant. An answer that fails only for
+    that reason goes to review, unless the student wrote that number into the formula. An empty task
+    goes to review if it may have been answered in other cells.
     """
     key = attempt.key
     marks, milder = marker.marks(), dict[tuple[Input, ...], list[TaskMark]]()
@@ -147,10 +158,11 @@ def _allowing_for_inputs(attempt: Attempt, marker: Marker) -> list[TaskMark]:
 
 
 def _sure_inputs(sheet: Sheet, task: Task) -> tuple[Input, ...]:
-    """Return the inputs that it is certainly fair to vary when this task is marked.
+    """Return the inputs whose values it is certainly fair to change when testing an answer.
 
-    These are the declared inputs, and any input whose value the student typed into the answer. If
-    the answer reads no cell of the model at all, every input is returned.
+    These are the inputs that the answer key declares, and any input whose value the student wrote
+    into a formula as a number. If the student's answer reads none of the handout's cells, every
+    input is returned.
     """
     key, cells = sheet.key, sheet.theirs(task.cells)
     if all(each.is_sure for each in key.inputs):
@@ -167,10 +179,10 @@ def _sure_inputs(sheet: Sheet, task: Task) -> tuple[Input, ...]:
 
 
 def _unless_elsewhere(sheet: Sheet, task: Task, mark: TaskMark) -> TaskMark:
-    """Send an empty task to review if the student may have answered it in other cells.
+    """Return an empty task's mark, changed to "review" if the answer may be in other cells.
 
-    That is assumed if the student added at least as many formulas as the task has cells, and no
-    task uses them. Otherwise the mark is returned unchanged.
+    The answer is suspected to be elsewhere if the student added formulas that no task uses, and
+    there are at least as many of them as the task has cells.
     """
     key, program, model = sheet.key, sheet.program, sheet.model
     serving = program.upstream(program.ids(sheet.placed(key.is_task)))

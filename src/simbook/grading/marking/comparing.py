@@ -21,9 +21,10 @@ _MOST_CODES = 12
 
 
 def comparable(probe: Probe, like: Probe) -> Array:
-    """Return the values of `probe` in a form that can be compared with the values of `like`.
+    """Return the sample `probe` as an array that can be compared directly with the sample `like`.
 
-    TRUE and FALSE become 1 and 0, and a blank becomes empty text.
+    Each text gets the numeric code that it has in `like`. TRUE and FALSE become 1 and 0, and a
+    blank becomes empty text.
     """
     data = probe.in_terms_of(like.texts)
     if not np.isnan(data).any():
@@ -38,9 +39,10 @@ def varies(data: Array) -> Array:
 
 
 def differing(found: Array, wanted: Array, tolerance: Tolerance, decimals: int | None) -> Array:
-    """Return a mask of the values in `found` that are further from `wanted` than is tolerated.
+    """Return a boolean for each of a student's values: whether it is too far from the right one.
 
-    If `decimals` is given, the values in `found` may also have been rounded to that many places.
+    `found` holds the student's values and `wanted` the right ones. If `decimals` is given, a
+    difference that comes from rounding to that many places is allowed, as well as `tolerance`.
     """
     scale = min(1.0, np.nan_to_num(np.abs(wanted)).max()) or 1.0
     pair = (np.where(np.isnan(x), x, x / scale) if scale < 1 else x for x in (found, wanted))
@@ -73,7 +75,7 @@ class Comparison:
 
     @property
     def only_leaves_gaps(self) -> bool:
-        """Whether every wrong value is a blank, empty text or 0."""
+        """Whether the student has a blank, empty text or 0 wherever the key's value differs."""
         found = self.values[0][self.wrong]
         return bool(((found == 0) | boxed.holds(found, self.ours.texts.box(""))).all())
 
@@ -151,9 +153,9 @@ def _decimals(found: Array, wanted: Array, shown: int | None) -> int | None:
 
 
 def _has_fewer_figures(found: Array, wanted: Array) -> bool:
-    """Return whether all the values are the key's, rounded to the same number of figures.
+    """Return whether a student's values (`found`) are just the key's values (`wanted`) rounded.
 
-    At least three significant figures must remain.
+    All must be rounded to the same number of significant figures, and at least three must remain.
     """
     if not (np.abs(found - wanted) <= 0.0051 * np.abs(wanted)).all():
         return False

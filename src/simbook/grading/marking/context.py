@@ -27,7 +27,11 @@ _MOST_STUCK = 0.25
 
 
 class Context:
-    """Checks tasks in the student's own sheet, using only the key's inputs and random numbers."""
+    """Checks a task again, this time using the student's own answers to the earlier tasks.
+
+    The first check of a task uses the answer key's values for earlier tasks. That can fail an
+    answer which rightly allows for, say, the student's choice of units.
+    """
 
     def __init__(self, sheet: Sheet, findings: Mapping[Task, Finding]) -> None:
         self._sheet, self._key, self._findings = sheet, sheet.key, findings
@@ -35,7 +39,12 @@ class Context:
         self._coupling = reduce(or_, (each.coupling for each in findings.values()), Coupling())
 
     def excuses(self, task: Task) -> bool:
-        """Return whether a task that failed in isolation should pass after all."""
+        """Return whether an answer that failed its first check is right in the student's own sheet.
+
+        The first check used the key's values for earlier tasks. The answer passes after all if it
+        is right with the student's values for them, or if it differs from the key only by blanks
+        and zeros that affect no later result.
+        """
         found = self._findings[task].comparison
         if self._sheet.filled.isdisjoint(self._sheet.theirs(task.cells)):
             return False
@@ -46,9 +55,10 @@ class Context:
         )
 
     def follows_a_fault(self, task: Task) -> bool:
-        """Return whether a task reads the cells of another task that is wrong.
+        """Return whether a student's answer to a task reads another task that is wrong.
 
-        If so, the student's sheet shows other values than the ones that the feedback quotes.
+        If so, the feedback must warn that the numbers it quotes differ from those that the student
+        sees, because marking used the right values for the other task.
         """
         sheet = self._sheet
         reads = frontier(sheet.program, sheet.theirs(task.cells), sheet.matched)[0]
@@ -56,13 +66,13 @@ class Context:
         return bool(self._mask(wrong)[sheet.program.ids(reads)].any())
 
     def _ways_to_run(self, task: Task, kept: Task) -> Iterator[tuple[Array, Coupling]]:
-        """Yield ways to calculate a task in the student's sheet, using the key's random numbers.
+        """Yield ways to calculate a student's task, each using more of the key's values.
 
-        Each way is a mask of the cells that take the key's values, with a pairing of random
-        numbers. At first only the inputs take the key's values. Next, so do earlier tasks whose
-        random numbers cannot be paired with the key's. Last, so do earlier tasks that are wrong in
-        more than their blanks, units or labels. The task `kept` always keeps the student's
-        formulas.
+        Each item is a pair: a boolean for each cell, True where the key's value replaces the
+        student's, and a pairing of the student's RAND calls with the key's. At first only the
+        inputs are replaced. The second way also replaces earlier tasks that could only be checked
+        statistically. The third also replaces earlier tasks that are wrong in more than their
+        blanks, units or labels. The task `kept` is never replaced.
         """
         sheet, program = self._sheet, self._sheet.program
         upstream = program.upstream(program.ids(sheet.theirs(task.cells)))
@@ -87,7 +97,11 @@ class Context:
         return self._sheet.mask(self._sheet.theirs(cell for task in tasks for cell in task.cells))
 
     def _is_right_as_it_stands(self, task: Task, kept: Task, setting: Setting) -> bool:
-        """Return whether a task gives the key's values when it reads the student's own cells."""
+        """Return whether an answer gives the key's values when it reads the student's earlier work.
+
+        Some earlier tasks may be replaced with the key's values to achieve this, but the task
+        `kept` always uses the student's formulas.
+        """
         sheet, ours = self._sheet, self._key.values(task.cells, setting)
         for given, coupling in self._ways_to_run(task, kept):
             draws = coupling.draws(sheet, setting)
@@ -97,7 +111,11 @@ class Context:
         return False
 
     def _follows_through(self, task: Task, setting: Setting) -> bool:
-        """Return whether the answer equals the key's formula applied to the student's cells."""
+        """Return whether an answer is right given the student's earlier results, even wrong ones.
+
+        The key's formulas for the task are applied to the student's values, and the outcome is
+        compared with the student's answer.
+        """
         sheet, key, count = self._sheet, self._key, len(task.cells)
         reads = frontier(key.program, task.cells, key.relevant & ~key.raw_uniforms)[0]
         reads = [cell for cell in reads if cell not in key.typed]
@@ -116,9 +134,10 @@ class Context:
         return bool(is_alive) and compared(key, task, theirs, ours, setting).is_right
 
     def _gaps_are_unused(self, task: Task) -> bool:
-        """Return whether the blanks and zeros in an answer make no difference to later results.
+        """Return whether a student's blanks and zeros, where the key has values, are harmless.
 
-        The student's own later tasks are tried first, and then the key's formulas.
+        They are harmless if the results that depend on the task, such as its total, still come out
+        right, with either the student's formulas for those results or the key's.
         """
         key, found = self._key, self._findings[task].comparison
         after = key.program.downstream(mask_of(key.program, task.cells))
@@ -138,19 +157,20 @@ class Context:
         return compared(key, whole, theirs, ours, found.setting).is_right
 
     def _given_results(self, task: Task, after: Array) -> list[Cell]:
-        """Return the supplied cells that summarise a task, such as its total.
+        """Return the cells of the answer key that summarise a task's cells, such as their total.
 
-        `after` marks the cells that depend on the task. Columns that are filled down beside the
-        task are left out.
+        `after` has a boolean for each cell, which is True if the cell depends on the task. A
+        formula that is copied down beside the task is not a summary, so it is left out.
         """
         program = self._key.program
         copies = np.bincount(program.shape_of + 1)[program.shape_of + 1]
         return program.cells(after & self._key.relevant & (2 * copies < len(task.cells)))
 
     def broken_by_logicals(self, task: Task) -> Cell | None:
-        """Return a cell of a later task that goes wrong because this task gives TRUE for 1.
+        """Find a later answer that is spoilt because a task gives TRUE and FALSE, not 1 and 0.
 
-        The reverse, 1 for TRUE, counts too. Returns None if no later answer is spoilt.
+        For example, SUM ignores TRUE in a range. Giving 1 and 0 instead of TRUE and FALSE counts
+        too. Returns the first of the student's cells that goes wrong, or None.
         """
         sheet, key, found = self._sheet, self._key, self._findings[task].comparison
         has_logicals = [

@@ -33,11 +33,13 @@ class Coupling:
 
 
 class Cut:
-    """Separates a task from the rest of the model, but lets it generate its own random numbers.
+    """Sets up one task to be calculated on its own, in both the submission and the answer key.
 
-    `theirs` (for the submission) and `ours` (for the key) are masks of the cells whose values are
-    supplied from the key's sample. All other cells are calculated. `their_sources` and
-    `our_sources` say where each cell of the task gets its random number, as `Sources.only` does.
+    The cells that the task reads take the key's values, but its random numbers are still generated.
+    `theirs` (for the submission) and `ours` (for the key) have a boolean for each cell, which is
+    True if the cell takes the key's value instead of being calculated. For each cell of the task,
+    `their_sources` and `our_sources` hold the id of the cell that generates its random number, or
+    NONE or MANY.
     """
 
     def __init__(self, sheet: Sheet, task: Task) -> None:
@@ -54,10 +56,12 @@ class Cut:
         self.our_sources = ours.only[key.program.ids(task.cells)]
 
     def _reversed(self, sources: Sources) -> Array:
-        """Return a mask of earlier tasks that the student calculates from this task instead.
+        """Find cells of other tasks that the student calculates in the opposite order to the key.
 
-        For example, the key may add up gaps to get arrival times, while the student subtracts
-        arrival times to get gaps.
+        For example, the key may add up random gaps to get arrival times, while the student
+        generates the arrival times and subtracts them to get the gaps. Returns a boolean for each
+        cell of the key. It is True if the task being checked reads that cell in the key, but the
+        student calculates that cell from the task.
         """
         sheet, key = self.sheet, self.sheet.key
         earlier = key.is_task & ~key.program.downstream(self._our_own)
@@ -72,19 +76,22 @@ class Cut:
         return bool((self.their_sources != NONE).any() and (self.our_sources != NONE).any())
 
     def widened(self) -> tuple[Array, Array]:
-        """Return the masks `theirs` and `ours` without the cells that depend on the task itself.
+        """Return which cells can keep the key's values when a task gets fresh random numbers.
 
-        Such cells must be recalculated when the task gets new random numbers. Cells of other tasks
-        stay in the masks.
+        The result is two arrays with a boolean for each cell, one for the submission and one for
+        the key. They equal `theirs` and `ours`, except that a cell which depends on the task is
+        False, because it must be recalculated. Cells of other tasks are not recalculated.
         """
         sheet, key = self.sheet, self.sheet.key
         after = reached(key.program, self._our_own, key.is_task) & ~key.is_task
         return self.theirs & ~sheet.mask(sheet.placed(after)), self.ours & ~after
 
     def couplings(self) -> Iterator[Coupling]:
-        """Yield two pairings: one gives the student the key's random numbers U, the other 1 - U.
+        """Yield two ways to feed the key's random numbers to the RAND calls in a student's answer.
 
-        A cell is left unpaired if it uses several random numbers, or one that is already paired.
+        In the first, each call gets the number U of the matching call in the key. In the second, it
+        gets 1 - U. A cell is skipped if it uses several random numbers, or one that is already
+        matched. Nothing is yielded if no calls can be matched.
         """
         single = (self.their_sources >= 0) & (self.our_sources >= 0)
         pairs = np.unique([self.their_sources[single], self.our_sources[single]], axis=1)
@@ -96,5 +103,8 @@ class Cut:
             yield Coupling(aliases, frozenset(aliases))
 
     def has_one_draw(self) -> Array:
-        """Return, for each cell of the task, whether both answers use at most one random number."""
+        """Return a boolean for each cell of a task: whether it uses at most one random number.
+
+        That must hold in both the student's answer and the key's.
+        """
         return (self.their_sources != MANY) & (self.our_sources != MANY)

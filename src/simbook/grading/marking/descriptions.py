@@ -54,10 +54,11 @@ def _percents(found: float, wanted: float) -> tuple[str, str]:
 
 
 def described(theirs: Probe, ours: Probe, *, is_exact: bool) -> str:
-    """Return a sentence on the simplest way in which the student's sample differs from the key's.
+    """Return a sentence of feedback on how a student's sample of values differs from the key's.
 
-    `is_exact` says that the samples come from an even grid of random numbers, so they have no
-    sampling error.
+    The sentence names the difference that is easiest to understand, such as a wrong average.
+    `is_exact` is true if the samples were calculated from evenly spaced numbers in place of random
+    ones, so that even a small difference is real.
     """
     return next(
         _differences(theirs, ours, is_exact),
@@ -102,7 +103,11 @@ def _differences(theirs: Probe, ours: Probe, is_exact: bool) -> Iterator[str]:
 
 
 def _texts(x: Array, y: Array, ours: Probe, count: float) -> Iterator[str]:
-    """Describe the outcome, such as a text, whose frequency differs most from the key's."""
+    """Yield a sentence of feedback if a non-numeric result comes up too often or too rarely.
+
+    `x` and `y` hold codes for the student's results and the key's, and `count` is the number of
+    independent observations. Only the result whose frequency differs most is reported.
+    """
     outcomes, places = (z[:_MOST_OUTCOMES] for z in np.unique(y, return_index=True))
     shares = np.array([[(z == outcome).mean() for outcome in outcomes] for z in (x, y)])
     worst = int(np.abs(shares[0] - shares[1]).argmax())
@@ -118,7 +123,12 @@ def _frequency(value: str, found: float, wanted: float) -> str:
 
 
 def _moment(verb: str, found: float, wanted: float, spread: float, count: float) -> Iterator[str]:
-    """Describe a difference in the mean or the standard deviation, if it is more than noise."""
+    """Yield a sentence of feedback if a student's mean or standard deviation is clearly wrong.
+
+    `found` is the student's figure, `wanted` is the key's, and `verb` names the statistic in the
+    sentence. The key's standard deviation `spread` and the sample size `count` decide how large a
+    difference could be due to chance.
+    """
     noise = _SIGMAS * spread * math.sqrt(2 / count)
     if abs(found - wanted) > max(noise, 0.03 * spread, 1e-9 * abs(wanted)):
         places = math.floor(-math.log10(max(noise, spread / 200, 1e-12))) + 1
@@ -127,7 +137,11 @@ def _moment(verb: str, found: float, wanted: float, spread: float, count: float)
 
 
 def _quantile(a: Array, b: Array, count: float) -> Iterator[str]:
-    """Describe differences in the share of the values that lie at or below a quantile."""
+    """Yield a sentence of feedback for each percentile at which two samples clearly differ.
+
+    Each sentence compares the shares of the student's values (`a`) and the key's (`b`) that lie at
+    or below that point. `count` is the number of independent observations.
+    """
     for limit in np.quantile(b, [0.5, 0.1, 0.9, 0.01, 0.99, 0.001, 0.999], method="nearest"):
         found, wanted = ((x <= limit + 1e-9 * abs(limit)).mean() for x in (a, b))
         noise = _SIGMAS * math.sqrt(2 * wanted * (1 - wanted) / count) + 3 / len(b)

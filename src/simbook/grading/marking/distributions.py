@@ -38,7 +38,12 @@ class Difference(NamedTuple):
 
 
 def _excess(sums: Array, squares: Array, false_alarm: float) -> Array:
-    """Return each feature's test statistic divided by its limit, so above 1 is significant."""
+    """Run several significance tests at once, and return a score for each, significant above 1.
+
+    Each test compares some quantity between two samples. `sums` holds the sum of its differences
+    over the trials, and `squares` the sum of their squares. `false_alarm` is the highest acceptable
+    probability that any score exceeds 1 by chance.
+    """
     limit = math.sqrt(2 * math.log(2 * max(1, sums.size) / false_alarm))
     return np.abs(sums) / np.sqrt(np.maximum(squares, 0) + 1e-6) / limit
 
@@ -48,7 +53,10 @@ def _excess_of(differences: Array, false_alarm: float) -> Array:
 
 
 def as_numbers(data: Array) -> Array:
-    """Replace text and errors with huge numbers, a different one for each distinct value."""
+    """Return a sample with its texts and errors replaced by huge numbers, so that it can be sorted.
+
+    Each distinct text or error gets a different number.
+    """
     odd = np.isnan(data)
     return (
         np.where(odd, (1 + boxed.kinds(data) * 2.0**24 + boxed.keys(data)) * 1e290, data)
@@ -58,10 +66,10 @@ def as_numbers(data: Array) -> Array:
 
 
 class _Scale:
-    """Sorts values into bins whose edges are quantiles of a pilot sample.
+    """Sorts values into the bins of a histogram, so that two distributions can be compared.
 
-    Each quantile also gets a narrow bin of its own, which catches a value that occurs often, such
-    as a minimum of 0.
+    The edges of the bins are quantiles of a separate sample, `pilot`. Each quantile also gets a
+    narrow bin of its own, which catches a value that occurs often, such as a minimum of 0.
     """
 
     def __init__(self, pilot: Array) -> None:
@@ -84,7 +92,10 @@ class _Scale:
         return self._ranks[bins]
 
     def counts(self, bins: Array) -> Array:
-        """Count the cells that fall into each bin. The result has the axes (bin, trial)."""
+        """Return a histogram for each trial, as an array of counts with the axes (bin, trial).
+
+        `bins` holds the number of the bin that each cell's value falls into in each trial.
+        """
         trials = bins.shape[1]
         flat = np.bincount(
             (bins * trials + np.arange(trials)).ravel(), minlength=self.size * trials
@@ -102,10 +113,12 @@ def ranked(data: Array) -> Array:
 def difference(
     theirs: Array, ours: Array, pilot: Array, reads: Array, false_alarm: float
 ) -> Difference | None:
-    """Return how the student's sample differs significantly from the key's, or None.
+    """Test whether a student's sample of a task's cells has the same distribution as the key's.
 
-    `pilot` is a second sample from the key. `reads` holds the values of the cells from which all
-    three samples were calculated. Every array has the axes (cell, trial).
+    Returns a `Difference` that says what differs significantly, or None. `theirs` is the student's
+    sample and `ours` is the key's. `pilot` is a second sample from the key, which sets the bins of
+    the histograms. `reads` holds the values of the cells from which all three were calculated.
+    Every array has the axes (cell, trial).
     """
     theirs, ours, pilot = map(as_numbers, (theirs, ours, pilot))
     share = false_alarm / _FAMILIES
@@ -140,7 +153,11 @@ def _compare(
 
 
 def _pairs(a: Array, b: Array, share: float) -> Difference | None:
-    """Look for two cells whose correlation differs between two samples of ranks."""
+    """Find two cells of a task that are correlated differently in a student's answer and the key.
+
+    `a` and `b` hold the ranks of the student's values and the key's. `share` is the significance
+    level of each test. Returns a `Difference` that names the two cells, or None.
+    """
     if len(a) == 1:
         return None
     if len(a) ** 2 <= _MOST_PAIRS:
@@ -158,7 +175,12 @@ def _pairs(a: Array, b: Array, share: float) -> Difference | None:
 
 
 def _with_reads(gaps: Array, reads: Array, share: float) -> Difference | None:
-    """Look for a cell whose correlation with a cell that it reads differs from the key's."""
+    """Find a cell of a student's answer that is wrongly correlated with a cell that the task reads.
+
+    `gaps` holds the ranks of the student's values minus the ranks of the key's, and `reads` holds
+    the values of the cells that are read. `share` is the significance level. Returns a `Difference`
+    that names the two cells, or None.
+    """
     varying = np.flatnonzero((boxed.bits(reads) != boxed.bits(reads[:, :1])).any(axis=1))
     if not len(varying):
         return None
@@ -171,11 +193,11 @@ def _with_reads(gaps: Array, reads: Array, share: float) -> Difference | None:
 def dependence(
     first: tuple[Array, Array], second: tuple[Array, Array], false_alarm: float
 ) -> int | None:
-    """Return the index of a cell in `first` that is not independent of its partner in `second`.
+    """Test pairs of cells for independence, and return the index of a dependent pair, or None.
 
-    Each argument holds two samples, made with different seeds. The test relies on the fact that, if
-    the cells are independent, the two samples in `first` can be swapped in any trial. Returns None
-    if no dependence is found.
+    Pair k consists of cell k of `first` and cell k of `second`. Each of those arguments holds two
+    samples, made with different seeds. If the cells are independent, swapping the two samples of
+    `first` in any trial makes no difference, and the test relies on that.
     """
     features = []
     for samples in (first, second):

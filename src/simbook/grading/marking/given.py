@@ -22,9 +22,10 @@ _GLANCE = Setting(0, 16)
 
 
 def changed_cells(sheet: Sheet) -> frozenset[Cell]:
-    """Return the supplied cells that the student changed, by their addresses in the key.
+    """Return the cells that were already filled in the handout and that the student changed.
 
-    Changing an input does not count, and nor does replacing a random cell with its value.
+    The cells are identified by their addresses in the answer key. Changing an input does not count,
+    and nor does replacing a random cell with its value.
     """
     key, model, places = sheet.key, sheet.model, sheet.places
     typed = (key.typed.keys() & places.keys()) - {*key.varied}
@@ -47,11 +48,11 @@ def changed_cells(sheet: Sheet) -> frozenset[Cell]:
 
 
 def _comparable_formulas(sheet: Sheet) -> tuple[Cell, ...]:
-    """Return the key's supplied formula cells that can fairly be compared with the student's.
+    """Return the handout's ready-made formula cells that can be checked for changes by a student.
 
-    Cells that depend on a data table or a spilled array are left out. Those are always
-    recalculated, so they may differ only because a task is wrong. Random cells that the student
-    replaced with values are left out too.
+    The check compares their values with the key's. It leaves out cells that depend on a data table
+    or a spilled array, because those may differ merely because a task is wrong. It also leaves out
+    random cells that the student replaced with values.
     """
     key, program, places = sheet.key, sheet.program, sheet.places
     live = program.cells_where(lambda shape: shape.kind in (Kind.DATA_TABLE, Kind.SPILL))
@@ -62,16 +63,20 @@ def _comparable_formulas(sheet: Sheet) -> tuple[Cell, ...]:
 
 
 def read_by(sheet: Sheet, task: Task, changed: frozenset[Cell]) -> list[Cell]:
-    """Return the cells among `changed` that the student's answer to a task reads."""
+    """Return the ready-made cells of the handout that a student changed and that an answer reads.
+
+    `changed` holds all the changed cells. Both it and the result use the addresses in the key.
+    """
     reads = frontier(sheet.program, sheet.theirs(task.cells), sheet.matched)[0]
     return sorted(changed.intersection(sheet.origins[cell] for cell in reads))
 
 
 def reconciled(sheet: Sheet, read: list[Cell], restored: TaskMark, as_left: TaskMark) -> TaskMark:
-    """Combine the two marks of a task that reads supplied cells which the student changed.
+    """Return the final mark for a task that reads ready-made cells which the student changed.
 
-    `restored` is the mark with the key's values put back in those cells, and `as_left` is the mark
-    with the student's changes. `read` lists the changed cells that the task reads.
+    The task was marked twice. `restored` is its mark with the handout's contents put back in those
+    cells, and `as_left` is its mark with the student's changes. `read` lists the changed cells that
+    the task reads.
     """
     typed = sheet.key.typed
     rewritten = [c for c in read if c not in typed or sheet.places[c] in sheet.model.formulas]

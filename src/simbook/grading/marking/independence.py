@@ -19,11 +19,12 @@ _MOST_PAIRS = 1000
 def dependent_pair(
     sheet: Sheet, task: Task, unsound: Array, false_alarm: float
 ) -> tuple[Cell, Cell] | None:
-    """Return a cell of the task and another cell that wrongly depends on the same random number.
+    """Find two of a student's cells that share a random number but should be independent.
 
-    Cells can share a random number and still be independent, as in the Box-Muller method, so the
-    dependence is confirmed by a statistical test. `unsound` marks the key's cells whose answers are
-    already known to be wrong, and those are ignored. Returns None if there is no such pair.
+    Returns the pair, whose first cell is in `task`, or None. Cells can share a random number and
+    still be independent, as in the Box-Muller method, so a statistical test confirms the
+    dependence. `unsound` has a boolean for each cell of the key, which is True for answers that are
+    already known to be wrong. Those cells are ignored.
     """
     pairs = dict(_sharing(sheet, task, unsound))
     if not pairs:
@@ -42,7 +43,10 @@ def dependent_pair(
 
 
 def _sharing(sheet: Sheet, task: Task, unsound: Array) -> Iterator[tuple[Cell, Cell]]:
-    """Yield each cell of the task with a cell that shares its random number, unlike in the key."""
+    """Yield pairs of a student's cells that use the same random number, although the key's do not.
+
+    The first cell of each pair is in `task`.
+    """
     key, program = sheet.key, sheet.program
     own = mask_of(key.program, task.cells)
     ours = Sources(key.program, key.relevant & ~key.raw_uniforms)

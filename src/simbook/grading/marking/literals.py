@@ -30,9 +30,10 @@ _EXACT = {
 
 
 def typed_numbers(program: Program, cells: Sequence[Cell], given: Array) -> set[float]:
-    """Return the absolute values of the numbers typed into `cells` and the cells that they read.
+    """Return the absolute values of the numbers hard-coded in `cells` and in their helper cells.
 
-    The search stops at the cells that the mask `given` marks.
+    `given` has a boolean for each cell. The search for helper cells follows references, and stops
+    at the cells that are True, such as the inputs.
     """
     model, typed = program.model, set[float]()
     between = program.cells(frontier(program, cells, given)[1])
@@ -52,7 +53,7 @@ def _numbers_in(formula: str) -> Iterator[float]:
 def rounded_constant(sheet: Sheet, task: Task, found: Comparison) -> float | None:
     """Return a rounded constant, such as 1.96, that may explain why an answer differs slightly.
 
-    The constant must be typed in only one of the student's answer and the key's, and the two
+    The constant must appear in the student's formulas or in the key's, but not in both, and the two
     answers must agree to within 0.1%. Otherwise the result is None.
     """
     theirs, ours = (x[:, found.setting.kinds < EXTREME] for x in found.values)

@@ -24,10 +24,10 @@ class Loop(NamedTuple):
 
 
 def loops_in(sheet: Sheet, tasks: Sequence[Task]) -> Iterator[Loop]:
-    """Yield the tasks that cause circular references.
+    """Yield a `Loop` for each of a student's tasks that causes a circular reference.
 
-    The cause is a task that reads a cell of the circle which it does not depend on in the key. If
-    there is no such task, every task in the circle is yielded.
+    A task is the cause if it reads a cell in the circle that the key's answer to that task does not
+    depend on. If there is no such task, every task in the circle is yielded.
     """
     program, key = sheet.program, sheet.key.program
     numbers = sorted(program.failures.keys() & set(program.graph.on_loops().tolist()))
@@ -52,10 +52,11 @@ def loops_in(sheet: Sheet, tasks: Sequence[Task]) -> Iterator[Loop]:
 
 
 def _read(sheet: Sheet, ids: Array) -> Array:
-    """Return a mask of the cells, among those matched to the key's, that the cells `ids` read.
+    """Return a boolean for each of a student's cells: whether the cells numbered `ids` read it.
 
-    The search follows references through helper cells, and stops at each matched cell. It uses only
-    the links between cells, since a formula in a circular reference cannot be calculated.
+    Only cells that have a counterpart in the answer key can be True. The search follows references
+    through the student's own helper cells until it meets such a cell. It calculates nothing, so it
+    works on formulas that are in a circular reference.
     """
     graph, size = sheet.program.graph, sheet.program.size
     stops = np.zeros(graph.size, bool)

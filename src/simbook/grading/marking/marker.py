@@ -119,9 +119,10 @@ class Marker:
             self._review_uncalculated(task, error.cell, error.reason)
 
     def _without_data_tables(self, task: Task) -> Task:
-        """Return the task without the cells of any data table that is set up as in the key.
+        """Return a copy of a task without the cells of any Excel data table that is set up rightly.
 
-        Such a table is correct even if the model behind it is not.
+        A student's data table is accepted without being calculated if it has the same size and
+        input cells as the key's, even if the model behind it is wrong.
         """
         ours, theirs, places = self._key.model, self.sheet.model, self.sheet.places
         right = set[Cell]()
@@ -164,9 +165,10 @@ class Marker:
                     self._fail(task, symptoms.shared_draw(*pair))
 
     def _settle(self, task: Task, found: Finding, context: Context) -> None:
-        """Decide a task's mark from its first check and from the rest of the student's sheet.
+        """Record the final mark for a task that fails or needs review. A pass is not recorded.
 
-        Nothing is recorded for a task that passes.
+        `found` is the result of checking the task alone, with the key's values in earlier cells.
+        `context` can overturn that result by checking the task with the student's own values.
         """
         symptom = found.symptom
         with suppress(CalculationError, LimitError):

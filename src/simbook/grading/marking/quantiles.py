@@ -34,10 +34,11 @@ _MOST_READS = 400
 
 
 class Gap(NamedTuple):
-    """A cell whose distribution is wrong, with the student's values on the grid and the key's.
+    """A cell of a student's answer that was found to have the wrong distribution.
 
-    `place` is the index of the cell in its task. `trial` is the trial that supplied the values of
-    the other cells that it reads.
+    `theirs` and `ours` are the student's results and the key's when the cell's random number is
+    swept evenly from 0 to 1. `place` is the index of the cell in its task. `trial` is the trial
+    from which the other cells that it reads took their values.
     """
 
     place: int
@@ -47,9 +48,11 @@ class Gap(NamedTuple):
 
 
 def first_gap(cut: Cut, found: Comparison) -> Gap | None:
-    """Return the first cell of a task whose distribution differs from the key's, or None.
+    """Find the first cell of a student's answer whose distribution differs from the key's.
 
-    Only cells that already differed in the trial-by-trial comparison `found` are tried.
+    Each cell's one random number is swept from 0 to 1, and the sorted results are compared. Only
+    cells that differed in the trial-by-trial comparison `found` are tried. Returns a `Gap` that
+    describes the cell, or None.
     """
     sheet, key, setting = cut.sheet, cut.sheet.key, found.setting
     for place, trials in _suspects(cut, found):
@@ -78,10 +81,11 @@ def first_gap(cut: Cut, found: Comparison) -> Gap | None:
 
 
 def _suspects(cut: Cut, found: Comparison) -> Iterator[tuple[int, Array]]:
-    """Yield the index of each wrong cell that is worth checking, with the trials to check it in.
+    """Choose a few of a task's cells that differ from the key, to have their distributions checked.
 
-    The cells are the first with each distinct formula, and the second and last wrong cells. The
-    trials include at least one for each set of inputs.
+    Each item yielded is a cell's index in the task, with an array of the trials from which to take
+    the values that the cell reads. The chosen cells are the first with each distinct formula, and
+    the second and last of all the cells that differ. The trials cover each set of input values.
     """
     sheet, key = cut.sheet, cut.sheet.key
     theirs = sheet.program.shape_of[sheet.program.ids(cut.cells)]
@@ -101,14 +105,21 @@ def _suspects(cut: Cut, found: Comparison) -> Iterator[tuple[int, Array]]:
 
 
 def _turns(values: Array) -> int:
-    """Count how often a sequence changes between rising and falling. A jump back counts twice."""
+    """Count how often a sequence of numbers changes between rising and falling.
+
+    A sudden drop in a rising sequence, as in a sawtooth, counts as two changes.
+    """
     steps = np.diff(values)
     signs = np.sign(steps[np.abs(steps) > 1e-12 * np.abs(values[1:])])
     return int((signs[1:] != signs[:-1]).sum())
 
 
 def _differ(found: Array, wanted: Array, cut: Cut, comparison: Comparison) -> bool:
-    """Return whether two formulas' sorted values on the grid differ by more than is allowed."""
+    """Return whether a student's formula and the key's have different distributions.
+
+    `found` and `wanted` are their results when the random number is swept from 0 to 1. The results
+    are sorted and compared, allowing for the task's tolerance and for rounding.
+    """
     a, b = as_numbers(found), as_numbers(wanted)
     turns, distinct = _turns(a) + _turns(b), len(np.unique(a))
     if turns > _MOST_TURNS:
@@ -135,5 +146,9 @@ def _differ(found: Array, wanted: Array, cut: Cut, comparison: Comparison) -> bo
 
 
 def _is_even(values: Array) -> bool:
-    """Return whether the values level off at both ends, as they do if the student uses a grid."""
+    """Return whether the first two values are equal, and the last two are equal as well.
+
+    The values are a formula's results as its random number is swept from 0 to 1. Flat ends suggest
+    that the student draws from a finite set, as RANDBETWEEN(1,1000)/1000 does.
+    """
     return bool(values[0] == values[1] and values[-1] == values[-2])

@@ -22,12 +22,12 @@ MOST_VALUES = 4_000_000
 
 
 class Sheet:
-    """A student's whole workbook, with its cells matched to the key's.
+    """A student's whole workbook, with its cells matched to those of the answer key.
 
-    `places` maps each cell of the key to the student's cell, and `origins` maps back. `matched` is
-    a mask of the student's cells that have a match, and `uniforms` marks the random ones among them
-    that are just =RAND() in the key. Throughout marking, "theirs" means the student's and "ours"
-    means the key's.
+    `places` maps each cell of the key to the student's cell, and `origins` maps back. `matched` and
+    `uniforms` have a boolean for each of the student's cells. `matched` says whether the cell has a
+    counterpart in the key. `uniforms` says whether the cell is random and its counterpart is just
+    =RAND(). Throughout marking, "theirs" means the student's and "ours" means the key's.
     """
 
     def __init__(self, key: Key, model: Model, placement: Placement) -> None:
@@ -55,7 +55,10 @@ class Sheet:
         self.uniforms = self.mask(self.placed(self.key.raw_uniforms)) & self.program.random
 
     def with_model(self, model: Model) -> "Sheet":
-        """Return a copy that calculates another model, with the same matching of cells."""
+        """Return a copy of this submission that calculates the edited formulas in `model` instead.
+
+        The copy's cells are matched to the answer key's in the same way as the original's.
+        """
         other = copy(self)
         Sheet._use(other, model)
         return other
@@ -64,10 +67,10 @@ class Sheet:
         self._use(self.program.model.with_values(dict.fromkeys(cells)))
 
     def _with_spills_as_long(self, model: Model) -> Model:
-        """Return the model with each spilled array enlarged to the key's size, if there is room.
+        """Return a student's model with each spilled array enlarged to its size in the key.
 
-        A file stores a spilled array at the size that it had when it was saved, which may be
-        smaller.
+        A file records the size that a spilled array had when the file was saved, but the array may
+        be larger in other trials. An array is not enlarged if filled cells are in the way.
         """
         grown, places = {}, self.places
         for cell, formula in self.key.model.formulas.items():
@@ -90,12 +93,18 @@ class Sheet:
         return [self.places[cell] for cell in cells if cell in self.places]
 
     def placed(self, ours: Array) -> list[Cell]:
-        """Return the student's cells that match the key's cells in the mask `ours`."""
+        """List the student's cells that correspond to some selected cells of the answer key.
+
+        `ours` has a boolean for each cell of the key, which is True for the selected cells.
+        """
         cells = self.key.program.index.cells
         return self.theirs(cells[number] for number in np.flatnonzero(ours).tolist())
 
     def setting_for(self, task: Task) -> Setting:
-        """Choose the trials for checking a task. A larger task gets fewer, to save memory."""
+        """Return the number and kind of trials with which to check a task, as a `Setting`.
+
+        A task that has or reads many cells gets fewer trials, to save memory.
+        """
         reads = frontier(self.program, self.theirs(task.cells), self.matched)[0]
         size = len(task.cells) + max(len(reads), len(self.key.reads(task)))
         return Setting(MIXED, int(np.clip(MOST_VALUES // 8 // size // 64 * 64, 64, 2048)))
@@ -108,10 +117,11 @@ class Sheet:
         draws: Draws | None = None,
         change: Callable[[Probe], Probe] = lambda values: values,
     ) -> Probe:
-        """Calculate some of the student's cells, with the key's values in the cells marked `given`.
+        """Calculate some of a student's cells in each trial, and return their values.
 
-        The key's random numbers are used unless `draws` supplies others. `change` may alter the
-        key's values before they are used.
+        `given` has a boolean for each of the student's cells. A cell that is True takes the answer
+        key's value instead of being calculated, and the function `change` may alter those values
+        first. The key's random numbers are used unless `draws` supplies others.
         """
         reads = frontier(self.program, cells, given)[0]
         values = change(self.key.values(tuple(self.origins[cell] for cell in reads), setting))

@@ -39,7 +39,10 @@ class Symptom(NamedTuple):
 
 
 def empty(cells: Sequence[Cell], blank: Sequence[Cell]) -> Symptom:
-    """Describe a task whose `cells` include the empty cells `blank`."""
+    """Return the feedback for a task that is wholly or partly empty.
+
+    `cells` are all of the task's cells, and `blank` are those that the student left empty.
+    """
     if len(blank) == len(cells):
         return Symptom(blank[0], "This task has not been filled in.", MarkKind.NOT_FILLED_IN)
     if len(blank) == 1:
@@ -53,7 +56,7 @@ def empty(cells: Sequence[Cell], blank: Sequence[Cell]) -> Symptom:
 
 
 def unchanging(cells: Sequence[Cell], has_formula: bool) -> Symptom:
-    """Describe cells that should be random but have the same value in every trial."""
+    """Return the feedback for cells that should be random but never change."""
     if has_formula:
         text = (
             "This cell should change when you recalculate with F9, but it never does. "
@@ -90,7 +93,10 @@ def shared_draw(cell: Cell, other: Cell) -> Symptom:
 
 
 def logicals(found: Comparison, total: Cell) -> Symptom:
-    """Describe a task that gives TRUE for 1, or 1 for TRUE, and so spoils the cell `total`."""
+    """Return the feedback for a task that gives TRUE and FALSE instead of 1 and 0, or the reverse.
+
+    `total` is the later cell, such as a sum, that goes wrong as a result.
+    """
     cell, kinds = found.theirs.cells[0], ["TRUE and FALSE", "1 and 0"]
     has, wants = kinds if boxed.is_kind(found.theirs.data, boxed.LOGICAL).any() else kinds[::-1]
     text = f"This task gives {has} instead of {wants}, which makes {_near(total, cell)} wrong."
@@ -98,9 +104,10 @@ def logicals(found: Comparison, total: Cell) -> Symptom:
 
 
 def mismatch(sheet: Sheet, task: Task, found: Comparison) -> Symptom:
-    """Describe an answer that differs from the key's when both use the same random numbers.
+    """Return the feedback for an answer that differs from the key's on the same random numbers.
 
-    The example comes from the most ordinary kind of trial in which the two differ.
+    The feedback quotes one trial as an example. A trial with the original inputs and ordinary
+    random numbers is preferred to one with changed inputs or extreme random numbers.
     """
     kinds = found.setting.kinds
     kind = next(k for k in (AS_GIVEN, VARIED, EXTREME, BOTH) if found.wrong[:, kinds == k].any())
@@ -130,7 +137,7 @@ def no_draw(cell: Cell) -> Symptom:
 
 
 def wrong_quantiles(sheet: Sheet, task: Task, found: Comparison, gap: Gap) -> Symptom:
-    """Describe a cell that uses one random number and has the wrong distribution."""
+    """Return the feedback for a cell that uses one random number and has the wrong distribution."""
     cell, place = gap.theirs.cells[0], gap.place
     example = _example(sheet, task, found, place, gap.trial, has_uniforms=False)
     text = described(gap.theirs, gap.ours, is_exact=True)
@@ -214,10 +221,11 @@ def _example(
     *,
     has_uniforms: bool = True,
 ) -> _Example:
-    """Start a sentence that lists the values from which one cell was calculated in one trial.
+    """Return the opening of an example in a student's feedback, such as "With A1 = 2, B1 = 0.5".
 
-    If there are too many values to show, only the most useful are listed, or none. With
-    `has_uniforms` false, cells that hold only =RAND() are left out.
+    The opening lists the values from which the task's cell at index `place` was calculated in the
+    trial `trial`. If there are too many, only the most useful are listed, or none. If
+    `has_uniforms` is false, cells that hold only =RAND() are left out.
     """
     key, cell, home = sheet.key, task.cells[place], found.theirs.cells[place]
     reads = frontier(key.program, [cell], key.relevant)[0]
@@ -288,13 +296,23 @@ def _unused(sheet: Sheet, task: Task, cell: Cell) -> str:
 
 
 def _when_inputs_change(sheet: Sheet, task: Task, cell: Cell, case: str) -> Symptom:
-    """Describe an answer that is wrong only for other inputs. `case` gives an example."""
+    """Return the feedback for an answer that is right for the original inputs but not for others.
+
+    `case` is a sentence that gives an example of the wrong result.
+    """
     names = _names_of_unread(sheet, task, cell)
-    start = "This cell is right for the original inputs, but not when"
-    if not names:
-        return Symptom(cell, f"{start} they change. {case} Is each input used in the right way?")
-    advice = "Have you typed in a number instead of referring to its cell, or left an input out?"
-    return Symptom(cell, f"{start} {' or '.join(names[:3])} changes. {case} {advice}")
+    if names:
+        text = (
+            "This cell is right for the original inputs, but not when "
+            f"{' or '.join(names[:3])} changes. {case} "
+            "Have you typed in a number instead of referring to its cell, or left an input out?"
+        )
+    else:
+        text = (
+            f"This cell is right for the original inputs, but not when they change. {case} "
+            "Is each input used in the right way?"
+        )
+    return Symptom(cell, text)
 
 
 def _convention(found: Comparison) -> str:
@@ -318,7 +336,10 @@ def _typed(sheet: Sheet, cell: Cell) -> str:
 
 
 def _left_out(sheet: Sheet, task: Task, place: int) -> str:
-    """Return a hint if the answer reads most of the cells that the key's reads, but not all."""
+    """Return a hint for a student whose formula misses a few of the cells that the key's reads.
+
+    The usual cause is a range that stops a row too early. Returns "" if the hint does not apply.
+    """
     program, key, cell = sheet.program, sheet.key, sheet.places[task.cells[place]]
     wanted = sheet.theirs(frontier(key.program, [task.cells[place]], key.relevant)[0])
     read = set(frontier(program, [cell], sheet.matched)[0])

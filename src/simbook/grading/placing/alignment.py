@@ -19,7 +19,10 @@ _MOST_SHIFTS = 6
 
 @lru_cache(4096)
 def outline(formula: str) -> tuple[str, ...]:
-    """Return a formula's functions, names and operators, which stay the same when cells move."""
+    """Return a formula's functions, names and operators, without its references and constants.
+
+    The result identifies a formula even after a student has moved cells or inserted rows.
+    """
     return tuple(bare(t.text) for t in tokenize(formula) if t.kind in ("function", "name", "sign"))
 
 
@@ -67,10 +70,12 @@ class Aligner:
         self._rows: dict[int, int] = {}
 
     def _shifts(self, axis: int, line: int) -> list[int]:
-        """Return the distances that a row (axis 0) or column (axis 1) may have moved, best first.
+        """List the distances by which a student may have moved a row or column, likeliest first.
 
-        The first is the shift of the nearest anchor at or before that row or column. Then come the
-        shift of the next anchor, zero, and some distances between the two anchors' shifts.
+        `line` is the number in the key of a row (if `axis` is 0) or a column (if it is 1). The
+        evidence is the labels and named cells whose new places are known. The first distance is
+        that of the nearest such cell at or before `line`. Then come that of the next such cell,
+        zero, and some distances between those of the two cells.
         """
         lines, place = self._lines[axis], bisect_right(self._lines[axis], line)
         near = [

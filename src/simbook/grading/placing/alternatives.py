@@ -20,10 +20,10 @@ _MOST_ROWS = 20_000
 
 
 def sheet_copies(key: Key, theirs: Model, usual: Placement) -> Iterator[dict[str, str]]:
-    """Yield ways to match the key's task sheets with copies of them in the submission.
+    """Find copies that a student made of the sheets with tasks, since the answers may be there.
 
-    Each item maps sheets of the key to sheets that the usual placement does not use. The copies
-    that have the most formulas come first.
+    Each item yielded maps the names of sheets in the key to the names of their copies. The copies
+    with the most formulas come first. `usual` says which of the student's sheets are the originals.
     """
     spare = [sheet for sheet in theirs.sheets if sheet not in usual.sheets.values()]
     homes = list(dict.fromkeys(task.area.sheet for task in key.tasks))
@@ -52,10 +52,11 @@ def _likeness(key: Key, sheet: str, theirs: Model, other: str) -> int:
 
 
 def with_inputs_linked(key: Key, theirs: Model, usual: Placement, chosen: Placement) -> Model:
-    """Return the submission with each input on an original sheet linked to the sheet's copy.
+    """Return a student's workbook with the inputs of a copied sheet linked back to the original.
 
-    Formulas on the copy may read the inputs of either sheet. With the links, changing an input on
-    the copy changes it on both.
+    Each input on the original sheet becomes a reference to the same input on the copy. The
+    student's formulas may read either sheet, so both must change when marking tries other values.
+    `usual` locates the key's cells on the original, and `chosen` on the copy.
     """
     links = {
         old: Formula(f"{quoted(new.sheet)}!{new.a1}", old)
@@ -105,9 +106,11 @@ def _filled_further(model: Model, last: Cell) -> int:
 
 
 def with_names_as_long(key: Key, theirs: Model, resize: Resize) -> Model:
-    """Return the submission with its named ranges resized to match the resized key.
+    """Return a student's workbook with its named ranges adjusted to the rows that the student used.
 
-    Inserting rows extends a named range, but filling a formula over more or fewer rows does not.
+    A student who fills a formula over more or fewer rows than the handout has leaves the named
+    ranges at their old size. `resize` holds the number of rows added, and `key` is the answer key
+    after the same change.
     """
     names = dict(theirs.names)
     for place, name in theirs.names.items():

@@ -56,11 +56,11 @@ def paired(ours: Model, area: Area, theirs: Model, other: Area) -> dict[Cell, Ce
 def _without_helpers(
     ours: Model, area: Area, theirs: Model, corner: Cell, rows: list[int], columns: list[int]
 ) -> list[int]:
-    """Return the columns of a student's range that remain when helper columns are left out.
+    """Return the numbers of the columns in a student's range that are not inserted helper columns.
 
-    These are the columns that have the same headings as in the key. Failing that, if all the key's
-    columns share one formula, they are the columns that share the formula of the student's last
-    column. The list is empty if neither test gives a single answer.
+    The columns to keep are those with the same headings as in the answer key. Failing that, if the
+    key has the same formula in all its columns, they are those with the same formula as the
+    student's last column. The list is empty if neither rule picks exactly one set of columns.
     """
 
     def heading(model: Model, cell: Cell) -> object:
@@ -84,9 +84,11 @@ def _without_helpers(
 def _only_choice(
     wanted: Sequence[object], found: Mapping[int, object], columns: list[int]
 ) -> list[int]:
-    """Return the columns whose entries in `found` match the sequence `wanted`, in order.
+    """Pick the columns of a student's range whose headings or formulas match an expected list.
 
-    The list is empty unless exactly one choice of columns matches.
+    `found` maps each column's number to its heading or formula, and `wanted` lists the expected
+    ones from left to right. Returns the numbers of the columns, or an empty list unless exactly one
+    selection matches.
     """
     choices = islice(
         combinations([k for k in columns if found[k] in wanted], len(wanted)), _MOST_CHOICES

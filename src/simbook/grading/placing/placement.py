@@ -38,7 +38,11 @@ class Placement:
     left_to_them: frozenset[Cell] = frozenset()
 
     def without(self, cells: frozenset[Cell]) -> "Placement":
-        """Return a copy in which these supplied cells are treated as the student's own work."""
+        """Return a copy in which some of the handout's cells have no match in the submission.
+
+        Marking then treats those cells as the student's own helper cells, so it calculates them as
+        the student left them instead of using the answer key's values.
+        """
         places = {cell: place for cell, place in self.places.items() if cell not in cells}
         return replace(self, places=places, left_to_them=cells)
 
@@ -92,7 +96,7 @@ def _corners(ours: Model, sheet: str, theirs: Model, other: str) -> dict[Cell, C
 
 
 class _Finder:
-    """This class finds the places of the cells on one sheet that no defined name covers."""
+    """Finds in a submission the cells of one sheet of the key that have no defined name."""
 
     def __init__(
         self, key: Key, sheet: str, theirs: Model, other: str, named: Mapping[Cell, Cell]
@@ -124,10 +128,10 @@ class _Finder:
         self._is_in_order = self._is_kept and is_in_order
 
     def places(self, cells: Sequence[Cell]) -> Iterator[tuple[Cell, Cell, bool]]:
-        """Yield each cell that is found, with its place and whether that place is a guess.
+        """Yield (cell of the key, student's cell, whether that is a guess) for each cell found.
 
-        The cells that the tasks depend on come first, then the tasks' own cells, and then the rest.
-        The caller gives a place to the first cell that claims it.
+        If two cells of the key are matched to the same cell of the student's, the first is kept. So
+        the cells that the tasks depend on come first, then the tasks' own cells, and then the rest.
         """
         groups = [[cell for cell in cells if cell in self._used and cell not in self._answers]]
         wanted = set(cells)
@@ -145,7 +149,11 @@ class _Finder:
                     yield cell, place, False
 
     def _options(self, run: Sequence[Cell]) -> list[list[Cell | None]]:
-        """Return the possible places in the submission of a column of cells, most likely first."""
+        """List where a column of the key's cells may be in a submission, likeliest first.
+
+        Each option is a list with the student's cell for each cell in `run`, or None if that would
+        be off the sheet.
+        """
         first, aligned = run[0], [self._aligner.place(cell) for cell in run]
 
         def starting_at(start: Cell) -> list[Cell | None]:
@@ -167,10 +175,11 @@ class _Finder:
         return is_same(self._ours, cell, self._theirs, place)
 
     def _fit(self, run: Sequence[Cell], places: Sequence[Cell | None]) -> int:
-        """Count the places that hold the type of content expected for the key's cells in `run`.
+        """Score a guess at where a column of the key's cells (`run`) is in a submission (`places`).
 
-        An answer may be anything except text. A constant must keep its type, and a supplied formula
-        must be unchanged.
+        The score is the number of the student's cells that hold the expected kind of content. A
+        task's cell may hold anything except text, a constant must keep its type, and a formula that
+        came with the handout must be unchanged.
         """
         total = 0
         for cell, place in zip(run, places, strict=True):

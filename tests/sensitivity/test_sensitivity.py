@@ -129,7 +129,8 @@ def test_validation_is_obeyed_and_what_is_left_out_is_said():
 def test_a_change_that_breaks_the_model_is_said():
     found = book({"A1": 0.95, "C1": "=BINOM.INV(10,A1,RAND())"}).sensitivity("C1", trials=50)
     assert found["C1"].inputs[0].mean_high is None
-    assert "at S!A1=1.045, C1 is not a number in 50 of 50 trials" in found.notes
+    note = "when the input S!A1 is 1.045, the output C1 is not a number in 50 of 50 trials"
+    assert note in found.notes
 
 
 def test_the_tornado_in_the_terminal(cli, tmp_path):
@@ -168,7 +169,7 @@ def test_numbers_that_add_up_by_chance_move_alone(cells):
         (
             {"A1:A3": [0.1, 0.4, 0.5], "B1:B3": [1, 11, 51]}
             | {"C1": "=MATCH(RANDBETWEEN(1,100),B1:B3)"},
-            "random digits that were entered for them",
+            "its range of random digits, such as 01-10, was entered by hand",
         ),
         ({"A1": 0.95, "C1": "=IF(RAND()<A1,1,0)"}, "if the cell is a probability"),
         ({"A1": 2, "C1": "=CHOOSE(A1,1,2,3)*RAND()"}, "a count or an index"),

@@ -98,7 +98,7 @@ def test_a_formula_that_behaves_the_same_passes(tmp_path):
     cells = {"Queue!D30": "=IF(B30>E29,B30,E29)", "Queue!E30": "= c30 + (d30)"}
     found = statuses(changed_copy(built("CoffeeShop"), tmp_path / "x.xlsx", cells))
     assert found["cells"].status == "pass"
-    assert "2 of them are written differently" in found["cells"].message
+    assert "2 formulas are written differently" in found["cells"].message
 
 
 @pytest.mark.parametrize(

@@ -18,18 +18,18 @@ from simbook.xlsx.patch import storable
 
 
 def position_of(draw: Apply) -> int:
-    """Return the number that identifies a random call among the random calls in its formula."""
+    """Return the index of a call such as RAND() among the random calls in the same formula."""
     given = draw.args[0]
     assert isinstance(given, Given) and given.value is not None
     return given.value
 
 
 def frozen(run: Run) -> tuple[dict[Cell, str], list[Cell]]:
-    """Rewrite each random formula with its random calls replaced by their values in this run.
+    """Rewrite the random formulas for --freeze, so that they always repeat this run's values.
 
-    Returns:
-        The new text of each formula, and the cells whose formulas cannot be rewritten in this way.
-        Those cells can only be frozen by replacing them with their values.
+    Each call such as RAND() is replaced by the number that it returned. Return a dict of the new
+    formula texts, and a list of the cells that cannot be rewritten in this way. In those cells the
+    whole formula must be replaced by its value.
     """
     program = run.program
     texts: dict[Cell, str] = {}

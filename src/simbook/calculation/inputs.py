@@ -91,11 +91,11 @@ def _check_allowed(model: Model, ref: str, cell: Cell, value: Scalar) -> None:
 def chosen_uniforms(
     program: Program, uniforms: Mapping[str, Any], notes: list[str]
 ) -> dict[tuple[Cell, int], float]:
-    """Match the uniform random numbers that the user chose to the random calls that take them.
+    """Assign the numbers from 0 to 1 that the user supplied to calls such as RAND().
 
-    The result is keyed by a cell and the position of the call in the cell's formula. A single
-    number applies to every call in a range. If a list has too few numbers, a note is added to
-    `notes`.
+    `uniforms` maps a reference either to one number for all the random calls in those cells, or to
+    a list with a number for each call. If a list is too short, a note is added to `notes`. Return a
+    dict from (cell, index of the call in the cell's formula) to the number.
     """
     chosen, path = {}, program.model.path
     for ref, given in uniforms.items():
@@ -123,9 +123,10 @@ def chosen_uniforms(
 
 
 def random_calls(program: Program, ref: str, area: Area) -> list[tuple[Cell, int]]:
-    """List the random calls in a range, each as a cell and a position in the cell's formula.
+    """Return (cell, index of the call in its formula) for each call such as RAND() in a range.
 
-    Raises InputError if the range has no random call, or has one whose number cannot be chosen.
+    Raises InputError if the range has no such call, or has one for which the user cannot supply the
+    random number, such as RANDARRAY. `ref` names the range in the error message.
     """
     calls = []
     for number in program.index.within(area).tolist():

@@ -35,10 +35,11 @@ def is_count(number: object) -> bool:
 
 
 class Sampling:
-    """A sampling method, together with the random numbers of a workbook that the method covers.
+    """A sampling method (plain, Latin hypercube or Sobol) that is set up for one workbook.
 
-    Pass the program of the workbook as it was saved, before any input is changed. Runs with
-    different inputs then get the same random numbers.
+    It knows which of the workbook's random numbers the method will supply. `program` should be the
+    workbook as saved, before any input is changed, so that runs with different inputs get the same
+    random numbers.
     """
 
     def __init__(self, program: Program, name: str, seed: int) -> None:
@@ -61,7 +62,10 @@ class Sampling:
             )
 
     def design(self, trials: int) -> Design | None:
-        """Return the design for a run of `trials` trials, or None if no design is needed."""
+        """Return the Latin hypercube or Sobol design that supplies random numbers to a run.
+
+        Return None if the sampling is plain, or if the workbook draws no random number.
+        """
         if not len(self._keys):
             return None
         limits.TRIALS.check(trials)
@@ -69,10 +73,11 @@ class Sampling:
 
 
 def _keys(program: Program, seed: int) -> Array:
-    """Return the keys that identify the random numbers of one trial, in order of priority.
+    """Return an array with an integer identifier for each random number that a trial draws.
 
-    The first random number of each distinct formula comes first, then the second of each, and so
-    on. A design that cannot cover all the numbers therefore covers the start of every filled range.
+    Latin hypercube and Sobol sampling can supply only so many numbers, and take them from the start
+    of this array. So the first number of each distinct formula comes first, then the second of each
+    (usually from its next copy), and so on.
     """
     drawn, ranked, so_far = _keys_drawn(program, seed), [], Counter[int]()
     for cell in program.cells(program.cells_where(lambda shape: shape.random)):
@@ -88,10 +93,10 @@ def _keys(program: Program, seed: int) -> Array:
 
 
 def _keys_drawn(program: Program, seed: int) -> dict[Cell, dict[int, None]]:
-    """Calculate one trial, and return the keys of the random numbers that each cell drew.
+    """Calculate one trial, and record an integer identifier for each random number that it draws.
 
-    Calculating is the only way to learn how many numbers an array or a LAMBDA draws. The inner
-    dicts are used as ordered sets.
+    Return a dict from each cell to its identifiers, which are held in order as the keys of a dict.
+    Only calculating reveals how many numbers an array or a LAMBDA draws.
     """
     found: dict[Cell, dict[int, None]] = defaultdict(dict)
 

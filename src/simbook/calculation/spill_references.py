@@ -86,7 +86,12 @@ class _Respeller:
         return True
 
     def _range(self, anchor: Token, own: str | None) -> str | None:
-        """Return the range to write for one spill reference, or None to leave it unchanged."""
+        """Return an address such as $A$1:$A$9 to write in place of a spill reference such as A1#.
+
+        `anchor` is the part before the #, and `own` is the sheet of the formula that has the
+        reference. Return None if the array is not one of those that are being replaced by their
+        values.
+        """
         model, area = self._model, None
         sheet = model.find_sheet(unquoted(anchor.sheet[:-1])) if anchor.sheet else own
         if anchor.kind == "area" and sheet:

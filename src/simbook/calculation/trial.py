@@ -60,7 +60,11 @@ class Trial:
         return data if 1 in (area.height, area.width) else data.reshape(area.height, area.width)
 
     def boxed_values(self, ids: Array) -> Array:
-        """Return the values of the cells with these ids, encoded as floats by `values.boxed`."""
+        """Return an array with one float for each cell whose index is in `ids`.
+
+        A number is stored as itself. Any other value is stored as a special NaN, which the module
+        `values.boxed` can decode.
+        """
         for cell in ids[self._run.store.failed[ids]].tolist():
             raise self._run.failures.error_for(cell) or AssertionError
         return self._run.store.rows(ids)[:, 0]
@@ -108,9 +112,10 @@ class Trial:
         return path
 
     def stored(self) -> dict[Cell, Result]:
-        """Return the edits that write this trial's values into the file as stored results.
+        """Return a dict of the result to save in the file for each calculated cell in this trial.
 
-        The edit for a cell that could not be calculated removes the cell's stored result.
+        The result of a cell that could not be calculated is empty, which removes its old saved
+        value.
         """
         cells = self.program.cells(self.program.calculated)
         return {cell: Result(self.results.get(cell), None, self._spill(cell)) for cell in cells}
@@ -140,7 +145,7 @@ class Trial:
         return patched(package, model, edits)
 
     def _filled_by(self, cells: list[Cell]) -> dict[Cell, Area]:
-        """Return the range that a spill reference (A1#) to each of these cells would mean.
+        """Return a dict of the range that each cell's formula fills, which is what A1# refers to.
 
         Cells that have no formula, or that show #SPILL!, are left out.
         """

@@ -89,7 +89,10 @@ class Workbook:
         return Trial(self.package, run, changes, engine or "formulas", notes)
 
     def _design(self, sampling: str, seed: int, trial: int, trials: int | None) -> Design | None:
-        """Return the design of the run that a trial belongs to, or None for plain sampling."""
+        """Rebuild the Latin hypercube or Sobol design of a run, so that one trial can be repeated.
+
+        `trials` is the number of trials that the run had. Return None for plain sampling.
+        """
         check_sampling(sampling)
         if sampling == "plain":
             return None
@@ -104,7 +107,10 @@ class Workbook:
 
 
 def _beyond_formulas(program: Program) -> str | None:
-    """Return the reason why the `formulas` engine does not suit a workbook, or None if it does."""
+    """Return a clause that says why a workbook needs the NumPy engine, or None if it does not.
+
+    The default engine, `formulas`, lacks some features of Excel and is slow on large workbooks.
+    """
     if cells := program.cells(program.cells_where(lambda shape: shape.numpy_only is not None)):
         return f"{cells[0]} has {program.shape(program.index.ids[cells[0]]).numpy_only}"
     numbers, firsts, counts = np.unique(program.shape_of, return_index=True, return_counts=True)
@@ -117,4 +123,6 @@ def _beyond_formulas(program: Program) -> str | None:
             # The constants are the measured times to compile a node of a formula, to call a node,
             # and to convert one cell of a range.
             seconds += size * 1e-3 + size**2 * 1e-5 + count * (size * 5e-5 + read * 2e-6)
-    return "the formulas engine would be slow on so many cells" if seconds > _PATIENCE else None
+    if seconds > _PATIENCE:
+        return "the default engine (formulas) would be slow on a workbook of this size"
+    return None

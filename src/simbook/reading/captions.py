@@ -47,7 +47,7 @@ class Caption(NamedTuple):
 
     @property
     def parts(self) -> tuple[str, ...]:
-        """Each piece of the caption by which a user might refer to the cell."""
+        """The texts that a user may type to mean the cell, such as its row label or its heading."""
         return *self.beside, *self.above, ", ".join(self.beside), " ".join(self.above)
 
 
@@ -107,15 +107,20 @@ class Captions:
         return " ".join(found.texts) if (found := self._top_of(cell)) else None
 
     def place_for(self, run: Sequence[Cell]) -> Cell | None:
-        """Return the cell that holds the caption of a single cell, or the heading of a column."""
+        """Return the cell whose text labels `run`, which is one cell or adjacent cells in a column.
+
+        For one cell this is its caption, and for several it is their column heading. Return None if
+        there is no such text.
+        """
         if len(run) == 1:
             return self.of(run[0]).place
         return found.cell if (found := self._top_of(run[0])) else None
 
     def runs_down(self, cells: Sequence[Cell]) -> Iterator[list[Cell]]:
-        """Split cells into groups, each of which is an unbroken run down one column.
+        """Yield lists of the given cells that would share one caption.
 
-        If every cell in a run has its own caption to its left, each becomes a separate group.
+        Cells that are adjacent in a column form one list. If each of them has its own caption to
+        its left, however, each forms a list by itself.
         """
         runs: list[list[Cell]] = []
         for cell in sorted(cells, key=lambda cell: (cell.sheet, cell.column, cell.row)):
@@ -153,7 +158,7 @@ class Captions:
         return None if len(text) > _LONGEST or _NO_CAPTION.fullmatch(text) else text
 
     def is_value(self, cell: Cell) -> bool:
-        """Return whether a cell holds something to be captioned, such as a number or a result."""
+        """Return whether a cell holds a number, a logical value or a result, and not a label."""
         model = self._model
         if cell in model.constants:
             return not isinstance(model.constants[cell], str)
@@ -229,9 +234,10 @@ class Captions:
         return None
 
     def _row_texts(self, last: Cell) -> tuple[str, ...]:
-        """Return the adjacent texts that make up a row's caption, ending with the cell `last`.
+        """Return the texts of a row label that may be spread over several adjacent cells.
 
-        Texts after the first are left out if they only give a unit, an owner or a similar detail.
+        `last` is the rightmost cell of the label. Apart from the leftmost text, texts are left out
+        if they only give a unit, an owner or a similar detail.
         """
         cells = [last]
         while len(cells) <= _MOST_TEXTS and self._is_text(cell := cells[0].moved(0, -1)):
@@ -299,7 +305,11 @@ class Captions:
         return _Found(other, (upper, text) if upper and has_two_rows else (text,), 0)
 
     def _is_in_grid(self, cell: Cell, top: _Found) -> bool:
-        """Return whether a neighbouring column also has a value and a heading in the same rows."""
+        """Return whether a cell is in a table with several columns that each have a heading.
+
+        `top` is the heading of the cell's own column. There must be a value next to the cell, and a
+        text next to that heading on the same side.
+        """
         return any(
             self.is_value(cell.moved(0, side)) and self.text_in(top.cell.moved(0, side))
             for side in (-1, 1)

@@ -23,7 +23,7 @@ _MOST_CAPTIONED = 40
 
 
 class Group(NamedTuple):
-    """Cells that draw random numbers, and that a reader would think of as one thing."""
+    """Cells that draw random numbers for one quantity, such as a column of service times."""
 
     area: Area
     cells: list[Cell]  # the cells that hold the formulas; for an array formula, only its first cell
@@ -63,7 +63,10 @@ class _Grouper:
         return list(blocks.values())
 
     def _runs(self) -> Iterator[Area]:
-        """Yield each unbroken run of cells down a column that draw random numbers in one way."""
+        """Yield each range within a column whose cells draw random numbers with the same formula.
+
+        A single cell with a different formula, such as the first row of a table, may be included.
+        """
         program = self._program
         drawing = sorted(
             program.cells(program.cells_where(lambda shape: shape.random)),
@@ -85,7 +88,11 @@ class _Grouper:
             yield from (Area(*run[0], *run[-1][1:]) for run in runs)
 
     def parts(self, block: Area) -> list[Area]:
-        """Split a block into its columns, its rows or both, if the sheet treats them separately."""
+        """Split a rectangle of copied random formulas into a range for each quantity in it.
+
+        For example, two columns headed "Demand" and "Cost" become two ranges. Rows are split
+        likewise.
+        """
         columns = [block._replace(left=k, right=k) for k in range(block.left, block.right + 1)]
         ends = [Cell(block.sheet, block.bottom, column.left) for column in columns]
         parts = columns if self._are_apart(ends, (0, 1)) else [block]
@@ -96,11 +103,11 @@ class _Grouper:
         return rows if self._are_apart([row.first for row in rows], (1, 0)) else [area]
 
     def _are_apart(self, cells: Sequence[Cell], step: tuple[int, int]) -> bool:
-        """Return whether the sheet treats neighbouring cells as separate things.
+        """Return whether adjacent random cells are different quantities rather than one series.
 
-        It does if each cell has a different caption, unless the captions only count, as "Week 1"
-        and "Week 2" do. It also does if later formulas single out each cell. `step` is the distance
-        from one cell to the next, in rows and columns.
+        They are if each has a different caption, unless the captions only count, as "Week 1" and
+        "Week 2" do. They also are if other formulas use the cells one by one, as =B2*B3 does.
+        `step` is the offset from one cell to the next, in rows and columns.
         """
         if not 1 < len(cells) <= _MOST_CAPTIONED:
             return False
@@ -111,10 +118,11 @@ class _Grouper:
         return len(cells) <= _SHORT and all(self._is_picked(cell, step) for cell in cells)
 
     def _is_picked(self, cell: Cell, step: tuple[int, int]) -> bool:
-        """Return whether a later formula singles out a cell, as =B2*B3 singles out B2 and B3.
+        """Return whether some formula uses a cell individually, as =B2*B3 uses B2 and B3.
 
-        Such a formula uses the cell, directly or through a few other formulas, but not as part of a
-        range. It also has no copy next to it along the direction of `step`.
+        The use may be direct or through a few other formulas, but not through a range. A formula
+        does not count if it has a copy next to it in the direction `step`, because such copies
+        treat a whole row or column of cells alike.
         """
         program = self._program
         reached = [program.index.ids[cell]]
@@ -128,7 +136,7 @@ class _Grouper:
         return False
 
     def group(self, area: Area) -> Group:
-        """Return the group that covers an area, labelled with the caption that suits the area."""
+        """Return a `Group` for a range of random cells, labelled with its heading or row label."""
         cells, captions = list(area.cells()), self._captions
         if area.size == 1 and (formula := self._program.model.formulas.get(area.first)):
             area = formula.extent or area

@@ -124,7 +124,7 @@ def _rises(values: Sequence[float]) -> bool:
 
 
 def _lines(cells: Collection[Cell]) -> Iterator[Line]:
-    """Yield each unbroken run of the cells down a column, and then each run along a row."""
+    """Yield tuples of adjacent cells from `cells`, first down each column, then along each row."""
     for down, across in ((1, 0), (0, 1)):
         for first in [cell for cell in cells if cell.moved(-down, -across) not in cells]:
             line = [first]
@@ -134,11 +134,12 @@ def _lines(cells: Collection[Cell]) -> Iterator[Line]:
 
 
 def _groups(numbers: Numbers, taken: set[Cell], *, is_cautious: bool) -> Iterator[Line]:
-    """Yield the groups of numbers that each form one input, skipping the cells in `taken`.
+    """Sort a sheet's constant numbers into inputs, and yield a tuple of cells for each input.
 
-    Lists of probabilities come first, then ascending lists, and then every other number by itself.
-    The cells of each list are added to `taken`, and the caller may add more between items. If
-    `is_cautious`, zeros and lists that look like cumulative probabilities are not inputs.
+    Lists of probabilities come first, then ascending lists, then every other number by itself.
+    Cells in the set `taken` are skipped. The cells of each list are added to that set, and the
+    caller may add more between items. If `is_cautious`, zeros and lists that look like cumulative
+    probabilities are skipped too.
     """
     for line in _lines(numbers):
         for part in (line, line[:-1]):  # the last number may be the total of the others
@@ -160,9 +161,9 @@ def _groups(numbers: Numbers, taken: set[Cell], *, is_cautious: bool) -> Iterato
 
 
 def _running(values: Sequence[float], start: int, count: int, unit: float, add: int) -> list[float]:
-    """Return `count` running totals of the values, each multiplied by `unit` and raised by `add`.
+    """Return a list of `count` running totals of `values`, each as `total * unit + add`.
 
-    The totals begin with 0 if `start` is 0, and with the first value if `start` is 1.
+    The list begins with a total of 0 if `start` is 0, and with the first value if `start` is 1.
     """
     totals = [0.0, *accumulate(values)][start : start + count]
     return [round(total * unit + add, 12) for total in totals]
@@ -171,9 +172,10 @@ def _running(values: Sequence[float], start: int, count: int, unit: float, add: 
 def _followers(
     line: Line, others: Iterable[Line], numbers: Numbers, taken: set[Cell]
 ) -> Iterator[Follower]:
-    """Yield the lists of constants that are copies or running totals of the list `line`.
+    """Find the lists of hand-entered numbers that must change whenever the input cells `line` do.
 
-    Each comes with a function that calculates its values from new values of `line`.
+    Those are the lists among `others` that hold copies or running totals of the input's numbers.
+    For each, yield its cells and a function that calculates its new values from the input's.
     """
     values = [numbers[cell] for cell in line]
     total = total_of(values)
@@ -238,7 +240,7 @@ def _are_named_one_by_one(captions: Captions, run: Line, values: Sequence[float]
 
 
 def _goes_on_from(program: Program, cell: Cell, step: tuple[int, int]) -> bool:
-    """Return whether a constant is the start of a counter that formulas continue.
+    """Return whether a constant is the first number of a counter, as 1 is above =A1+1, =A2+1.
 
     The next two cells in the direction `step` must be copies of one formula. Either that formula
     adds 1 to the previous cell, or the constant is 1.

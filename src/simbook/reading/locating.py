@@ -125,9 +125,10 @@ class _Search:
     def _matching(
         self, wanted: str, texts: dict[Cell, str], spelling: Callable[[str | None], str]
     ) -> list[Cell]:
-        """Return the cells whose caption, or else part of it, is `wanted` after `spelling`.
+        """Return the cells whose whole caption is `wanted`, or else whose label or heading is.
 
-        `spelling` puts a text into the form in which texts are compared.
+        `texts` holds the text of each cell that may be a caption. The function `spelling` tidies
+        each caption before it is compared with `wanted`, for example by removing spaces.
         """
         near = set[Cell]()
         for cell, text in texts.items() if wanted else ():
@@ -138,7 +139,7 @@ class _Search:
         return whole or [cell for cell, x in found.items() if wanted in map(spelling, x.parts)]
 
     def _within_reach(self, caption: Cell) -> list[Cell]:
-        """Return the value cells that are close enough to a text for it to be their caption."""
+        """Return the numbers and results (as cells) that the text in `caption` might label."""
         cells = [caption.moved(0, k) for k in range(-1, MOST_BLANKS + MOST_PASSED + 2)]
         cells += [caption.moved(k) for k in range(-1, NEAR_BLANKS + 2)]
         while self._captions.is_value(cells[-1]):

@@ -38,7 +38,7 @@ def without_unit(text: str | None) -> str:
 
 
 def are_distinct(captions: Sequence[str | None]) -> bool:
-    """Say whether each of some cells has a caption, and no two have the same one."""
+    """Return whether the captions are all different, and none of them is empty or None."""
     return all(captions) and len(set(captions)) == len(captions)
 
 

@@ -30,13 +30,19 @@ _NUMBERS_AT_ONCE = 10_000_000  # the scenarios are run in sets that store about 
 def sensitivity(
     workbook: Workbook, refs: Refs, inputs: Mapping[str, Any], options: Options
 ) -> SensitivityResult:
-    """Find what drives some cells. `Book.sensitivity` describes the arguments."""
+    """Measure how much each input and each group of random cells affects the output cells.
+
+    `Book.sensitivity` describes the arguments.
+    """
     if (options.trials or DEFAULT_TRIALS) < _LEAST_TRIALS:
         raise InputError(f"a sensitivity analysis needs at least {_LEAST_TRIALS} trials")
     # The unchanged run is kept, and beside it at least an input's lower and higher runs.
     study = Study(workbook, refs, inputs, options, kept=3, main_outputs_only=True)
     if len(study.outputs) > _MOST_OUTPUTS:
-        reason = f"{len(study.outputs):,} outputs are too many; the limit is {_MOST_OUTPUTS}"
+        reason = (
+            f"{len(study.outputs):,} output cells were chosen, but the limit is {_MOST_OUTPUTS} "
+            "for a sensitivity analysis"
+        )
         raise InputError(reason, workbook.path)
     analysis = _Analysis(workbook, study, options)
     unchanged, drivers = analysis.run()
@@ -46,7 +52,7 @@ def sensitivity(
 
 
 class _Analysis:
-    """The groups of draws and the inputs that can reach a study's outputs, and their effects."""
+    """One sensitivity analysis, which finds the inputs and random cells to test and tests them."""
 
     def __init__(self, workbook: Workbook, study: Study, options: Options) -> None:
         self._study, self._progress, program = study, options.progress, study.program
@@ -75,7 +81,11 @@ class _Analysis:
         return [name for name, needed in self._needs.items() if needed[ids].any()]
 
     def run(self) -> tuple[Outcome, dict[str, Drivers]]:
-        """Return the outcome with nothing changed, and what drives each output."""
+        """Run the whole sensitivity analysis.
+
+        Return the results of simulating the unchanged workbook, and a dict that holds, for each
+        output, the effects of the random cells and the inputs on it.
+        """
         redrawn = self._redrawn()
         unchanged = next(redrawn)
         drivers = {name: Drivers(output, [], []) for name, output in unchanged.outputs.items()}
@@ -100,7 +110,11 @@ class _Analysis:
         return outcomes
 
     def _redrawn(self) -> Iterator[Outcome]:
-        """Yield the outcome with nothing changed, and then with each group's draws replaced."""
+        """Yield the results of the baseline simulation, then of one more per group of random cells.
+
+        In each later simulation, that group gets new random numbers and all other cells keep
+        theirs.
+        """
         scenarios = [Scenario(), *(Scenario(redrawn=group.cells) for group in self._groups)]
         for start in range(0, len(scenarios), 2 * self._pairs_at_once):
             yield from self._run(scenarios[start : start + 2 * self._pairs_at_once])
@@ -128,14 +142,17 @@ class _Analysis:
         outcomes = iter(self._tried([Scenario(changes) for x in nudges for changes in x.changes]))
         for nudge in nudges:
             low, high = (
-                self._outputs_at(f"{nudge.cell}={value:g}", next(outcomes), drivers)
+                self._outputs_at(f"{nudge.cell} is {value:g}", next(outcomes), drivers)
                 for value in (nudge.low, nudge.high)
             )
             for name in self._reached_by([*nudge.changes[0]]):
                 drivers[name].inputs.append(_input_effect(nudge, low.get(name), high.get(name)))
 
     def _tried(self, scenarios: Sequence[Scenario]) -> Sequence[Outcome | CalculationError]:
-        """Run some scenarios. One that cannot be calculated gives its error and spoils no other."""
+        """Simulate each scenario (a set of changed inputs), and return a list of the results.
+
+        If a scenario cannot be calculated, the list has its error instead, and the rest still run.
+        """
         try:
             return self._run(scenarios)
         except CalculationError as error:
@@ -147,13 +164,20 @@ class _Analysis:
     def _outputs_at(
         self, change: str, outcome: Outcome | CalculationError, drivers: Mapping[str, Drivers]
     ) -> dict[str, Output]:
-        """Return the outputs at one changed input, and note whatever went wrong there."""
+        """Return the outputs, by name, of a simulation in which one input was changed.
+
+        `change` describes the change for messages, as in "Sheet1!B1 is 5". A note is recorded if
+        the change caused warnings or more errors. If the simulation failed, the dict is empty.
+        """
         if isinstance(outcome, CalculationError):
-            self.notes.append(f"at {change}, {outcome.cell} cannot be calculated: {outcome.reason}")
+            self.notes.append(
+                f"when the input {change}, {outcome.cell} cannot be calculated: {outcome.reason}"
+            )
             return {}
-        self.notes += [f"at {change}, {warning}" for warning in outcome.warnings]
+        self.notes += [f"when the input {change}, {warning}" for warning in outcome.warnings]
         self.notes += [
-            f"at {change}, {name} is not a number in {output.errors:,} of {outcome.trials:,} trials"
+            f"when the input {change}, the output {name} is not a number in {output.errors:,} of "
+            f"{outcome.trials:,} trials"
             for name, output in outcome.outputs.items()
             if output.errors > drivers[name].output.errors
         ]
@@ -165,10 +189,11 @@ def _count_changes(before: Array, after: Array) -> int:
 
 
 def _draw_effect(group: Group, before: Output, after: Output) -> DrawEffect | None:
-    """Estimate a group's share of an output's variance, from runs that differ only in its draws.
+    """Estimate the share of an output's variance that is due to one group of random cells.
 
-    This is Jansen's estimator of the total Sobol index, with the variance taken from both runs.
-    The interval comes from the delta method. It returns None if the output does not vary.
+    `before` and `after` are the output in two runs that differ only in that group's random numbers.
+    Return None if the output does not vary. The share is Jansen's estimator of the total Sobol
+    index, with the variance taken from both runs, and its interval comes from the delta method.
     """
     pairs = np.array([before.values, after.values])
     are_numbers = ~np.isnan(pairs).any(axis=0)

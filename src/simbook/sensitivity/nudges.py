@@ -31,7 +31,10 @@ _COUNTING = {"CHOOSE", "INDEX", "OFFSET", "BINOM.INV", "RANDBETWEEN", "SMALL", "
 
 _HOW_TO_CHOOSE = "to choose the inputs yourself, give their cells names that start with input_"
 _IS_A_CHOICE = "a choice from a list cannot be changed by 10%"
-_HAS_DIGITS = "the ranges of random digits that were entered for them cannot follow a 10% change"
+_HAS_DIGITS = (
+    "a probability cannot be changed by 10% if its range of random digits, such as 01-10, was "
+    "entered by hand"
+)
 _IS_A_DATE = "a date cannot be changed by 10%"
 _IS_ZERO = "zero cannot be changed by 10%"
 
@@ -97,9 +100,10 @@ def _numbers(model: Model, each: Input) -> list[float]:
 
 
 def _sets_digits(model: Model, each: Input) -> bool:
-    """Return whether a list of probabilities has ranges of random digits entered beside it.
+    """Return whether a list of probabilities also appears as hand-entered whole-number ranges.
 
-    Ranges such as 01-10 and 11-50 are whole numbers, so they cannot follow a 10% change exactly.
+    Textbooks write the probabilities 0.1 and 0.4 as the "random digits" 01-10 and 11-50. Such
+    ranges cannot be adjusted to match a 10% change in a probability exactly.
     """
     lines = ([model.constants[cell] for cell in line] for line, _ in each.followers)
     values = _numbers(model, each)
@@ -164,8 +168,9 @@ def _rules_of(model: Model, cell: Cell) -> list[Rule]:
 def _moved(model: Model, cell: Cell, value: float, way: int, total: float | None) -> float:
     """Return an input's value lowered (`way` is -1) or raised (`way` is 1) by about 10%.
 
-    The result obeys the cell's data validation, so it stays within any bounds and remains a whole
-    number if that is required. It is never more than `total`.
+    The result obeys the cell's data validation, such as bounds or a need for whole numbers. If the
+    input is one of several shares, `total` is their sum (1 or 100), and the result cannot exceed
+    it.
     """
     new = min(_by_a_tenth(value, way), total or float("inf"))
     for rule in _rules_of(model, cell):

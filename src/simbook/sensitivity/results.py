@@ -98,7 +98,10 @@ def _plain(effect: DrawEffect | InputEffect) -> dict[str, Any]:
 
 
 class SensitivityResult(Mapping[str, Drivers]):
-    """The drivers of each output, by name. `simbook.Sensitivity` describes the fields."""
+    """A mapping from each output's name to the effects of the inputs and random cells on it.
+
+    `simbook.Sensitivity` describes the fields.
+    """
 
     def __init__(self, run: SimulationResult, drivers: dict[str, Drivers]) -> None:
         self.run, self._drivers = run, drivers

@@ -32,9 +32,9 @@ class Estimate(NamedTuple):
 
 
 def scale_of(numbers: Array) -> float:
-    """Return a power of two near the largest of the numbers.
+    """Return a power of two that is close to the largest absolute value among the numbers.
 
-    Dividing by it loses no digit, and keeps the squares of huge values from overflowing.
+    Callers divide the numbers by it before squaring them, which avoids overflow and loses no digit.
     """
     return 2.0 ** (math.frexp(max(-float(numbers.min()), float(numbers.max())))[1] - 1)
 
@@ -53,9 +53,11 @@ def mean_and_sd(numbers: Array) -> tuple[float, float]:
 def mean_of(
     values: Array, replicates: Array | None = None, known: tuple[int, float, float] | None = None
 ) -> Estimate | None:
-    """Estimate the mean with Student's t interval, or return None if under two values are numbers.
+    """Estimate the mean of `values`, with its standard error and a 95% Student's t interval.
 
-    A caller that already has the count, the mean and the SD can pass them as `known`.
+    NaNs are ignored, and the result is None if fewer than two numbers remain. With Latin hypercube
+    or Sobol sampling, `replicates` says where each independent block of trials starts. A caller
+    that already has the count, the mean and the SD can pass them as `known`.
     """
     if known is None:
         numbers = values[~np.isnan(values)]
@@ -73,9 +75,12 @@ def mean_of(
 def _between(
     values: Array, replicates: Array, mean: float, plain: float
 ) -> tuple[float, int] | None:
-    """Return the mean's standard error from the spread of the replicates, and their number.
+    """Return the standard error of a mean from Latin hypercube or Sobol trials, and a count.
 
-    Only replicates that hold a number count. It returns None if there are fewer than two.
+    The trials come in independent blocks, which start at the positions in `replicates`, and the
+    error is estimated from how much the blocks differ. The count is of the blocks that hold a
+    number. If it is less than two, return None. `plain` is the standard error that independent
+    trials would have, which caps the safety margin that is added.
     """
     is_number = ~np.isnan(values)
     numbers, starts = values[is_number], replicates[:-1]
@@ -89,17 +94,19 @@ def _between(
 
 
 def _allowance(ordered: Array, replicates: int) -> float:
-    """Return an extra amount of error, for the chance that the replicates agree only by luck.
+    """Return a safety margin for the standard error under Latin hypercube or Sobol sampling.
 
-    That happens when no replicate crosses a jump in the output, or reaches far into its longer
-    tail. The two factors keep the intervals near 95% on such outputs; see benchmarks/sampling.py.
+    That error is estimated from how much several blocks of trials differ. The blocks can agree by
+    luck, if none crosses a jump in the output or reaches far into its longer tail. `ordered` holds
+    the sorted values, and `replicates` is the number of blocks. The factors 1.5 and 1.25 keep the
+    intervals' coverage near 95% on such outputs; see benchmarks/sampling.py.
     """
     lower, upper = ordered[replicates - 1] - ordered[0], ordered[-1] - ordered[-replicates]
     return float(max(1.5 * np.diff(ordered).max(), 1.25 * abs(upper - lower)))
 
 
 def between_limits(values: Array, above: float, below: float) -> Array:
-    """Say of each value whether it lies strictly between the limits.
+    """Return a boolean array that marks the values greater than `above` and less than `below`.
 
     Values are compared to 15 digits, as a formula compares them, so 3 × 1.1 is not above 3.3.
     """
@@ -107,10 +114,11 @@ def between_limits(values: Array, above: float, below: float) -> Array:
 
 
 def share_of(hits: Array, replicates: Array | None = None) -> Estimate | None:
-    """Estimate a probability from trials that are 1 or 0, or return None if there are none.
+    """Estimate an event's probability, with Wilson's 95% interval.
 
-    The interval is Wilson's. For replicates, it uses the number of independent trials that would
-    give the same standard error.
+    `hits` has 1 for each trial in which the event happened, 0 if it did not, and NaN if unknown.
+    Return None if all are NaN. With Latin hypercube or Sobol sampling, `replicates` says where each
+    independent block of trials starts, and the interval is adjusted for those blocks.
     """
     count = float((~np.isnan(hits)).sum())
     if not count:

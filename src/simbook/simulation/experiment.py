@@ -26,7 +26,10 @@ _REDRAWN = "/anew"
 
 @dataclass(frozen=True)
 class Scenario:
-    """One way to run a workbook. The default runs it as it is."""
+    """The changes to make to a workbook for one simulation, such as new values for its inputs.
+
+    `Scenario()` makes no changes.
+    """
 
     changes: Mapping[Cell, Scalar] = field(default_factory=dict)  # values to put into cells
     redrawn: Sequence[Cell] = ()  # random cells that get other draws than in the other scenarios
@@ -34,9 +37,10 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Experiment:
-    """The cells to calculate, the source of their draws, and the scenarios to calculate them in.
+    """A request to simulate some cells several times, each time with different changes made.
 
-    A scenario may change only cells that hold no formula in `program`.
+    Each set of changes is a scenario. The scenarios all take their random numbers from `draws`, so
+    their results can be compared. A scenario may change only cells that hold no formula.
     """
 
     program: Program
@@ -45,23 +49,32 @@ class Experiment:
     scenarios: Sequence[Scenario]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A program cannot be pickled, so another process plans it again from the model."""
+        """Pickle the experiment for a worker process, without its calculation plan.
+
+        The plan cannot be pickled, so the worker makes it again from the workbook's contents.
+        """
         model, now = self.program.model, self.program.now
         return _planned_again, (model, now, self.cells, self.draws, self.scenarios)
 
     def program_for(self, scenario: int) -> Program:
-        """Return the program with one scenario's changes made in it."""
+        """Return the workbook's calculation plan with the inputs of scenario number `scenario`."""
         return self.program.with_values(self.scenarios[scenario].changes)
 
     def draws_for(self, scenario: int) -> Draws:
-        """Return the draws of one scenario, which differ only in the cells that it redraws."""
+        """Return the source of random numbers for scenario number `scenario`.
+
+        All scenarios get the same numbers, except in cells that a scenario lists in `redrawn`.
+        """
         redrawn = self.scenarios[scenario].redrawn
         aliases = {cell: cell._replace(sheet=cell.sheet + _REDRAWN) for cell in redrawn}
         return replace(self.draws, aliases=aliases) if aliases else self.draws
 
     @cached_property
     def inputs(self) -> Probe:
-        """The values of the changed cells, with a row for each cell and a column per scenario."""
+        """A table of the value in each scenario of every cell that any scenario changes.
+
+        The table has a row for each such cell and a column for each scenario.
+        """
         changes, unchanged = [each.changes for each in self.scenarios], self.program.model.constants
         cells, texts = list(dict.fromkeys(cell for each in changes for cell in each)), Texts()
         with texts.in_use():
@@ -71,8 +84,9 @@ class Experiment:
         return Probe(cells, values.reshape(-1, len(changes)), texts)
 
     def shares_one_run(self, trials: int) -> bool:
-        """Say whether the scenarios should all use one compiled run, with their numbers as data.
+        """Return whether to compile the workbook once for all scenarios, rather than once for each.
 
+        The shared code receives each scenario's input values as data, so those must all be numbers.
         `trials` is the number of trials of each scenario.
         """
         if len(self.scenarios) == 1 or any(each.redrawn for each in self.scenarios):
@@ -83,10 +97,11 @@ class Experiment:
         return is_worth_sharing(self.program, ids(self.cells), ids(self.inputs.cells), trials)
 
     def interleaved(self, scenario_of_trial: Array, given: Probe | None = None) -> Probe:
-        """Calculate trials 0, 1, 2, ..., each in the scenario that `scenario_of_trial` names.
+        """Run a series of trials in which each trial may use a different scenario's input values.
 
-        The result keeps text and errors as they are. The cells of `given` are not calculated, but
-        take the values that it has for each trial.
+        Trial k uses scenario number `scenario_of_trial[k]`. Return the values of the experiment's
+        cells in every trial, including any text and errors. `given` may supply a value in each
+        trial for some other cells, which are then not calculated.
         """
         inputs = replace(self.inputs, data=self.inputs.data[:, scenario_of_trial])
         if given:

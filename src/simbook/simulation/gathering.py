@@ -18,7 +18,7 @@ Progress = Callable[[int, int], None]
 
 
 class _Tally:
-    """What one scenario has given so far."""
+    """The values and errors collected so far from the trials of one scenario (set of inputs)."""
 
     def __init__(self, cells: int) -> None:
         self.numbers: Array = np.empty((cells, 0))
@@ -38,7 +38,10 @@ class _Tally:
 
 
 class Trials:
-    """The trials of an experiment that have been run so far. `gathering` makes one."""
+    """A simulation in progress, which holds the results so far and can run more trials.
+
+    The function `gathering` creates it.
+    """
 
     def __init__(self, sampler: Sampler, calculate: Workers) -> None:
         self._sampler, self._experiment, self._calculate = sampler, sampler.experiment, calculate
@@ -50,7 +53,11 @@ class Trials:
     def up_to(
         self, trials: int, looks: Sequence[Look], progress: Progress | None = None
     ) -> list[list[Output]]:
-        """Run each scenario until it has this many trials, and return each one's outputs."""
+        """Run more trials, until every scenario (set of inputs) has had `trials` in all.
+
+        Return a list for each scenario, with an `Output` for each simulated cell. `looks` has the
+        caption and number format of each of those cells.
+        """
         if trials > 2 * self._arrangement.trials:  # a much longer run may suit another engine
             self._arrangement = Arrangement(trials, self._experiment.shares_one_run(trials))
             self._width, self.engine = self._sampler.width_and_engine(self._arrangement)
@@ -70,7 +77,11 @@ class Trials:
         ]
 
     def _portions(self, trials: int) -> list[Portion]:
-        """Cut the missing trials into portions, which in a shared run may cross scenarios."""
+        """Split the trials that remain to be run into units of work for the worker processes.
+
+        `trials` is the total that each scenario (set of inputs) must reach. A unit may hold trials
+        of several scenarios only if the scenarios share their compiled code.
+        """
         portions, room = list[Portion](), 0
         for scenario in range(len(self._tallies)):
             start = self._done
@@ -101,7 +112,10 @@ class Trials:
 
 @contextmanager
 def gathering(experiment: Experiment, engine: str | None = None, jobs: int = 1) -> Iterator[Trials]:
-    """Get ready to run an experiment. Any worker processes end when the block does."""
+    """Provide a `Trials` object that runs the experiment's trials in `jobs` processes.
+
+    Use this in a `with` statement. Any worker processes are stopped when that statement ends.
+    """
     sampler = Sampler(experiment, engine)
     with workers(sampler, jobs) as calculate:
         yield Trials(sampler, calculate)

@@ -13,7 +13,10 @@ _MOST_JOBS = 61
 
 @dataclass(frozen=True)
 class Options:
-    """How many trials to run, and how. `Book.simulate` describes each field."""
+    """The settings of a simulation, such as the number of trials and the seed.
+
+    `Book.simulate` describes each field.
+    """
 
     trials: int | None
     seed: int
@@ -35,7 +38,10 @@ class Options:
             self.tolerance(1.0)
 
     def tolerance(self, mean: float) -> float:
-        """Return how far a 95% interval may reach from this mean, at the wanted precision."""
+        """Return the largest half-width of a 95% interval that meets the user's `precision`.
+
+        The precision is either an amount, such as 0.05, or a percentage of `mean`, such as "1%".
+        """
         text = str(self.precision).strip()
         try:
             amount = float(text.removesuffix("%"))

@@ -56,9 +56,10 @@ def chosen_outputs(
 ) -> Chosen:
     """Choose the cells to simulate.
 
-    These are the cells that `refs` names, or else the outputs that a built workbook declares, or
-    else the cells that look like results. `room` is the number of outputs that can be stored, and
-    it limits only that last guess. A note about the choice may be added to `notes`.
+    These are the cells that `refs` names. Without `refs`, they are the outputs that a workbook
+    built by simbook declares, or else the cells that look like results. `room` is the number of
+    outputs whose trials fit in memory, and it is used only to shorten a list of guessed results. A
+    note about the choice may be added to `notes`.
     """
     model = program.model
     if refs:
@@ -123,9 +124,10 @@ def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
 
 
 def _usable(program: Program, notes: list[str]) -> Array:
-    """Return a mask of the cells that could be outputs, as they are random and can be calculated.
+    """Return a boolean for each cell, which is true if the cell could be chosen as an output.
 
-    Raises an error if the workbook has no such cell.
+    The cell must depend on a random number, and simbook must be able to calculate it. Raises an
+    error if the workbook has no such cell.
     """
     broken = np.zeros(program.size, bool)
     broken[list(program.failures)] = True
@@ -148,9 +150,10 @@ def _usable(program: Program, notes: list[str]) -> Array:
 
 
 def _unused_results(program: Program, usable: Array) -> Array:
-    """Return a mask of the usable cells that no other usable cell depends on.
+    """Return a boolean for each cell, which marks the possible outputs that feed no other one.
 
-    Cells of a formula that is filled over many cells are left out, unless nothing else remains.
+    `usable` marks the possible outputs in the same way. Formulas that are copied over many cells
+    are left out, unless nothing else remains.
     """
     graph = program.graph
     feeds_usable = graph.upstream(np.flatnonzero(usable))

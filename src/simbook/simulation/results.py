@@ -74,7 +74,10 @@ class Output:
 
     @property
     def worth(self) -> float | None:
-        """The number of independent trials that would give an equally precise mean."""
+        """The number of trials that plain random sampling would need for an equally precise mean.
+
+        This shows how much Latin hypercube or Sobol sampling gained.
+        """
         if self.replicates is None:
             return float(len(self._numbers))
         return float(round((self.sd / self.se) ** 2)) if self.sd and self.se else None
@@ -152,9 +155,10 @@ def round_edges(numbers: Array, most_bins: int) -> Array:
 
 
 class Shown(NamedTuple):
-    """The names of the outputs that a summary shows. Other outputs are kept only for programs.
+    """The names of the outputs to print in a summary of a simulation.
 
-    A summary gives the full statistics of those in `in_full`, and one line to each in `listed`.
+    The summary gives full statistics for the names in `in_full`, and one line for each name in
+    `listed`. Any other outputs are not printed, but programs can still read them.
     """
 
     in_full: list[str]
@@ -206,7 +210,10 @@ _Found = TypeVar("_Found", bound=_Labelled)
 
 
 def output_called(ref: object, outputs: Mapping[str, _Found], path: Path) -> _Found:
-    """Return the output that has this name in any letter case, or else this caption."""
+    """Return the output whose name is `ref`, ignoring case, or else whose caption is `ref`.
+
+    Raises UnknownKeyError if there is no such output, or if several have that caption.
+    """
     if not isinstance(ref, str):
         reason = f"an output is found by its name or its caption, not by {ref!r}"
         raise UnknownKeyError(f"{reason}{suggestion('', outputs)}", path)

@@ -16,7 +16,10 @@ from simbook.simulation.study import Study
 def simulate(
     workbook: Workbook, cells: Refs, inputs: Mapping[str, Any], options: Options
 ) -> SimulationResult:
-    """Run many trials of some cells. `Book.simulate` describes the arguments."""
+    """Simulate a workbook, and return statistics of the chosen cells over all the trials.
+
+    `Book.simulate` describes the arguments.
+    """
     study = Study(workbook, cells, inputs, options)
     (outcome,) = study.run([Scenario()], options.progress)
     return study.result(outcome, inputs)
@@ -30,7 +33,10 @@ def sweep(
     inputs: Mapping[str, Any],
     options: Options,
 ) -> SweepResult:
-    """Run the same trials with each of some values in one input. See `Book.sweep`."""
+    """Simulate a workbook once for each of `values` in the input cell or range `ref`.
+
+    Every simulation uses the same random numbers. `Book.sweep` describes the arguments.
+    """
     if not len(values):
         raise InputError(f"the sweep of {ref} has no values; give it at least one", workbook.path)
     scenarios = [Scenario(changed_cells(workbook.model, {ref: value})) for value in values]

@@ -22,7 +22,7 @@ _MOST_TEXTS = 20  # a piece with more different texts than this reports them all
 
 
 class Span(NamedTuple):
-    """The trials from `start` up to `stop` of one scenario."""
+    """A range of trial numbers, from `start` to before `stop`, in one scenario (set of inputs)."""
 
     scenario: int
     start: int
@@ -30,21 +30,27 @@ class Span(NamedTuple):
 
 
 class Arrangement(NamedTuple):
-    """How an experiment is run. Every job is told the same, so all give the same numbers."""
+    """The facts that decide how a workbook is compiled for a simulation.
+
+    Every worker process receives the same facts, so that all of them calculate identical results.
+    """
 
     trials: int  # how many each scenario is expected to have, which decides the engine
     is_shared: bool  # all scenarios use one run, with their numbers as data
 
 
 class Portion(NamedTuple):
-    """The work that one job does at a time. It has several spans only in a shared run."""
+    """A batch of trials that one worker process is asked to calculate at a time.
+
+    It holds trials of several scenarios (sets of inputs) only if they share their compiled code.
+    """
 
     arrangement: Arrangement
     spans: list[Span]
 
 
 class Piece(NamedTuple):
-    """What the experiment's cells gave in one span."""
+    """The values and errors of the simulated cells in one range of consecutive trials."""
 
     span: Span
     numbers: Array  # with the axes (cell, trial), and NaN where a trial gave no number
@@ -52,7 +58,11 @@ class Piece(NamedTuple):
 
 
 class Sampler:
-    """Turns portions into pieces. It keeps one run ready, since each run holds much memory."""
+    """Calculates batches of trials on request, and returns the values of the simulated cells.
+
+    It keeps the workbook prepared for only one scenario (set of inputs) at a time, unless the
+    scenarios share their compiled code, because a prepared workbook takes much memory.
+    """
 
     def __init__(self, experiment: Experiment, engine: str | None) -> None:
         self.experiment, self._engine = experiment, engine
@@ -62,12 +72,15 @@ class Sampler:
         return Sampler, (self.experiment, self._engine)
 
     def width_and_engine(self, arrangement: Arrangement) -> tuple[int, EngineUse]:
-        """Return how many trials are calculated at a time, and what calculates them."""
+        """Return the number of trials that are calculated at once, and which engine is used."""
         batch = self._batch(arrangement, 0)
         return batch.run.width, batch.choice.use_in(batch.run)
 
     def pieces(self, portion: Portion) -> list[Piece]:
-        """Calculate a portion's trials, and return at least one piece for each span."""
+        """Calculate a batch of trials, and return a list of the results.
+
+        Each item holds the values of the simulated cells in consecutive trials of one scenario.
+        """
         try:
             return self._pieces(portion)
         except CalculationError:
@@ -112,7 +125,11 @@ class Sampler:
         return Batch(program, draws, cells, trials, choice=choice)
 
     def _piece(self, batch: Batch, span: Span, data: Array) -> Piece:
-        """Turn TRUE and FALSE into 1 and 0, and report whatever else is not a number."""
+        """Convert the raw values of the simulated cells in some trials to numbers and problems.
+
+        TRUE and FALSE become 1 and 0. An error, a text or a blank becomes NaN, and is also recorded
+        in the list of problems.
+        """
         problems = []
         for place in np.flatnonzero(np.isnan(data).any(axis=1)).tolist():
             is_logical = boxed.kinds(data[place]) == boxed.LOGICAL
@@ -143,7 +160,10 @@ Workers = Callable[[Sequence[Portion]], Iterator[list[Piece]]]
 
 @contextmanager
 def workers(sampler: Sampler, jobs: int) -> Iterator[Workers]:
-    """Provide a function that calculates portions in `jobs` processes, with results in order."""
+    """Provide a function that calculates a list of batches of trials in `jobs` processes.
+
+    The function yields the results in the order of the batches. Use this in a `with` statement.
+    """
     if jobs == 1:
         yield partial(map, sampler.pieces)
         return
@@ -159,7 +179,8 @@ def _in_order(pool: Pool, portions: Sequence[Portion]) -> Iterator[list[Piece]]:
         answer = early.pop(place)
         if isinstance(answer, Lost):
             raise SimbookError(
-                "something ended a worker process, perhaps for lack of memory; try fewer --jobs"
+                "a worker process stopped unexpectedly, perhaps for lack of memory; "
+                "try fewer --jobs"
             )
         if isinstance(answer, Exception):
             raise answer

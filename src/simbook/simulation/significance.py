@@ -21,11 +21,12 @@ _MOST_SKEW = 0.05
 
 
 def _limit(terms: Array, false_alarm: float) -> float:
-    """Return how many standard errors the mean of `terms` may be from its expected value.
+    """Return how many standard errors a sample's mean may be off before a test rejects it.
 
-    The limit comes from the normal approximation, with the Cornish-Fisher correction for skew. If
-    the terms are too skewed for that, as they are for a rare event, it comes from Chebyshev's
-    inequality, which holds for any distribution.
+    `terms` is the sample, and `false_alarm` is the accepted chance of rejecting a correct one. The
+    limit comes from the normal approximation, with the Cornish-Fisher correction for skew. If the
+    sample is too skewed for that, as for a rare event, the limit comes from Chebyshev's inequality,
+    which holds for any distribution.
     """
     deviations = terms - terms.mean()
     spread = math.sqrt(np.mean(deviations**2))
@@ -53,7 +54,10 @@ def mean_differs(values: Array, mean: float, sd: float | None, false_alarm: floa
 
 
 def sd_differs(values: Array, mean: float, sd: float, false_alarm: float) -> str | None:
-    """Test a sample's spread about `mean` against `sd`, and describe any significant difference."""
+    """Test whether a sample has the standard deviation `sd`, given that its true mean is `mean`.
+
+    Return a phrase that describes a significant difference, or None if the sample passes.
+    """
     squares = (values - mean) ** 2
     found = math.sqrt(squares.mean())
     if sd > 0 and values.min() == values.max() and abs(values[0] - mean) < sd / 10:
@@ -65,9 +69,10 @@ def sd_differs(values: Array, mean: float, sd: float, false_alarm: float) -> str
 
 
 def share_differs(hits: int, trials: int, chance: float, false_alarm: float) -> str | None:
-    """Test how often an event happened against its probability, and describe any failure.
+    """Test whether `hits` occurrences in `trials` trials fit an event of probability `chance`.
 
-    This is an exact two-sided binomial test.
+    Return a phrase that describes a significant difference, or None if the count passes. This is an
+    exact two-sided binomial test.
     """
     as_few = special.bdtr(hits, trials, chance)
     as_many = special.bdtrc(hits - 1, trials, chance) if hits else 1.0

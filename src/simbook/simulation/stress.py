@@ -16,10 +16,11 @@ _POWERS = np.array([1, 1.5, 2, 3, 5, 12, 40, 1000])
 
 
 def extreme(uniforms: Array, columns: Array, trials: Array) -> Array:
-    """Push uniform random numbers towards 0 or 1.
+    """Return uniform random numbers pushed towards 0 or 1, to test formulas on rare cases.
 
-    In an even-numbered trial, all the numbers are pushed the same way and equally hard. In an
-    odd-numbered trial, each column of the sheet gets its own direction and strength.
+    `columns` and `trials` give the sheet column and the trial of each number. In an even-numbered
+    trial, all the numbers are pushed the same way and equally hard. In an odd-numbered trial, each
+    column gets its own direction and strength.
     """
     whose = np.where(trials % 2 == 1, columns, 0).astype(np.uint64)
     choice = draws.fold(np.zeros(1, np.uint64), (trials, whose)) >> np.uint64(32)

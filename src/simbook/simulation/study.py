@@ -23,7 +23,7 @@ _SURELY_CONSTANT = 100_000  # in fewer trials than this, no spread may only mean
 
 
 class Outcome(NamedTuple):
-    """What one scenario gave."""
+    """The results of simulating a workbook in one scenario (one set of input values)."""
 
     outputs: dict[str, Output]
     warnings: list[str]  # what the workbook's own warning cells said
@@ -33,10 +33,11 @@ class Outcome(NamedTuple):
 
 
 class Study:
-    """A workbook with a user's inputs set and its outputs chosen, ready to run in any scenarios.
+    """A workbook that is ready to simulate, with the user's inputs set and the outputs chosen.
 
-    `kept` is how many scenarios' trials will be in memory at once. With `main_outputs_only`, the
-    outputs are just those that a reader is shown in full.
+    The commands simulate, sweep and sensitivity all use this. `kept` is the number of simulations
+    whose results will be held at once, which is used to check the memory limit. With
+    `main_outputs_only`, only the outputs for which a summary prints full statistics are simulated.
     """
 
     def __init__(
@@ -68,7 +69,11 @@ class Study:
         self._sampling = Sampling(saved, options.sampling, options.seed)
 
     def run(self, scenarios: Sequence[Scenario], progress: Progress | None) -> list[Outcome]:
-        """Run the same trials in each scenario, in rounds until all are precise enough."""
+        """Simulate each scenario (set of changes) on the same random numbers, and list the results.
+
+        If the user asked for a precision, trials are added until every output's mean is that
+        precise, or until the largest allowed number of trials is reached.
+        """
         options, most, count = self._options, self.trials, len(self.outputs)
         done, target = 0, most if options.precision is None else min(most, _FIRST_ROUND)
         while done < target:
@@ -94,11 +99,12 @@ class Study:
         ]
 
     def result(self, outcome: Outcome, inputs: Mapping[str, Any]) -> SimulationResult:
-        """Return an outcome as a result, with every note that the user should read."""
+        """Return the `SimulationResult` for one simulated scenario, with all notes for the user."""
         options, notes = self._options, [*self._notes]
         if not outcome.is_precise:
             notes.append(
-                f"the precision of {options.precision} was not reached in {outcome.trials:,} trials"
+                f"the requested precision of {options.precision} was not reached in "
+                f"{outcome.trials:,} trials, so a 95% interval may be wider than you asked for"
             )
         return SimulationResult(
             self._path,

@@ -31,10 +31,10 @@ Scenario = tuple[dict[Cell, Scalar], Draws, str]
 
 
 def same_as_fresh(subject: Subject) -> Check:
-    """Check that a workbook's sheets, defined names and cells match those of a fresh build.
+    """Check that a workbook that simbook built still matches a new build of the same exercise.
 
-    A formula that is written differently passes if it calculates the same values. A changed label
-    causes only a warning.
+    The sheets, defined names and cells are compared. A formula that is written differently passes
+    if it calculates the same values. A changed label causes only a warning.
     """
     if not subject.is_current:
         return _CELLS.warned(
@@ -91,21 +91,25 @@ def same_as_fresh(subject: Subject) -> Check:
             f"this label was changed from {_content(fresh, cell)} to {_content(actual, cell)}",
         )
     formulas = counted(len(fresh.formulas.keys() & judged), "formula")
-    message = f"the workbook matches a fresh build in {formulas}"
+    statements = [f"the workbook matches a fresh build of its exercise in {formulas}"]
     if len(rewritten) == 1:
-        message += "; 1 of them is written differently but calculates the same values"
-    elif rewritten:
-        message += (
-            f"; {len(rewritten):,} of them are written differently but calculate the same values"
+        statements.append(
+            "1 formula is written differently from the fresh build, but calculates the same values"
         )
-    return _CELLS.passed(message)
+    elif rewritten:
+        statements.append(
+            f"{len(rewritten):,} formulas are written differently from the fresh build, but "
+            "calculate the same values"
+        )
+    return _CELLS.passed("; ".join(statements))
 
 
 def _judged(subject: Subject) -> dict[Cell, None]:
-    """Return the cells that must match a fresh build, in order, as the keys of a dict.
+    """Return the cells to compare between a user's file and a new build of its exercise.
 
-    The Notes sheet is left out if it has been deleted. If the file has the charts and notes of an
-    older release, only its inputs, outputs and main tables are included.
+    The cells are the keys of a dict, which keeps their order. The Notes sheet is left out if the
+    user deleted it. If an older release laid out the file's charts and notes, only the inputs,
+    outputs and main tables are included.
     """
     layout, actual = subject.layout, subject.book.model
     if not subject.is_older_house:
@@ -129,7 +133,10 @@ def _content(model: Model, cell: Cell) -> str:
 
 
 def _essence(tree: Node, sheet: str) -> list[object]:
-    """Return a form of a formula that ignores spacing, letter case, brackets and prefixes."""
+    """Return a list that describes a parsed formula, for testing whether two formulas match.
+
+    The list does not depend on spacing, letter case, redundant brackets or prefixes such as _xlfn.
+    """
     parts: list[object] = []
     for node in walk(tree):
         if isinstance(node, Call) and node.name in ("TRUE", "FALSE"):
@@ -178,9 +185,10 @@ def _differences(
 
 
 def _scenarios(inputs: dict[Cell, Scalar]) -> Iterator[Scenario]:
-    """Yield the conditions under which a rewritten formula is compared with the original.
+    """Yield test settings for checking that an edited formula still behaves like the original.
 
-    Ordinary random numbers come first, then extreme ones, and then each input is changed in turn.
+    Each has the input values, the random numbers, and a phrase that describes them in a message.
+    Ordinary random numbers come first, then numbers near 0 or 1, then a small change to each input.
     """
     yield inputs, Draws(1), ""
     yield inputs, Draws(2, warp=extreme), " when the random numbers are near 0 or 1"
@@ -192,9 +200,9 @@ def _scenarios(inputs: dict[Cell, Scalar]) -> Iterator[Scenario]:
 def _behaving_otherwise(
     actual: Model, reference: Program, cells: list[Cell], scenarios: Iterable[Scenario]
 ) -> dict[Cell, str]:
-    """Simulate both workbooks, and return those of `cells` whose values differ between them.
+    """Simulate a user's workbook and a new build, and find which of `cells` get different values.
 
-    Each cell maps to text that describes the difference, to be appended to a message. The search
+    Return a dict that maps each such cell to the end of a message about the difference. The search
     stops at the first scenario that shows a difference. If there are too many cells to simulate,
     all of them are treated as different.
     """
@@ -213,7 +221,7 @@ def _behaving_otherwise(
         for place in np.flatnonzero(differs.any(axis=1)).tolist():
             trial = int(differs[place].argmax())
             got, wanted = shown(found.at(place, trial)), shown(should.at(place, trial))
-            evidence[cells[place]] = f"; its result is {got} instead of {wanted}{when}"
+            evidence[cells[place]] = f"; the formula returns {got} instead of {wanted}{when}"
         if evidence:
             return evidence
     return {}

@@ -36,9 +36,10 @@ def _listed(values: Any) -> list[Scalar]:
 
 
 def _compared(area: Area, calculation: Trial, values: Any) -> Iterator[tuple[Cell, Scalar, Scalar]]:
-    """Yield (cell, actual value, expected value) for the cells of `area` that `values` covers.
+    """Pair cells of `area` with the expected `values`, and yield (cell, actual, expected).
 
-    `values` is one value, a list for the area's first cells, or a dict keyed by position from 1.
+    `values` may be one value for the first cell, a list for the first few cells, or a dict such as
+    {3: 0.5}, which expects 0.5 in the third cell.
     """
     cells = list(area.cells())
     if isinstance(values, dict):
@@ -73,10 +74,11 @@ def twin(subject: Subject) -> Check:
 
 
 def _uniforms(subject: Subject, seed: int) -> Uniforms:
-    """Return a function that looks up the random numbers drawn in a named part of the workbook.
+    """Return a function that gives an exercise's Python model the workbook's random numbers.
 
-    The random calls are located in a fresh build rather than in the file under test. A value pasted
-    over one RAND() therefore does not shift the numbers of the other cells.
+    The function takes a name such as "days.demand", and returns a list of the numbers that the
+    random calls in those cells draw with this seed. The calls are located in a new build, so a
+    value pasted over one RAND() in the user's file does not shift the numbers of the other cells.
     """
 
     def of(key: str) -> list[float]:
@@ -87,9 +89,10 @@ def _uniforms(subject: Subject, seed: int) -> Uniforms:
 
 
 def run_case(subject: Subject, case: Case, engine: str = "numpy") -> tuple[Cell, str] | None:
-    """Calculate the workbook with a worked case's inputs, and compare it with the case's results.
+    """Check a workbook against one worked case, an example with known inputs and results.
 
-    Returns the first cell that differs together with a message, or None if all cells match.
+    Return the first cell that differs from the known results together with a message, or None if
+    all cells match.
     """
     defaults = subject.exercise.settings({})
     typed: dict[str, Scalar] = {}
@@ -125,9 +128,12 @@ def cases(subject: Subject) -> Check:
     """Check that the workbook reproduces each of the exercise's worked cases."""
     exercise = subject.exercise
     if not exercise.cases or not subject.is_current:
-        return _CASES.skipped(_OLDER if exercise.cases else "the exercise has no worked case")
+        no_case = "the exercise has no worked case (an example with known results) to check"
+        return _CASES.skipped(_OLDER if exercise.cases else no_case)
     if reason := _unlike_the_course(subject):
-        return _CASES.skipped(f"the worked cases need the default parameters, but {reason}")
+        return _CASES.skipped(
+            f"the worked cases were not run, because they need the default parameters and {reason}"
+        )
     for case in exercise.cases:
         if departure := run_case(subject, case):
             return _CASES.failed(*departure)
@@ -146,13 +152,13 @@ def _unlike_the_course(subject: Subject) -> str | None:
     for name, default in vars(defaults).items():
         built = getattr(subject.settings, name)
         if name not in subject.layout.inputs and built != default:
-            return f"{name} is {built} instead of {default}"
+            return f"the parameter {name} is {built} instead of {default}"
         if isinstance(default, tuple) and len(built) != len(default):
-            return f"{name} has {len(built)} values instead of {len(default)}"
+            return f"the parameter {name} has {len(built)} values instead of {len(default)}"
     for name, table in subject.exercise.laid_out(defaults).tables.items():
         built = subject.layout.tables.get(name)
         if not table.workings and (built is None or built.rows < table.rows - table.spare):
-            return f"the table {name} has too few rows for them"
+            return f"the table {name} has fewer rows than the default parameters need"
     return None
 
 
@@ -163,7 +169,7 @@ def many_trials(subject: Subject) -> Check:
         return _TRIALS.skipped("the exercise has no exact answers to compare a simulation with")
     if subject.short_table:
         return _TRIALS.skipped(
-            "a table has too few rows for the current inputs, so no trials were run"
+            "the current inputs need more rows than a table has, so the workbook was not simulated"
         )
     with exercise.own_code():
         exact = exercise.exact(subject.settings)
@@ -175,7 +181,7 @@ def many_trials(subject: Subject) -> Check:
         del known[name]  # The exercise gained this output after the file was built.
     reasons = "; ".join(f"{name} was not checked: {why}" for name, why in skipped.items())
     if not known:
-        return _TRIALS.skipped(reasons or "no output has an exact answer")
+        return _TRIALS.skipped(reasons or "the exercise has no exact answer for any output")
 
     runs = simulate(subject.book, list(known), {}, Options(exercise.trials, subject.stamp.seed))
     false_alarm = significance.FALSE_ALARM / (2 * len(known))

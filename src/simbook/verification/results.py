@@ -53,7 +53,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Checker:
-    """Creates `Check` results that all carry the same check name."""
+    """A helper that makes the passed, failed, skipped or warning result of one named check."""
 
     name: str
 

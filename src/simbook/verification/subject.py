@@ -89,7 +89,11 @@ class Subject:
         return self.stamp.house != HOUSE
 
     def may_have_moved(self, key: str) -> bool:
-        """Return whether `key` is in a helper table that an older file may keep elsewhere."""
+        """Return whether the cells named `key` may be elsewhere in this file than in a new build.
+
+        That is so if another release of simbook built the file and the cells are in a helper table,
+        such as the data behind a chart. `key` is a name of the form "table.column".
+        """
         table = self.layout.tables.get(key.partition(".")[0])
         return self.is_older_house and table is not None and table.workings
 
@@ -103,13 +107,20 @@ class Subject:
 
     @cached_property
     def fresh(self) -> Program:
-        """A new build from the recorded parameters and seed, with the file's inputs entered."""
+        """A new build of the exercise, with which the file under test is compared.
+
+        It is built with the parameters and seed that the file records, and its input cells are then
+        set to the values that the file holds.
+        """
         model = read_model(written(self.layout, self.book.path))
         return Program(model.with_values(self.inputs))
 
     @cached_property
     def short_table(self) -> str | None:
-        """The name of the first table that has too few rows for the current inputs, or None."""
+        """The name of the first table that needs more rows than it was built with, or None.
+
+        A table can need more rows after the user has changed an input cell.
+        """
         for name, table in self.wanted.tables.items():
             built = self.layout.tables.get(name)
             if built and not table.workings and table.rows - table.spare > built.rows:
@@ -117,7 +128,11 @@ class Subject:
         return None
 
     def warnings(self) -> list[Check]:
-        """Return warnings for a table that is too short and for each warning shown on a sheet."""
+        """Return the warnings of `verify` about the values in the workbook's input cells.
+
+        There is one if those values need more rows than a table was built with, and one for each
+        warning message that the workbook's own formulas display.
+        """
         found = []
         if name := self.short_table:
             table, wanted = self.layout.tables[name], self.wanted.tables[name]

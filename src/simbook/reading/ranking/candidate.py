@@ -10,7 +10,10 @@ _ROWS_ON_FIRST_SCREEN = 45
 
 
 class Series(Enum):
-    """The kinds of series (rows or columns of copied formulas) that a cell can end."""
+    """The ways in which the cells of a row or column of copied formulas relate to one another.
+
+    The kind affects how likely the last cell is to be one of the workbook's results.
+    """
 
     RUNNING_TOTAL = auto()  # each cell builds on the one before, as a balance does
     RUNNING_RATIO = auto()  # each cell divides a running total, as a share so far does
@@ -18,7 +21,10 @@ class Series(Enum):
 
 
 class Echo(Enum):
-    """The kinds of echo. An echo is a formula such as =B7, which only shows another cell again."""
+    """The kinds of cell whose formula only shows another cell again, as =B7 does.
+
+    The kind affects whether this cell or the original is reported as the workbook's result.
+    """
 
     SHOWCASE = auto()  # the echo has a caption right beside it, and is no part of a data table
     OF_CAPTIONED = auto()  # the echo is no showcase, and the original has a caption

@@ -74,9 +74,10 @@ class SheetFacts:
         self.table_sources = {self.source(cell) for cell in self.table_formulas}
 
     def candidates(self) -> list[int]:
-        """Return the cells that are worth scoring as results.
+        """Return the indexes of the cells that might be the workbook's results.
 
-        Cells that stand alone come first, then the last cell of each row or column of copies.
+        In a row or column of copied formulas only the last cell qualifies. Those last cells are
+        listed after all the other cells.
         """
         is_last = (self._ends_column | ~self._in_column) & (self._ends_row | ~self._in_row)
         found = np.flatnonzero(self._usable & is_last)
@@ -125,7 +126,10 @@ class SheetFacts:
         return any(self.is_running_total(k) for k in read if self._usable[k])
 
     def starts_table(self, cell: int) -> bool:
-        """Return whether a cell is just above one column of copied formulas and next to another."""
+        """Return whether a cell seems to be in the first row of a table of copied formulas.
+
+        The cell below it, and a cell to its left or right, must each be in a column of copies.
+        """
         place, ids = self.program.index.cells[cell], self.program.index.ids
         left, right, below = (
             other in ids and self._in_column[ids[other]]
@@ -134,11 +138,12 @@ class SheetFacts:
         return bool(below and (left or right))
 
     def _series(self, caption: Callable[[Cell], str | None], down: bool) -> tuple[Array, Array]:
-        """Find the series that run down the columns, or else those that run along the rows.
+        """Find the columns of copied formulas in a model's tables, or the rows if not `down`.
 
-        Return a mask of the cells in those series, and a mask of the cells that end any run of
-        copies. A long run is always a series. A short run is a list of separate results instead if
-        its cells have captions of their own or are percentiles.
+        Return two arrays with a boolean for each cell. The first marks the cells in such a column,
+        and the second marks the last cell of any run of copies. A short run is not marked in the
+        first if its cells are percentiles or have captions of their own, which the function
+        `caption` looks up.
         """
         lengths, is_last = self._runs(down)
         in_series = lengths > _LONGEST_LIST
@@ -151,9 +156,10 @@ class SheetFacts:
         return in_series, is_last
 
     def _runs(self, down: bool) -> tuple[Array, Array]:
-        """Measure the runs of neighbouring copies of a formula, down the columns or along the rows.
+        """Find the runs of adjacent copies of a formula in columns, or in rows if not `down`.
 
-        Return the length of the run that each cell is in, and a mask of the last cell of each run.
+        Return two arrays with an entry for each cell: the length of the run that the cell is in,
+        and whether the cell is the last of that run.
         """
         index = self.program.index
         along, line = (index.rows, index.columns) if down else (index.columns, index.rows)
@@ -167,10 +173,11 @@ class SheetFacts:
         return lengths, ends
 
     def _likely_results(self) -> Array:
-        """Return a mask of the cells that stand alone and look like results at first sight.
+        """Return a boolean for each cell, which is a first guess at whether the cell is a result.
 
-        The mask leaves out spreads and what uses them, formulas that only show another cell, and
-        cells that are captioned as side calculations.
+        The guess rules out rows and columns of copied formulas, statistics such as STDEV and the
+        cells that use them, formulas such as =B7, and cells with captions such as "Check" or "Lower
+        limit".
         """
         echoes = self.program.cells_where(lambda s: len(s.refs) == 1 and not s.functions)
         results = self._usable & ~self.in_series & ~self.uses_spread & ~echoes
@@ -179,7 +186,10 @@ class SheetFacts:
         return results
 
     def _precedents(self, cells: Array) -> Array:
-        """Return a mask of the cells that the given cells are calculated from, at any distance."""
+        """Return a boolean for each cell, which is true if any of `cells` depends on that cell.
+
+        The dependence may be indirect. `cells` is also an array with a boolean for each cell.
+        """
         graph = self.program.graph
         return self.program.upstream(graph.sources[np.isin(graph.targets, np.flatnonzero(cells))])
 

@@ -32,7 +32,10 @@ class _Scored(NamedTuple):
     score: float = 0
 
     def plus(self, signals: Iterable[Signal[Evidence]], evidence: Evidence) -> "_Scored":
-        """Return the same cell with the weights of the signals that apply added to its score."""
+        """Return a copy of this cell's score, adjusted by each scoring rule in `signals`.
+
+        Each rule examines `evidence`, the facts about the cell, and adds its weight if it applies.
+        """
         score = self.score
         for signal in signals:
             if strength := signal.measure(evidence):
@@ -78,7 +81,7 @@ def _best_first(program: Program, scored: list[_Scored]) -> list[_Scored]:
 def _score_reach(
     program: Program, scored: list[_Scored], signals: Iterable[Signal[Reach]]
 ) -> list[_Scored]:
-    """Score each cell by the number of random cells that it depends on."""
+    """Raise each possible result's score according to how many random cells it depends on."""
     counts = [int((program.upstream(np.array([x.cell])) & program.random).sum()) for x in scored]
     return [x.plus(signals, Reach(n, max(counts))) for x, n in zip(scored, counts, strict=True)]
 
@@ -86,9 +89,10 @@ def _score_reach(
 def _score_short_run(
     program: Program, scored: list[_Scored], signals: Iterable[Signal[Sample]]
 ) -> list[_Scored]:
-    """Score each cell by its values in a short run.
+    """Simulate a few trials, and lower the score of possible results that behave unlike results.
 
-    A cell is dropped if it is never a number, or if it varies exactly as a better cell does.
+    A cell loses points if it never varies or is often not a number. It is dropped if it is never a
+    number, or if its values vary and are the same as those of a cell with a higher score.
     """
     samples = short_run(program, [each.cell for each in scored])
     kept, seen = [], set[bytes]()
@@ -105,9 +109,9 @@ def _score_short_run(
 def _score_copies(
     program: Program, scored: list[_Scored], signals: Iterable[Signal[int]]
 ) -> list[_Scored]:
-    """Score each cell by the number of better cells that are copies of the same formula.
+    """Lower each possible result's score for every copy of its formula that ranks above it.
 
-    All percentiles count as copies of one formula.
+    This keeps one formula from filling the list of results. All percentiles count as one formula.
     """
     rescored, copies = [], Counter[object]()
     for each in _best_first(program, scored):

@@ -23,7 +23,7 @@ _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-9, 1e-12
 
 
 class Sample(NamedTuple):
-    """The values that one cell took in the short run."""
+    """The values of one cell in the few trials that are run to guess a workbook's results."""
 
     numbers: Array  # from the trials that gave a number; TRUE counts as 1 and FALSE as 0
     trials: int  # how many trials were run

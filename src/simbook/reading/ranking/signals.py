@@ -37,14 +37,17 @@ class Signal(Generic[Evidence]):
 
 
 class Reach(NamedTuple):
-    """How much of the model lies behind a cell."""
+    """The number of random cells that a possible result depends on, and the most that any does."""
 
     random_cells: int  # the random cells that the cell depends on, counting itself
     most: int  # the highest such count among the cells that are being compared
 
 
 class Signals(NamedTuple):
-    """All the signals, grouped by the stage that applies them. The stages run in this order."""
+    """The scoring rules for guessing which cells are a workbook's results.
+
+    The rules are grouped into stages, which are applied in the order of these fields.
+    """
 
     layout: tuple[Signal[Candidate], ...]  # these test every candidate
     reach: tuple[Signal[Reach], ...]  # these and the rest test only the best candidates

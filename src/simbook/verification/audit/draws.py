@@ -54,9 +54,9 @@ def rounded_dice(survey: Survey) -> Findings:
 
 
 def _draw_comparisons(test: Node) -> list[Call]:
-    """Return the comparisons in a condition that test RAND() directly, such as RAND()<0.2.
+    """Return a list of the comparisons with RAND(), such as RAND()<0.2, in an IF's condition.
 
-    The list is empty if the condition also compares anything else, such as a state in another cell.
+    The list is empty if the condition also has any other comparison, such as B2="rain".
     """
     found = [n for n in walk(test) if isinstance(n, Call) and n.name in (*_ORDERINGS, "=", "<>")]
     only_draws = all(n.name in _ORDERINGS and sum(map(_is_rand, n.args)) == 1 for n in found)
@@ -64,7 +64,10 @@ def _draw_comparisons(test: Node) -> list[Call]:
 
 
 def _limit(survey: Survey, node: Node, cell: Cell) -> float | None:
-    """Return the value of a constant threshold such as 0.2, 1/3 or 20%, or else None."""
+    """Return the number that a constant part of a formula equals, such as 0.2, 1/3 or 20%.
+
+    Return None if that part is random, or is too complicated to work out here.
+    """
     node = unbracketed(node)
     if isinstance(node, Call) and node.name in ("/", "%"):
         top, bottom = (*(_limit(survey, arg, cell) for arg in node.args), 100.0)[:2]
@@ -80,10 +83,11 @@ def _is_conditional(node: Node) -> bool:
 
 
 def _may_be_cumulative(survey: Survey, comparisons: list[Call], cell: Cell) -> bool:
-    """Return whether the thresholds in a chain of tests could be cumulative probabilities.
+    """Return whether nested IFs seem to compare RAND() with cumulative probabilities.
 
-    Cumulative thresholds need one shared random number. A new RAND() for each test is correct only
-    if each threshold is a probability given that the earlier tests failed.
+    An example is IF(RAND()<0.2,1,IF(RAND()<0.7,2,3)). That is a mistake, because cumulative
+    thresholds need one shared random number. A new RAND() in each test is correct only if each
+    threshold is the probability given that the earlier tests failed.
     """
     nodes = [test.args[1] if _is_rand(test.args[0]) else test.args[0] for test in comparisons]
     if any(map(_is_conditional, nodes)):
@@ -110,7 +114,11 @@ def _chained_tests(call: Call) -> list[Node]:
 
 
 def repeated_draws(survey: Survey) -> Findings:
-    """Find chains of IFs that compare a new RAND() with each cumulative probability."""
+    """Yield a warning for each formula like IF(RAND()<0.2,1,IF(RAND()<0.7,2,3)).
+
+    Such a formula draws a new random number in each test, although its cumulative thresholds give
+    the intended probabilities only if all the tests share one number.
+    """
     judged: set[Node] = set()  # keeps the inner IFs of a chain from being judged again
     for cells, call in survey.calls("IF", "IFS"):
         chained = [test for test in _chained_tests(call) if test not in judged]
@@ -131,10 +139,11 @@ def _is_approximate(survey: Survey, call: Call, cell: Cell) -> bool:
 
 
 def _is_guarded(survey: Survey, call: Call, cell: Cell) -> bool:
-    """Return whether the workbook handles random numbers below a look-up table's first entry.
+    """Return whether the workbook copes with a look-up of a random number that finds nothing.
 
-    They are handled if the formula compares the number before looking it up, or if the formula or
-    all the cells that read it test for an error.
+    VLOOKUP and similar functions return #N/A for a number below the table's first entry. The
+    workbook copes if the formula checks the number's size first, or if the formula or all the cells
+    that read it test for an error.
     """
     tree, draw = survey.trees[cell], survey.area(call.args[0], cell)
     tests = [n for n in walk(tree) if isinstance(n, Call) and n.name in _ORDERINGS]
@@ -145,7 +154,11 @@ def _is_guarded(survey: Survey, call: Call, cell: Cell) -> bool:
 
 
 def faulty_tables(survey: Survey) -> Findings:
-    """Find look-up tables for a random number that are out of order or that start too high."""
+    """Yield a warning for each faulty table in which a formula looks up a random number.
+
+    For VLOOKUP and similar functions, the table's thresholds must ascend. The first threshold must
+    also be no greater than the smallest possible random number, or smaller numbers give #N/A.
+    """
     for cells, call in survey.calls("VLOOKUP", "HLOOKUP", "LOOKUP", "MATCH"):
         cell = cells[0]
         table = survey.area(call.args[1], cell) if len(call.args) > 1 else None

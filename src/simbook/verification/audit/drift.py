@@ -48,10 +48,11 @@ def _expects_blanks(tree: Node) -> bool:
 
 
 def _drifting(survey: Survey, run: list[Cell], step: Step) -> list[Ref]:
-    """Return the references in a line of copied formulas that seem to be missing their $ signs.
+    """Return the references in a row or column of copied formulas that seem to lack $ signs.
 
-    A reference may move onto empty cells on purpose: the formulas may have spare rows below the
-    data, or may read a mostly empty column of their own table. Such references are left out.
+    `run` lists the copies, and `step` is DOWN or ACROSS. A reference is suspect if it moves from
+    data onto empty cells. It is not returned if that looks deliberate, as when the formulas have
+    spare rows below the data or read a mostly empty column of their own table.
     """
     tree = survey.trees[run[0]]
     refs = [node for node in walk(tree) if isinstance(node, Ref)]
@@ -73,9 +74,10 @@ def _drifting(survey: Survey, run: list[Cell], step: Step) -> list[Ref]:
 
 
 def _runs_out(survey: Survey, ref: Ref, run: list[Cell]) -> bool:
-    """Return whether a copied reference moves from filled cells onto empty ones.
+    """Return whether a reference moves from data onto empty cells as its formula is copied.
 
-    The reference must be wholly filled in the first copy, and empty in the middle and last copies.
+    `run` lists the copies. In the first copy, every cell that the reference points to must be
+    filled. In the middle and last copies, all those cells must be empty.
     """
     first, middle, last = (survey.area(ref, run[k]) for k in (0, len(run) // 2, -1))
     if not (first and middle and last):
@@ -85,22 +87,26 @@ def _runs_out(survey: Survey, ref: Ref, run: list[Cell]) -> bool:
 
 
 def _is_level(area: Area, cell: Cell, step: Step) -> bool:
-    """Return whether a range is in the formula's own row (or column, if it is copied across)."""
+    """Return whether `area` lies wholly in the row of `cell`, if `step` is DOWN.
+
+    If `step` is ACROSS, return whether `area` lies wholly in the column of `cell`.
+    """
     if step == DOWN:
         return area.top == area.bottom == cell.row
     return area.left == area.right == cell.column
 
 
 def _length(survey: Survey, cell: Cell, step: Step) -> int:
-    """Count the consecutive filled cells that start at `cell` and run in the direction `step`."""
+    """Count the non-empty cells from `cell` to the first empty one, going DOWN or ACROSS."""
     return next(k for k in count() if stepped(cell, step, k) not in survey.program.index.ids)
 
 
 def _share_headings(survey: Survey, area: Area, cell: Cell, step: Step) -> bool:
-    """Return whether a range and a formula lie under one unbroken line of headings.
+    """Return whether a formula's cell and a range that it reads seem to be in the same table.
 
-    If so, they are columns of one table, in which a column may be nearly empty on purpose. An
-    example is an investment that is paid only in the first period.
+    They are if every column from one to the other has a text heading just above. In such a table a
+    column may be nearly empty on purpose, as for an investment that is paid only in the first
+    period.
     """
     top, left = min(area.top, cell.row), min(area.left, cell.column)
     span = Area(cell.sheet, top, left, max(area.bottom, cell.row), max(area.right, cell.column))
@@ -109,7 +115,10 @@ def _share_headings(survey: Survey, area: Area, cell: Cell, step: Step) -> bool:
 
 
 def _terms(tree: Node) -> Iterator[Node]:
-    """Yield the terms that a formula adds or subtracts, where an empty cell rightly counts as 0."""
+    """Yield each term that a formula adds or subtracts, such as A1 and B1*2 in =A1-B1*2.
+
+    A term that refers to an empty cell is harmless, because it simply counts as 0.
+    """
     waiting = [tree]
     while waiting:
         node = unbracketed(waiting.pop())

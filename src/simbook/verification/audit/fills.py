@@ -14,14 +14,21 @@ _LONGEST_BREAK, _SHORTEST_RUN = 3, 5
 
 
 def runs(cells: list[Cell], step: Step) -> Iterator[list[Cell]]:
-    """Split cells into unbroken runs that go down a column or along a row, as `step` says."""
+    """Split cells into lists of adjacent cells, down columns or along rows.
+
+    `step` is DOWN or ACROSS. The cells must be given column by column.
+    """
     ordered = cells if step == DOWN else sorted(cells)
     for _, members in groupby(enumerate(ordered), lambda m: stepped(m[1], step, -m[0])):
         yield [cell for _, cell in members]
 
 
 def _between(before: Cell, after: Cell, step: Step) -> list[Cell]:
-    """Return the cells between two cells of one line, or an empty list if the gap is long."""
+    """Return a list of the cells between `before` and `after`, which share a row or column.
+
+    The list is empty if more than three cells lie between them, or if `after` cannot be reached
+    from `before` in the direction `step`.
+    """
     cells = [stepped(before, step, k) for k in range(1, _LONGEST_BREAK + 2)]
     return cells[: cells.index(after)] if after in cells else []
 
@@ -73,7 +80,11 @@ def _says_the_same(survey: Survey, cell: Cell, neighbour: Cell) -> bool:
 
 
 def _is_intruder(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """Return whether a cell that follows a run of copied formulas differs for no good reason."""
+    """Return whether a cell that interrupts a row or column of copied formulas looks mistaken.
+
+    `run` lists the copies that come before the cell. A number entered by hand or a different
+    formula looks mistaken, unless something explains it, as when the cell is a subtotal.
+    """
     if _restarts(survey, cell, run, step) or _is_on_a_diagonal(survey, cell):
         return False
     if cell not in survey.trees:
@@ -84,9 +95,10 @@ def _is_intruder(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> boo
 
 
 def _restarts(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """Return whether a cell restarts a running calculation from its original starting value.
+    """Return whether a cell starts a running calculation, such as a balance, over again.
 
-    This happens where several replications of one calculation are stacked in a column.
+    `run` lists the copied formulas just before the cell. The cell must hold the same starting value
+    as the cell before `run`. This happens where several replications are stacked in one column.
     """
     last, head = run[-1], stepped(run[0], step, -1)
     tree = survey.trees[last]
@@ -107,10 +119,11 @@ def _is_on_a_diagonal(survey: Survey, cell: Cell) -> bool:
 
 
 def _is_in_a_line_of_its_own(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """Return whether a cell belongs to another line of copied formulas that crosses the run.
+    """Return whether a cell differs from its column because it belongs to a row of copies.
 
-    A row of totals that crosses a column is an example. The cell at the end of such a line counts
-    too, even if its formula differs.
+    An example is a row of subtotals that crosses `run`, a column of copied formulas. The cell at
+    the end of that row counts too, even if its formula differs. If `step` is ACROSS, rows and
+    columns swap roles.
     """
     crosswise, filled = step[::-1], survey.trees[run[-1]]
     for side in (-1, 1):
@@ -122,10 +135,10 @@ def _is_in_a_line_of_its_own(survey: Survey, cell: Cell, run: list[Cell], step: 
 
 
 def _is_total(survey: Survey, cell: Cell, run: list[Cell], step: Step) -> bool:
-    """Return whether a cell is a summary, and so may differ from the formulas beside it.
+    """Return whether a cell among copied formulas is a total or a similar summary.
 
-    The cell either summarises the run before it, or applies another function to its own column, as
-    an AVERAGE does in a row of SUMs.
+    Such a cell may rightly differ from `run`, the copies before it. It either summarises those
+    copies, or applies a different function to its own column, as an AVERAGE does in a row of SUMs.
     """
     own, filled = (survey.areas(survey.trees[c], cell) for c in (cell, run[-1]))
     if len(run) > 1 and any(area.holds(run[-1]) and area.holds(run[-2]) for area in own):

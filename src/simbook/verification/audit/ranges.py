@@ -63,9 +63,10 @@ def _summarised(survey: Survey, names: tuple[str, ...]) -> Iterator[tuple[Cell, 
 
 
 def short_summaries(survey: Survey) -> Findings:
-    """Find summaries whose range ends part of the way down a column of copied formulas.
+    """Yield a warning for each SUM, AVERAGE or similar call that misses the end of a column.
 
-    A summary is not reported if its caption or the other summaries show that this is intended.
+    An example is SUM(B1:B90) when the formula in B90 is copied down to B100. There is no warning if
+    the caption or other formulas show that the shorter range is intended.
     """
     found = list(_summarised(survey, _SUMMARIES))
     in_column = defaultdict[object, list[tuple[str, Area]]](list)
@@ -91,9 +92,10 @@ def short_summaries(survey: Survey) -> Findings:
 
 
 def _stops_in_a_run(survey: Survey, last: Cell) -> bool:
-    """Return whether the formula in a range's last cell continues into the row below.
+    """Return whether a range that ends at the cell `last` stops amid a column of copied formulas.
 
-    The row below does not count if it reads a row of totals, or reads past the end of the data.
+    The cells above and below `last` must hold copies of its formula. The copy below does not count
+    if it reads a row of totals, or reads past the end of the data.
     """
     tree, following = survey.trees.get(last), last.moved(1)
     if tree is None or not (survey.content(last.moved(-1)) is tree is survey.content(following)):
@@ -126,10 +128,11 @@ def _is_labelled_as_a_part(survey: Survey, cell: Cell, area: Area) -> bool:
 
 
 def _is_one_of_several_parts(name: str, area: Area, others: list[tuple[str, Area]]) -> bool:
-    """Return whether other summaries of the same column show that a short range is intended.
+    """Return whether a call such as SUM seems to cover only part of a column on purpose.
 
-    Another summary may cover the remaining rows, or several summaries of different lengths may show
-    how an estimate settles as rows are added.
+    `name` and `area` are the call's function and range, and `others` has the same for every such
+    call on that column. Another call may cover the remaining rows, or several ranges of different
+    lengths may show how an estimate settles as rows are added.
     """
     ends = {other.bottom for function, other in others if function == name}
     is_continued = any(other.top == area.bottom + 1 for _, other in others)
@@ -137,7 +140,10 @@ def _is_one_of_several_parts(name: str, area: Area, others: list[tuple[str, Area
 
 
 def _rows_to_add(survey: Survey, area: Area) -> int:
-    """Return how many rows below a range continue its formula and should be included in it."""
+    """Return how many rows a range that is summed or averaged seems to miss at its bottom.
+
+    Those are the rows below the range that hold copies of the formula in its last cell.
+    """
     tree, rest = survey.trees[area.last], list[Cell]()
     while survey.trees.get(following := area.last.moved(len(rest) + 1)) is tree:
         rest.append(following)

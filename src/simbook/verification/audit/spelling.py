@@ -18,11 +18,11 @@ def _as_written(node: Ref | Name) -> object:
 
 
 def spelling(tree: Node, place: Callable[[Ref | Name], object] = lambda _: None) -> str:
-    """Return a text that is equal for formulas that differ only in how they are written.
+    """Return a string for comparing formulas, which is the same for =(A1+B1) and =B1+A1.
 
-    Redundant brackets are ignored, and so is the order of the two operands of + and *. If `place`
-    returns the cells that a reference or name points to, those cells are compared. Otherwise the
-    reference is compared as it is written.
+    Redundant brackets are ignored, and so is the order of the two operands of + and *. `place` is
+    an optional function that turns a reference or a defined name into its range, so that two ways
+    to refer to one range also match.
     """
 
     def spelled(node: Node) -> str:

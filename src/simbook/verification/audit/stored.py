@@ -3,6 +3,7 @@
 import numpy as np
 
 from simbook.engines.runner.run import Run
+from simbook.errors import counted
 from simbook.formula.address import Cell
 from simbook.formula.scalars import ExcelError, Scalar, shown
 from simbook.plan.program import Program
@@ -48,7 +49,7 @@ def stale_values(survey: Survey) -> Findings:
         stale = _differing(program, drawn | unsure | agreeing)
     if stale:
         cell = program.first_of(stale)
-        count = "1 cell differs" if len(stale) == 1 else f"{len(stale):,} cells differ"
+        count = f"the workbook has {counted(len(stale), 'such cell')}"
         yield (
             cell,
             f"the value saved in this cell is {shown(stored[cell])}, but its formula gives "
@@ -57,9 +58,10 @@ def stale_values(survey: Survey) -> Findings:
 
 
 def _differing(program: Program, given: Array) -> dict[Cell, Scalar]:
-    """Recalculate the workbook, and return the new values that differ from the saved ones.
+    """Recalculate the workbook, and find the cells whose result differs from the one in the file.
 
-    The cells marked in the mask `given` are not recalculated, but keep their saved values.
+    Return a dict of those cells and their new values. `given` has a boolean for each cell, which is
+    true if the cell is to keep the value saved in the file instead of being recalculated.
     """
     stored, pinned = program.model.stored, program.cells(given)
     run = Run(program, Draws(), given=program.ids(pinned))
@@ -83,7 +85,10 @@ def _differing(program: Program, given: Array) -> dict[Cell, Scalar]:
 
 
 def _remedy(package: Package) -> str:
-    """Return advice on a mismatched saved value, based on how the file was last saved."""
+    """Return advice for a user whose file stores a value that differs from simbook's result.
+
+    The advice depends on whether Excel saved the file, and whether automatic calculation was on.
+    """
     workbook = package.xml(package.workbook_part)
     settings = {
         name: value

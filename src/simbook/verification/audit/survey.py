@@ -39,14 +39,21 @@ class Survey:
 
     @cached_property
     def copies(self) -> list[list[Cell]]:
-        """The cells of each distinct formula on each sheet, listed column by column."""
+        """The formula cells in groups, where a group holds all copies of one formula on a sheet.
+
+        Within a group, the cells are listed column by column.
+        """
         groups = defaultdict(list)
         for cell, tree in self.trees.items():
             groups[tree, cell.sheet].append(cell)
         return list(groups.values())
 
     def calls(self, *names: str) -> Iterator[tuple[list[Cell], Call]]:
-        """Yield each call of the named functions, together with all the cells that share it."""
+        """Find the formulas that call any of the named Excel functions.
+
+        For each call, yield a list of the cells that hold a copy of the formula, and the parsed
+        call.
+        """
         for cells in self.copies:
             for node in walk(self.trees[cells[0]]):
                 if isinstance(node, Call) and node.name in names:
@@ -132,7 +139,10 @@ def stepped(cell: Cell, step: Step, times: int = 1) -> Cell:
 
 
 def and_copies(cells: list[Cell]) -> str:
-    """Return a phrase such as " (and in 9 copies)" for a message, or "" for a single cell."""
+    """Return a phrase such as " (like its 9 copies)", to follow a formula in a message.
+
+    `cells` holds the formula's cell and its copies. The phrase is empty if there are no copies.
+    """
     if len(cells) == 1:
         return ""
-    return " (and in 1 copy)" if len(cells) == 2 else f" (and in {len(cells) - 1:,} copies)"
+    return " (like its copy)" if len(cells) == 2 else f" (like its {len(cells) - 1:,} copies)"

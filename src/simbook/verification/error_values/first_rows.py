@@ -26,7 +26,11 @@ _DEEPEST = 6
 
 
 def first_rows(errors: Errors, origins: set[Cell]) -> set[Cell]:
-    """Return the cells among `origins` that fail only because too few rows come before them."""
+    """Return the error cells that are at the start of a running statistic and only lack data.
+
+    For example, a running STDEV shows #DIV/0! in its first row. Only cells in `origins`, which are
+    cells where an error arose, are returned.
+    """
     found: set[Cell] = set()
     for step in (DOWN, ACROSS, (-1, 0), (0, -1)):  # A table may also run up or to the left.
         for start in errors.origins:
@@ -49,10 +53,10 @@ def _is_alike(errors: Errors, cell: Cell, other: Cell) -> bool:
 
 
 def _early_errors(errors: Errors, start: Cell, step: Step) -> Iterator[Cell]:
-    """Yield the error cells at the start of a line of similar formulas that only lack data.
+    """Yield the first cells of a running statistic that show an error for lack of data.
 
-    The line begins at `start` and runs in the direction `step`. Nothing is yielded unless the later
-    formulas in the line work.
+    The statistic is a row or column of similar formulas that begins at `start` and goes in the
+    direction `step`. Nothing is yielded unless the later formulas work.
     """
     run = [start]
     while _is_alike(errors, following := stepped(run[-1], step), start):
@@ -80,7 +84,11 @@ def _statistics(tree: Node) -> list[Call]:
 
 
 def _lacks_data(errors: Errors, tree: Node, cell: Cell, step: Step) -> bool:
-    """Return whether a cell's error comes from a statistic or divisor that grows with the rows."""
+    """Return whether a cell's error could go away in later rows, which have more data.
+
+    That is so if the formula takes a statistic such as STDEV of a range that grows from row to row,
+    or divides by a counter or a running total.
+    """
     value = errors.value(cell)
     suspects = [
         arg
@@ -96,7 +104,11 @@ def _lacks_data(errors: Errors, tree: Node, cell: Cell, step: Step) -> bool:
 
 
 def _accumulates(errors: Errors, node: Node, cell: Cell, step: Step, depth: int) -> bool:
-    """Return whether part of a formula counts the rows so far or gathers values from them."""
+    """Return whether part of a formula covers more data as the formula is copied further.
+
+    Examples are ROW(), a growing range such as A$1:A1, and a reference to a running total. `depth`
+    limits how many references to other formulas are followed.
+    """
     if calls_any(node, _COUNTING):
         return True
     for ref in (n for n in walk(node) if isinstance(n, Ref | Name)):
@@ -111,7 +123,10 @@ def _accumulates(errors: Errors, node: Node, cell: Cell, step: Step, depth: int)
 
 
 def _fills_up(errors: Errors, here: Area, later: Area) -> bool:
-    """Return whether a moving range starts before the data, and so gains numbers as it moves."""
+    """Return whether a moving window, as in a moving average, has yet to fill up with numbers.
+
+    `here` is the window's range in one copy of a formula, and `later` is its range a few copies on.
+    """
     now, then = (
         sum(isinstance(errors.value(cell), float) for cell in errors.filled(area))
         for area in (here, later)

@@ -24,7 +24,11 @@ _PICKING = (
 
 
 class Judgement(NamedTuple):
-    """The first harmful error with its message, if any, and remarks on harmless errors."""
+    """The verdict on the Excel errors, such as #N/A, that a workbook shows.
+
+    `fault` has the cell and the message for the first harmful error, or is None. `remarks` has
+    notes for the user about harmless errors.
+    """
 
     fault: tuple[Cell, str] | None
     remarks: list[str]
@@ -52,7 +56,10 @@ def _in_order(errors: Errors, cells: Iterable[Cell]) -> list[Cell]:
 
 
 def _excuses(errors: Errors) -> dict[Cell, str]:
-    """Return the reason why each error is harmless, for cells whose error has a harmless cause."""
+    """Find the cells whose Excel error has a harmless cause, such as a deliberate NA().
+
+    Return a dict that maps each of those cells to a phrase that describes the cause.
+    """
     excuses = dict.fromkeys(meant.asked_for(errors), _ASKED_FOR)
     # A data table recalculates cells with other inputs, so its errors cannot be explained from the
     # values that those cells have on the sheet.
@@ -74,10 +81,11 @@ def _excuses(errors: Errors) -> dict[Cell, str]:
 
 
 def _faults(errors: Errors, excuses: dict[Cell, str]) -> Iterator[tuple[Cell, str]]:
-    """Yield a cell and a message for each harmful error, with the most useful first.
+    """Yield a cell and a message for each Excel error that should make `verify` fail.
 
-    Cells where a harmful error arises come first, then a result that a harmless error spoils, and
-    then errors that arise only inside a data table.
+    `excuses` holds the cells whose error has a harmless cause. The order is: cells where a harmful
+    error arises, then a result that a harmless error spoils, then errors that arise only inside a
+    data table.
     """
     faulty = _in_order(errors, errors.origins.keys() - excuses.keys())
     in_tables = [cell for cell in faulty if errors.is_in_data_table(cell)]
@@ -100,14 +108,20 @@ def _faults(errors: Errors, excuses: dict[Cell, str]) -> Iterator[tuple[Cell, st
 
 
 def _gives(errors: Errors, origin: Cell, showing: Cell) -> str:
-    """Return a clause saying that `origin` produces the error that the cell `showing` displays."""
+    """Return the start of a message about an Excel error, such as "=1/A1 gives #DIV/0!".
+
+    The formula is taken from the cell `origin`, and the error value from the cell `showing`.
+    """
     anchor = errors.anchor(origin)
     holds = f"{errors.typed(anchor)} gives" if anchor in errors.trees else "this cell holds"
     return f"{holds} {shown(errors.value(showing))}"
 
 
 def _case(errors: Errors, cell: Cell) -> str:
-    """Return a phrase that names the inputs for which a data table calculates one of its cells."""
+    """Return the end of a message that says which inputs a cell of a data table was given.
+
+    An example is "when B1 is 0, which the data table D2:D9 tries in Sheet1!D2".
+    """
     table = errors.formula(cell)
     assert table and table.extent
     headings = (
@@ -119,7 +133,11 @@ def _case(errors: Errors, cell: Cell) -> str:
 
 
 def _is_spoiled(errors: Errors, cell: Cell, excuse: str) -> bool:
-    """Return whether a cell's result is lost to an error that was harmless where it arose."""
+    """Return whether a cell should hold a result but shows an error passed on from another cell.
+
+    An example is an AVERAGE over a column with one deliberate #N/A. `excuse` is the reason why the
+    error is harmless in the cell where it arose.
+    """
     origin, anchor = errors.origins[cell], errors.anchor(cell)
     if cell == origin or anchor not in errors.trees or excuse == _CAUGHT:
         return False
@@ -131,9 +149,10 @@ def _is_spoiled(errors: Errors, cell: Cell, excuse: str) -> bool:
 
 
 def _heads_a_column(errors: Errors, cell: Cell, origin: Cell) -> bool:
-    """Return whether a cell is in the same row as its error's origin, above a working formula.
+    """Return whether a cell that shows an error seems to be in the first row of a table.
 
-    Such a cell is taken to be in a table's first row, whose formulas may have no copies.
+    The cell must be in the same row as `origin`, where the error arose, and the cell below must
+    hold a formula that works. A first row often has formulas of its own, which have no copies.
     """
     below = cell.moved(1)
     return cell.row == origin.row and below in errors.trees and below not in errors.origins

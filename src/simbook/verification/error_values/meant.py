@@ -63,7 +63,11 @@ def asked_for(errors: Errors) -> set[Cell]:
 
 
 def padding(errors: Errors, origins: set[Cell]) -> set[Cell]:
-    """Return the cells among `origins` that show #N/A because an array result is too small."""
+    """Return the cells that show #N/A only because an array formula's result does not fill them.
+
+    Excel shows #N/A in the spare cells when a formula is entered over a range that is larger than
+    its result. Only cells in `origins`, which are cells where an error arose, are returned.
+    """
     missing = {c for c in origins if errors.value(c) is ExcelError.NA and errors.anchor(c) != c}
     found = {cell for cell in missing if _is_beside_regression_statistics(errors, cell)}
     formulas = {
@@ -92,7 +96,10 @@ def _is_beside_regression_statistics(errors: Errors, cell: Cell) -> bool:
 
 
 def caught(errors: Errors, origins: set[Cell]) -> set[Cell]:
-    """Return the cells among `origins` whose error is handled later and reaches no final result."""
+    """Return the cells whose error is always caught later, by IFERROR or a similar function.
+
+    Only cells in `origins`, which are cells where an error arose, are returned.
+    """
     spread = defaultdict(list)
     for cell, origin in errors.origins.items():
         spread[origin].append(cell)
@@ -113,7 +120,11 @@ def caught(errors: Errors, origins: set[Cell]) -> set[Cell]:
 
 
 def _is_only_a_step(errors: Errors, cell: Cell) -> bool:
-    """Return whether some formula reads this cell and either shows an error or tests for one."""
+    """Return whether a cell that shows an error is an intermediate step, not a final result.
+
+    It is a step if another formula reads it, and that formula either shows an error too or tests
+    for errors, as IFERROR does.
+    """
     return any(
         reader in errors.origins or errors.tests_for_errors(reader)
         for reader in errors.readers(cell)

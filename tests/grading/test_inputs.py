@@ -132,19 +132,38 @@ def test_even_steps_with_their_own_captions_are_inputs(layout, values):
     [
         (["Year 1", "Year 2", "Year 3"], [1, 2, 3], False),
         (["Jan", "Feb", "Mar"], [1, 2, 3], False),
-        (["Actual", "Budget", "Forecast"], [2024, 2025, 2026], False),
+        (["FY24", "FY25", "FY26"], [2024, 2025, 2026], False),
         (["One", "Two", "Three", "Four"], [1, 2, 3, 4], False),
         (["Customer", "Gap", "Arrival", "Start", "End"], [1, 2, 3, 4, 5], False),
         (["Mon", "Tue", "Wed", "Thu", "Fri"], [10, 20, 30, 40, 50], False),
+        (["Phase I", "Phase II", "Phase III"], [1, 2, 3], False),
+        (["Min", "Likely", "Max"], [2000, 2001, 2002], True),
+        (["Min", "Likely", "Max", "Min", "Likely", "Max"], [3, 4, 5, 6, 7, 8], True),
         (["Week 1", "Week 2", "Week 3"], [10, 11, 12], True),
         (["Tin", "Bronze", "Silver", "Gold", "Platinum"], [10, 20, 30, 40, 50], True),
     ],
 )
 @pytest.mark.parametrize("is_across", [True, False])
 def test_captions_tell_a_counter_from_inputs(captions, values, are_inputs, is_across):
-    count, last = len(values), "ABCDE"[len(values) - 1]
+    count, last = len(values), "ABCDEF"[len(values) - 1]
     words, numbers = (
         (f"A1:{last}1", f"A2:{last}2") if is_across else (f"A1:A{count}", f"B1:B{count}")
     )
     cells = {words: captions, numbers: values, "H9": f"=SUM({numbers})*RAND()"}
     assert bool(small_key(cells, {"total": "H9"}).key.varied) == are_inputs
+
+
+@pytest.mark.parametrize(
+    ("cells", "numbers"),
+    [
+        ({"A1:D1": ["Side", "Red", "Blue", "Green"], "A2:D2": ["Face", 1, 2, 3]}, "B2:D2"),
+        ({"A1:D1": ["Phase", "Build", "Launch", "Grow"], "A2:D2": ["Year", 2, 3, 4]}, "B2:D2"),
+        ({"A1:C1": ["Actual", "Budget", "Forecast"], "A2:C2": [2024, 2025, 2026]}, "A2:C2"),
+        ({"A1:C1": ["Sunny", "Cloudy", "Rainy"], "A2:C2": [1, 2, 3]}, "A2:C2"),
+        ({"A1:A4": ["Weather", "Sunny", "Cloudy", "Rainy"], "B1:B4": ["Code", 1, 2, 3]}, "B2:B4"),
+        ({"A1:A4": ["#", 1, 2, 3], "B2:B4": ["Pen", "Mug", "Hat"]}, "A2:A4"),
+    ],
+)
+def test_numbers_that_label_named_things_are_not_varied(cells, numbers):
+    cells = cells | {"H9": f"=INDEX({numbers},RANDBETWEEN(1,3))"}
+    assert small_key(cells, {"pick": "H9"}).key.varied == []

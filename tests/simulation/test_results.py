@@ -32,6 +32,7 @@ def runs():
 def test_any_percentile_can_be_asked_for(runs, key, percent):
     output = runs["A1"]
     assert output.percentiles[key] == pytest.approx(np.percentile(output.values, percent))
+    assert key in output.percentiles and output.percentiles.get(key) == output.percentiles[key]
 
 
 @pytest.mark.parametrize("key", [0.95, 101, -1, float("nan"), "median", "x%", None])
@@ -39,6 +40,7 @@ def test_an_unclear_percentile_is_refused(runs, key):
     with pytest.raises(KeyError) as caught:
         runs["A1"].percentiles[key]
     assert isinstance(caught.value, simbook.InputError)
+    assert key not in runs["A1"].percentiles and runs["A1"].percentiles.get(key) is None
 
 
 def test_the_percentiles_are_still_a_dict_of_the_usual_nine(runs):
@@ -57,6 +59,31 @@ def test_a_result_is_a_mapping_for_any_key(runs, key):
         assert key not in result and result.get(key) is None
         with pytest.raises(KeyError):
             result[key]
+
+
+def test_a_calculation_says_which_references_it_has():
+    trial = book({"A1": "Profit", "B1": "=RAND()"}).recalculate()
+    assert [ref in trial for ref in ("Profit", "S!B1", "Loss", 5)] == [True, True, False, False]
+    with pytest.raises(simbook.InputError):
+        trial[0]
+
+
+def test_a_book_can_be_pickled_after_use():
+    model = book({"A1": "=RAND()<0.5"})
+    mean = model.simulate("A1", trials=99)["A1"].mean
+    assert pickle.loads(pickle.dumps(model)).simulate("A1", trials=99)["A1"].mean == mean
+
+
+def test_a_sweep_does_not_take_a_number_apart_into_digits():
+    with pytest.raises(simbook.InputError, match="must be a list"):
+        book({"A1": 1, "B1": "=A1*RAND()"}).sweep("A1", "10")
+
+
+def test_a_share_from_few_trials_never_has_an_empty_interval():
+    model = book({"A1": "=RAND()<0.3", "C1": "=RAND()", "Z1": "=9*A1+C1"})
+    for seed in range(20):
+        for effect in model.sensitivity("Z1", trials=20, seed=seed)["Z1"].draws:
+            assert effect.ci95[0] < effect.ci95[1] or effect.total == 0
 
 
 def test_help_lists_every_field(runs):
@@ -93,13 +120,14 @@ def test_the_recursion_limit_is_put_back_when_threads_overlap():
 
 
 TYPED_SCRIPT = """
+import numpy
 import simbook
 
 book = simbook.load("model.xlsx")
 runs = book.simulate()
 wait = runs["wait"]
 total: float = wait.percentiles[95] + wait.percentiles[97.5] + wait.mean + wait.ci95[1]
-total += wait.probability(above=1).mean + book.sweep("x", [1, 2]).difference("wait", 1).se
+total += wait.probability(above=1).mean + book.sweep("x", numpy.arange(2)).difference("wait", 1).se
 frames = [output.to_pandas() for output in runs.values()]
 trial = book.recalculate(trial=wait.max_trial)
 if wait.mean is None:

@@ -1,6 +1,6 @@
 """`load`, and the `Book` that it returns, which recalculates and simulates a workbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -145,7 +145,7 @@ class Book:
     def sweep(
         self,
         ref: str,
-        values: Sequence[Any],
+        values: Collection[Any],
         cells: str | Sequence[str] | None = None,
         *,
         trials: int | None = None,

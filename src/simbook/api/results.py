@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simbook.calculation.trial import Trial
-from simbook.errors import CalculationError
+from simbook.errors import CalculationError, InputError
 from simbook.files import StrPath
 from simbook.formula.scalars import Scalar
 from simbook.report import frames
@@ -44,7 +44,12 @@ class Calculation:
         self.engine, self.notes = trial.engine, trial.notes
 
     def __getitem__(self, ref: str) -> Any:
+        if not isinstance(ref, str):
+            raise InputError(f"a cell is found by its name, address or caption, not by {ref!r}")
         return self._trial[ref]
+
+    def __contains__(self, ref: object) -> bool:
+        return isinstance(ref, str) and self._trial.has(ref)
 
     @property
     def values(self) -> dict[str, Scalar]:

@@ -13,7 +13,7 @@ from simbook.calculation.freezing import position_of
 from simbook.errors import InputError
 from simbook.formula.address import Area, Cell
 from simbook.formula.dates import serial_of
-from simbook.formula.scalars import Scalar, finite_number
+from simbook.formula.scalars import Scalar, finite_number, shown
 from simbook.plan.program import Program
 from simbook.reading.locating import locate
 from simbook.xlsx.model import Kind, Model
@@ -85,7 +85,8 @@ def _check_allowed(model: Model, ref: str, cell: Cell, value: Scalar) -> None:
         raise InputError(reason, model.path, cell)
     for rule in model.rules:
         if any(area.holds(cell) for area in rule.areas) and not rule.allows(value):
-            raise InputError(f"{ref} must be {rule}, not {value!r}", model.path, cell)
+            subject = "the cell" if ref == str(cell) else ref
+            raise InputError(f"{subject} must be {rule}, not {shown(value)}", model.path, cell)
 
 
 def chosen_uniforms(

@@ -11,7 +11,7 @@ from simbook.calculation.freezing import frozen
 from simbook.calculation.notes import warning_cells
 from simbook.calculation.spill_references import without_spill_references
 from simbook.engines.runner.run import Run
-from simbook.errors import CalculationError, LimitError
+from simbook.errors import CalculationError, InputError, LimitError
 from simbook.files import StrPath, write_whole
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import ExcelError, Scalar
@@ -45,6 +45,14 @@ class Trial:
     def package(self) -> Package:
         """The workbook file as it was read, without this trial's values."""
         return self._package
+
+    def has(self, ref: str) -> bool:
+        """Return whether a name, an address or a caption refers to cells of this workbook."""
+        try:
+            locate(self.model, ref, takes_range=True)
+        except InputError:
+            return False
+        return True
 
     def __getitem__(self, ref: str) -> Any:
         area = locate(self.model, ref, takes_range=True)

@@ -42,6 +42,10 @@ class Workbook:
         self.model = read_model(package)
         self._formulas_engine = FormulasEngine()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle only the file's parts, since a plan cannot be pickled and can be made again."""
+        return Workbook, (self.package,)
+
     @classmethod
     def open(cls, path: StrPath) -> "Workbook":
         return cls(open_package(Path(path)))

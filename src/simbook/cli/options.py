@@ -132,8 +132,8 @@ def values_of(name: str, text: str) -> list[Any]:
     has_other_separator = ";" in text or " " in text.replace(", ", "")
     if re.search(r"\d,0\d" if not has_other_separator else r"\d,\d", text):
         raise InputError(
-            f"{name}={text} seems to contain a decimal comma; use a point for decimals and a comma "
-            "between values, as in 0.5,1.5"
+            f"{name}={text} seems to contain a decimal comma or a thousands separator; use commas "
+            "only between values, as in 0.5,1.5 or 3000,4000"
         )
     return [value_of(name, part) for part in parts]
 

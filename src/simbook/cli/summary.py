@@ -61,16 +61,16 @@ def print_run(run: SimulationResult, limits: Limits) -> None:
     _print_replay(run)
 
 
-def _print_replay(run: SimulationResult) -> None:
+def _print_replay(run: SimulationResult, among: str = "") -> None:
     """Print a command with which the user can save an extreme trial as a workbook.
 
     The trial is the one with the largest value of the first output in the summary that varies. If
-    no output varies, nothing is printed.
+    no output varies, nothing is printed. For a sweep, `among` says which run the trial is from.
     """
     if name := next((name for name in run.shown.in_full if run[name].sd), None):
         say()
         title = tables.title(name, run[name])[0]
-        say(f'To open the trial in which "{title}" was largest, save it as a workbook with:')
+        say(f'To open the trial in which "{title}" was largest{among}, save it as a workbook with:')
         say(f"  {replay_of(run, run[name].max_trial)}")
 
 
@@ -97,7 +97,7 @@ def print_sweep(sweep: SweepResult, limits: Limits) -> None:
     for name in first.shown.all:
         print_title(*tables.title(name, first[name]))
         print_table(tables.sweep_rows(sweep, name, limits), indent=2, header=True)
-    _print_replay(first)
+    _print_replay(first, " at the first value of the sweep")
 
 
 def _engine_use(result: SimulationResult | SweepResult) -> EngineUse:

@@ -13,7 +13,13 @@ from simbook.formula.address import Area, Cell, area_at
 from simbook.formula.scalars import Scalar, agree
 from simbook.plan.program import Program
 from simbook.reading.captions import Captions
-from simbook.reading.wording import are_distinct, only_count
+from simbook.reading.wording import (
+    are_distinct,
+    name_ends_of_a_range,
+    names_a_counter,
+    only_count,
+    spell_numbers,
+)
 from simbook.xlsx.model import Model
 from simbook.xlsx.refs import named_area
 from simbook.xlsx.stamp import read_stamp
@@ -228,15 +234,22 @@ def _are_named_one_by_one(captions: Captions, run: Line, values: Sequence[float]
 
     An example is 10, 11 and 12 with the captions Min, Likely and Max.
     """
-    if captions.of(run[0]).text == captions.of(run[-1]).text:  # a shortcut for long columns
+    first, is_down = captions.of(run[0]), run[0].column == run[1].column
+    if first.text == captions.of(run[-1]).text:  # a shortcut for long columns
         return False
     texts = [captions.of(cell).text for cell in run]
-    by_ones = abs(values[1] - values[0]) == 1
-    if not are_distinct(texts) or (by_ones and all(value in _YEARS for value in values)):
+    if name_ends_of_a_range(texts):
+        return True
+    heading = captions.above(run[0]) if is_down else captions.beside(run[0])
+    if not are_distinct(texts) or names_a_counter(heading):
         return False
-    # Any one of these signs can be chance, but two together show a counter.
-    signs = [by_ones and values[0] in (0, 1), only_count(texts), len(run) >= _LONG_PROGRESSION]
-    return sum(signs) < 2
+    by_ones, is_long = abs(values[1] - values[0]) == 1, len(run) >= _LONG_PROGRESSION
+    if by_ones and (min(values) in (0, 1) or all(value in _YEARS for value in values)):
+        # Numbers such as 1, 2, 3 nearly always number their captions. The exception is a short
+        # form, in which three or four unrelated inputs happen to follow one another.
+        is_form = is_down and first.place == run[0].moved(0, -1) and not is_long
+        return is_form and not (only_count(texts) or spell_numbers(texts))
+    return not (is_long and only_count(texts))
 
 
 def _goes_on_from(program: Program, cell: Cell, step: tuple[int, int]) -> bool:

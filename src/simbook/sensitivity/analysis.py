@@ -210,7 +210,8 @@ def _draw_effect(group: Group, before: Output, after: Output) -> DrawEffect | No
         by_trial[are_numbers] = deviations
         if found := mean_of(by_trial, before.replicates):
             half = found.ci95[1] - found.mean
-    total, low, high = np.clip([total, total - half, total + half], 0, 1).tolist()
+    total = min(total, 1.0)  # cut first, or an estimate far above 1 would get an empty interval
+    low, high = max(total - float(half), 0.0), min(total + float(half), 1.0)
     return DrawEffect(str(group.area), group.label, total, (low, high))
 
 

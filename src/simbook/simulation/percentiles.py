@@ -31,6 +31,17 @@ class Percentiles(dict[Any, float]):
         found.numbers = numbers
         return found
 
+    def __contains__(self, percent: object) -> bool:
+        try:
+            _percent_meant(percent)
+        except UnknownKeyError:
+            return False
+        return True
+
+    def get(self, percent: object, default: Any = None) -> Any:
+        """Return any percentile, or `default` if `percent` is not one that can be asked for."""
+        return self[percent] if percent in self else default  # noqa: SIM401
+
     def __missing__(self, percent: object) -> float:
         return _interpolated(self.numbers, [_percent_meant(percent)])[0]
 

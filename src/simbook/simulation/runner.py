@@ -1,6 +1,6 @@
 """Simulating a workbook at one set of inputs, or at each value of a sweep."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from simbook.calculation.inputs import changed_cells
@@ -28,7 +28,7 @@ def simulate(
 def sweep(
     workbook: Workbook,
     ref: str,
-    values: Sequence[Any],
+    values: Collection[Any],
     cells: Refs,
     inputs: Mapping[str, Any],
     options: Options,
@@ -39,6 +39,9 @@ def sweep(
     """
     if not len(values):
         raise InputError(f"the sweep of {ref} has no values; give it at least one", workbook.path)
+    if isinstance(values, str) and any(map(str.isdigit, values)):
+        reason = f"the values of a sweep must be a list, such as [10, 12], not the text {values!r}"
+        raise InputError(reason, workbook.path)
     scenarios = [Scenario(changed_cells(workbook.model, {ref: value})) for value in values]
     each_inputs = [{**inputs, ref: value} for value in values]
     study = Study(workbook, cells, each_inputs[0], options, kept=len(values))

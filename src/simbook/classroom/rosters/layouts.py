@@ -83,7 +83,9 @@ def read_roster(path: Path, column: str | None) -> Roster:
                 students = {k: rows[k] for k in below if any(rows[k][c] for c in keys)}
                 return Roster(table, layout, item, rows[top][item.column], students)
     raise InputError(
-        "this is not a grades file, because it has no headings for students' names or ids", path
+        "this is not a grades file; it must have a column headed with students' names or ids, "
+        "and a column for the grades",
+        path,
     )
 
 

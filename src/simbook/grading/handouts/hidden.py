@@ -47,12 +47,13 @@ def hidden_workings(book: Workbook, key: Key, notes: list[str]) -> list[Cell]:
         f"such as {cell}; students can unhide the sheet and read them"
         for cell in reversed(firsts.values())
     ]
+    emptied = program.cells(is_hidden & ~kept)
     notes += [
         f"in the handout, the cells of the hidden sheet {name} that no visible sheet needs were "
         "emptied, because students could unhide the sheet and find answers there"
-        for name in sorted(hidden)
+        for name in sorted({cell.sheet for cell in emptied})
     ]
-    return program.cells(is_hidden & ~kept)
+    return emptied
 
 
 def _uses(book: Workbook, hidden: set[str], visible: Array) -> Iterator[Use]:

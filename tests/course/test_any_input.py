@@ -12,7 +12,7 @@ from simbook.course.exercises import built_in
 from simbook.formula.scalars import ExcelError, agree
 from simbook.values.draws import plain_uniforms
 
-from helpers import built, slow_except
+from helpers import built, slow, slow_except
 
 SEED = 4
 
@@ -109,12 +109,12 @@ def test_right_results_or_a_warning(name):
     ("name", "inputs", "words"),
     [
         ("VaryingRates", {"period_ends": [2, 1, 8]}, "must end after"),
-        ("InverseTransform", {"low": 3}, "must be above"),
+        slow("InverseTransform", {"low": 3}, "must be above"),
         ("MetropolisChain", {"start_state": 5}, "from 1 to 4"),
-        ("MetropolisChain", {"probabilities": [1, 0, 1, 1]}, "cuts the chain"),
-        ("MetropolisChain", {"probabilities": [2, 1, 4, 3]}, None),
-        ("AcceptReject", {"c_d": 1.3333}, None),
-        ("AcceptReject", {"c_d": 1.33}, "too small"),
+        slow("MetropolisChain", {"probabilities": [1, 0, 1, 1]}, "cuts the chain"),
+        slow("MetropolisChain", {"probabilities": [2, 1, 4, 3]}, None),
+        slow("AcceptReject", {"c_d": 1.3333}, None),
+        slow("AcceptReject", {"c_d": 1.33}, "too small"),
         ("CoffeeShop", {"arrival_rate": 10}, None),
         ("CoffeeShop", {"arrival_rate": 30}, "simbook build --like"),
         ("ArrivalProcess", {"horizon": 120}, None),

@@ -25,7 +25,7 @@ def test_the_folder_holds_the_whole_course():
     assert len(NAMES) == 21
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_except(NAMES, *HEADLINE))
 def test_committed_workbook_is_not_stale(tmp_path, name):
     """If this test fails, run `simbook build` to update the committed workbooks."""
     path = simbook.build(name, tmp_path)
@@ -78,7 +78,7 @@ def test_charts_carry_the_values_of_their_cells(name):
     assert count
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_except(NAMES, *HEADLINE))
 def test_plain_to_read(name):
     model = Workbook.open(built(name)).model
     for cell, formula in model.formulas.items():

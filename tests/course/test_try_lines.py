@@ -19,7 +19,7 @@ from simbook.course.building import full_layout
 from simbook.course.exercises import built_in
 from simbook.xlsx.stamp import Stamp
 
-from helpers import built, changed_copy
+from helpers import HEADLINE, built, changed_copy, slow_except
 
 # The width and height in pixels of the cells on a small screen. The row numbers take 30 pixels.
 SCREEN = 1300 - 30, 560
@@ -371,7 +371,10 @@ def test_every_sheet_is_tried():
     assert sheets == TRIES.keys()
 
 
-@pytest.mark.parametrize("which", TRIES)
+QUICK_TRIES = [which for which in TRIES if which.partition("/")[0] in HEADLINE]
+
+
+@pytest.mark.parametrize("which", slow_except(TRIES, *QUICK_TRIES))
 def test_the_answer_is_what_happens(which, tmp_path):
     student = Student(*which.split("/"))
     student.folder = tmp_path

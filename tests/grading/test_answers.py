@@ -70,7 +70,7 @@ RIGHT = [
     ("ArrivalProcess", {"customers_gap": "=max_gap-RAND()*(max_gap-min_gap)"}),
     slow("OfficeHour", {"students_gap": "=-LN(1-G{r})/arrival_rate"}),
     slow("GibbsSampler", {"sweeps_y": f"=correlation*I{{r}}+conditional_sd*{BOX_MULLER}"}),
-    ("RandomDigits", {"live_digit": "=RANDBETWEEN(0,9)"}),
+    slow("RandomDigits", {"live_digit": "=RANDBETWEEN(0,9)"}),
 ]
 
 # The first task is the one to be lost, with these words in its feedback.
@@ -133,11 +133,11 @@ WRONG = [
     ("ChuckALuck", {"games_payoff": "=2*E{r}"}, "should give"),
     ("SimBinomial", {"phones": "=IF(RAND()<0.01,1,0)"}, "p_defective changes"),
     ("SimBinomial", {"boxes_with_defects": "=COUNTIF(box_counts,1)"}, "should give"),
-    ("DiscreteTables", {"table_x": "=VLOOKUP(F{r},B{u}:C{w},2)"}, "check its $ signs"),
+    slow("DiscreteTables", {"table_x": "=VLOOKUP(F{r},B{u}:C{w},2)"}, "check its $ signs"),
     ("SpinWheel", {"sample_sd": "=STDEV.P(E6:E47)"}, "should give"),
     ("SpinWheel", {"sample_mean": "=AVERAGE(E6:E46)"}, "should give"),
     ("SpinWheel", {"true_mean": 22.5}, "typed in a number"),
-    (
+    slow(
         "RandomWalk",
         {"prices": "={left}+NORM.INV(RAND(),step_mean,step_sd^2)"},
         "standard deviation",

@@ -115,7 +115,7 @@ THREE_POINTS = {
 }
 
 
-@pytest.mark.parametrize("values", [[3, 4, 5], [1, 2, 3]])
+@pytest.mark.parametrize("values", [[3, 4, 5], slow([1, 2, 3])])
 @pytest.mark.parametrize("layout", THREE_POINTS)
 def test_even_steps_with_their_own_captions_are_inputs(layout, values):
     captions, ref = THREE_POINTS[layout]

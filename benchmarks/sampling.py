@@ -44,10 +44,10 @@ def compare(title, book, ref, exact):
     print(f"| {title} | {' | '.join(cells)} |", flush=True)
 
 
-def indices(title, book, ref, exact):
+def indices(title, book, ref, exact, samplings=SAMPLINGS):
     """Print the mean estimate of each total index, and how often its interval holds."""
     columns = {cells: [] for cells in exact}
-    for sampling in SAMPLINGS:
+    for sampling in samplings:
         runs = [book.sensitivity(ref, trials=TRIALS, seed=k, sampling=sampling) for k in SEEDS]
         for cells, total in exact.items():
             found = [each for run in runs for each in run[ref].draws if each.cells == cells]
@@ -78,4 +78,4 @@ with tempfile.TemporaryDirectory() as name:
     print("\n| Total index | Exact | Plain | Latin hypercube | Sobol |\n|---|---|---|---|---|")
     indices("Ishigami", ishigami, "B1", {f"Sheet!A{k}": x for k, x in enumerate(shares, 1)})
     spending = 40 * 0.9943721512**2 / 17.02797777**2
-    indices("CoffeeShop's revenue", shop, "revenue", {"Revenue!C6:C157": spending})
+    indices("CoffeeShop's revenue", shop, "revenue", {"Revenue!C6:C157": spending}, ["plain"])

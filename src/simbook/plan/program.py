@@ -336,6 +336,6 @@ class Program:
         return blanks_read(self.index, self.shapes, self.shape_of)
 
     def _sheets_reached_by(self, cells: Array) -> set[str]:
-        """Return the sheets that the computed references in these cells may point to."""
+        """Return the sheets that OFFSET or INDIRECT may point to, in the cells of a mask."""
         shapes = (self.shapes[k] for k in np.unique(self.shape_of[cells & self.dynamic]).tolist())
         return {sheet for shape in shapes for sheet in shape.reach or self.index.sheet_names}

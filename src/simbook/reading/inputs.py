@@ -43,7 +43,7 @@ class Input:
 
     @property
     def all_cells(self) -> list[Cell]:
-        """The input's own cells, followed by the cells of its copies and running totals."""
+        """The input's cells, then any typed copies or running totals that must change with it."""
         return [*self.cells, *(cell for line, _ in self.followers for cell in line)]
 
 

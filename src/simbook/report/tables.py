@@ -154,7 +154,7 @@ def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
     if output.percentiles is None:
         return rows + [[each.value, f"in {each.trials:,} trials"] for each in output.problems[:10]]
     if not output.is_random:
-        return [["constant", f"{mean(output)}, since it does not depend on any random number"]]
+        return [["constant", f"{mean(output)} in every trial, since no random number affects it"]]
     percentiles = (f"{k}% {value(output, output.percentiles[k])}" for k in (5, 25, 50, 75, 95))
     rows += [
         ["mean", f"{mean(output)}, 95% interval {interval(output.ci95, output.number_format)}"]

@@ -67,8 +67,8 @@ class _Analysis:
         self._groups = groups[:_MOST_GROUPS]
         if len(groups) > _MOST_GROUPS:
             self.notes.append(
-                f"the workbook has {len(groups):,} groups of random cells, and only the first "
-                f"{_MOST_GROUPS} were tested"
+                f"{len(groups):,} groups of random cells may affect the outputs, but only the "
+                f"first {_MOST_GROUPS} were tested"
             )
         needed = np.logical_or.reduce([*self._needs.values()])
         self._nudges = nudges_of(workbook, program, needed, self.notes)

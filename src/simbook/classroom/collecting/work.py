@@ -187,7 +187,7 @@ def _work(attempts: Sequence[Sequence[_Handed]]) -> Work:
         notes.append(f"the latest of {len(attempts)} attempts")
     files = list(dict.fromkeys(each.file for each in handed))
     if len(files) > MOST_FILES_EACH:
-        notes.append(f"the best of the first {MOST_FILES_EACH} of {len(files):,} files")
+        notes.append(f"the highest-scoring of the first {MOST_FILES_EACH} of {len(files):,} files")
     elif files[1:] and with_workbook:
         notes.append(f"the best of {len(files)} files")
     owner = handed[0].owner

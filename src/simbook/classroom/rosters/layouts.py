@@ -225,7 +225,7 @@ def _moodle(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
 
 
 def _other(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
-    """Recognise the columns of a class list that the instructor made, or return None."""
+    """Find the names, ids and grades in an instructor's own class list, or else return None."""
     names = [k for k, heading in enumerate(headings) if _NAME_HEADING.fullmatch(heading)]
     ids = [k for k, x in enumerate(headings) if _ID_HEADING.fullmatch(x) and k not in names]
     items = [Item(k, x) for k, x in enumerate(headings) if x and k not in names + ids]

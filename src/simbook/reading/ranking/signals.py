@@ -156,7 +156,7 @@ _END_OF_SERIES: tuple[Signal[Candidate], ...] = (
     Signal(
         "ends a running ratio",
         -0.7,
-        "The last running share is not set apart either, but says more than the total behind it.",
+        "A running share, such as the wins so far, ends in a likelier result than its total does.",
         lambda c: c.series is Series.RUNNING_RATIO,
     ),
     Signal(

@@ -52,7 +52,7 @@ def revenue(customers: float, mean: float, sd: float) -> Moments:
 
 
 def shop_exact(p: Settings, periods: Sequence[tuple[float, float]]) -> Exact:
-    """Return a dict of the theoretical mean and standard deviation of the shop's outputs, by name.
+    """Return the exact (mean, SD) of each of the shop's outputs except the longest wait, by name.
 
     `periods` divides the day into (length in hours, arrival rate) pairs.
     """

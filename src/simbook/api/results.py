@@ -90,9 +90,14 @@ class Output(results.Output):
     statistics, and is counted in `errors`. A statistic is None if too few trials gave a number.
 
     Attributes:
-        cell: The cell's address, such as "Sheet1!B7".
+        cell: The cell's address, such as "Sheet1!B7". For a pooled output, it is a range.
         label: The cell's caption, or None if it has none.
         values: A NumPy array with each trial's value, and NaN where a trial gave no number.
+            For a pooled output, it has `pooled` values for each trial, in the order of the trials.
+        pooled: How many rows each trial adds to `values`, if the sheet repeats its model in the
+            rows of a range and this output pools those rows. Otherwise it is None.
+        summarises: A phrase such as "the average of 1,000 rows", if the cell summarises the sheet's
+            own replications. Otherwise it is None.
         mean: The mean of the trials.
         sd: Their sample standard deviation.
         se: The standard error of the mean.
@@ -107,8 +112,9 @@ class Output(results.Output):
         worth: How many independent trials would give an equally precise mean.
         is_random: Whether the cell depends on a random number.
         number_format: The cell's number format, which reports use.
-        replicates: For "lhs" or "sobol" sampling, the trial at which each independent block of
-            trials starts, and then the number of trials. For plain sampling it is None.
+        replicates: For "lhs" or "sobol" sampling, the position in `values` at which each
+            independent block of trials starts, and then the number of values. For plain sampling
+            it is None.
     """
 
     # These are None only when too few trials gave a number. `| Any` in place of `| None` lets a

@@ -21,13 +21,20 @@ def _pandas() -> Any:
 
 
 def trials_series(output: Output) -> Any:
-    return _pandas().Series(output.values, name=output.label or output.cell).rename_axis("trial")
+    """Return a Series of an output's values, indexed by trial, and also by row if it is pooled."""
+    pandas = _pandas()
+    series = pandas.Series(output.values, name=output.label or output.cell).rename_axis("trial")
+    if output.pooled:
+        levels = range(len(series) // output.pooled), range(output.pooled)
+        series.index = pandas.MultiIndex.from_product(levels, names=["trial", "row"])
+    return series
 
 
 def trials_frame(run: SimulationResult) -> Any:
     pandas = _pandas()
     index = pandas.Index(np.arange(run.trials), name="trial")
-    return pandas.DataFrame({name: output.values for name, output in run.items()}, index=index)
+    columns = {name: output.values for name, output in run.items() if not output.pooled}
+    return pandas.DataFrame(columns, index=index)
 
 
 def sweep_frame(sweep: SweepResult) -> Any:

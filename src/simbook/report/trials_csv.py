@@ -17,7 +17,9 @@ _NO_NUMBER = "#N/A"  # a spreadsheet would silently skip a blank when it takes a
 def write_trials(
     path: Path, runs: Sequence[SimulationResult], sweep: SweepResult | None = None
 ) -> Path:
-    header = ["trial", *runs[0], *([sweep.input] if sweep else [])]
+    """Write the CSV file. A pooled output is left out, since it has many values in each trial."""
+    names = [name for name, output in runs[0].items() if not output.pooled]
+    header = ["trial", *names, *([sweep.input] if sweep else [])]
     swept = settings.as_cells(sweep) if sweep else []
     tails = [[value] for value in swept] if sweep else [[]]
     rows = chain([header], *map(_rows, runs, tails))
@@ -30,7 +32,9 @@ def _rows(run: SimulationResult, tail: Sequence[object]) -> Iterator[Sequence[ob
 
     The values in `tail` are appended to every row.
     """
+    columns = [output.values for output in run.values() if not output.pooled]
     for start in range(0, run.trials, _BLOCK):
-        block = np.array([output.values[start : start + _BLOCK] for output in run.values()])
+        stop = min(start + _BLOCK, run.trials)
+        block = np.reshape([column[start:stop] for column in columns], (-1, stop - start))
         for trial, numbers in enumerate(block.T.tolist(), start):
             yield [trial, *(x if x == x else _NO_NUMBER for x in numbers), *tail]

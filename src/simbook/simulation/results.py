@@ -37,7 +37,11 @@ class Problem:
 
 
 class Output:
-    """The statistics of one cell over all trials. `simbook.Output` describes the fields."""
+    """The statistics of one cell over all trials. `simbook.Output` describes the fields.
+
+    The argument `replicates` counts in trials, even for a pooled output. The attribute of that name
+    counts in positions of `values`.
+    """
 
     def __init__(
         self,
@@ -49,7 +53,11 @@ class Output:
         label: str | None = None,
         number_format: NumberFormat = _GENERAL,
         replicates: Array | None = None,
+        pooled: int | None = None,
+        summarises: str | None = None,
     ) -> None:
+        self.pooled, self.summarises, rows = pooled, summarises, pooled or 1
+        replicates = None if replicates is None else replicates * rows
         self.cell, self.values, self.is_random = cell, values, is_random
         self.label, self.number_format = label, number_format
         self.replicates = replicates  # None unless the trials come in dependent blocks
@@ -66,8 +74,10 @@ class Output:
         self.ci95: tuple[float, float] | None = estimate.ci95 if estimate else None
         self.min: float | None = float(self._numbers.min()) if has_numbers else None
         self.max: float | None = float(self._numbers.max()) if has_numbers else None
-        self.min_trial: int | None = int(np.argmax(values == self.min)) if has_numbers else None
-        self.max_trial: int | None = int(np.argmax(values == self.max)) if has_numbers else None
+        self.min_trial, self.max_trial = self._first_trial(self.min), self._first_trial(self.max)
+
+    def _first_trial(self, value: float | None) -> int | None:
+        return None if value is None else int(np.argmax(self.values == value)) // (self.pooled or 1)
 
     def __repr__(self) -> str:
         return f"<Output {self.cell}: mean {self.mean}, sd {self.sd}, errors {self.errors}>"
@@ -133,6 +143,8 @@ class Output:
         found = {name: getattr(self, name) for name in names.split()}
         found["percentiles"] = self.percentiles and dict(self.percentiles)
         found |= {} if self.replicates is None else {"worth": self.worth}
+        found |= {"pooled": self.pooled} if self.pooled else {}
+        found |= {"summarises": self.summarises} if self.summarises else {}
         return {**found, "problems": [asdict(problem) for problem in self.problems]}
 
 

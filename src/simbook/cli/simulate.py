@@ -109,6 +109,7 @@ def command(
     from simbook.cli import summary
     from simbook.report.remarks import notes
     from simbook.report.writing import write_report
+    from simbook.simulation.pooling import show_pooled_first
     from simbook.simulation.results import SweepResult
 
     if len(sweep) > 1:
@@ -132,6 +133,9 @@ def command(
             result: Any = book.sweep(ref, values, cells, **plan)
         else:
             result = book.simulate(cells, **plan)
+    if any(ref is None for ref, _, _ in limits):
+        for run in result.runs if sweep else [result]:
+            show_pooled_first(run)
     if csv:
         result.to_csv(csv)
     if report:

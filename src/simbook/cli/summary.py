@@ -16,7 +16,7 @@ _MOST_HISTOGRAMS, _LONGEST_LABEL = 6, 40
 
 
 def _outputs(run: SimulationResult, limits: Limits) -> dict[str, Any]:
-    found = {name: output.summary() for name, output in run.items()}
+    found = {name: run[name].summary() for name in (*run.shown.all, *run)}
     for name, output in run.items() if limits else ():
         found[name]["probabilities"] = [
             {side: limit, "probability": p.mean, "se": p.se, "ci95": p.ci95}

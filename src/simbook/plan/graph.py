@@ -61,6 +61,10 @@ class Graph:
         """Each node's strongly connected component: nodes on a common cycle share a label."""
         return csgraph.connected_components(self._forward, connection="strong")[1][:-1]
 
+    def linked_groups(self) -> Array:
+        """Return a label for each node. Nodes that links join, in either direction, share one."""
+        return csgraph.connected_components(self._forward, connection="weak")[1][:-1]
+
     def on_loops(self) -> Array:
         """Return the nodes that lie on a cycle."""
         return np.unique(

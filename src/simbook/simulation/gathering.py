@@ -76,6 +76,13 @@ class Trials:
             [self._output(tally, *each) for each in enumerate(looks)] for tally in self._tallies
         ]
 
+    def so_far(self) -> list[tuple[Array, list[Problem]]]:
+        """Return each scenario's numbers, with the axes (cell, trial), and all cells' problems."""
+        return [
+            (tally.numbers, [problem for found in tally.problems for problem in found.values()])
+            for tally in self._tallies
+        ]
+
     def _portions(self, trials: int) -> list[Portion]:
         """Split the trials that remain to be run into units of work for the worker processes.
 

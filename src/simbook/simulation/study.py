@@ -10,12 +10,14 @@ from simbook.calculation.notes import notes_on, warning_cells
 from simbook.calculation.sampling import Sampling
 from simbook.calculation.workbook import Workbook
 from simbook.engines.choice import EngineUse
+from simbook.formula.address import Cell
 from simbook.formula.scalars import shown
 from simbook.simulation.experiment import Experiment, Scenario
 from simbook.simulation.gathering import Progress, gathering
 from simbook.simulation.options import DEFAULT_TRIALS, Options
 from simbook.simulation.outputs import Refs, chosen_outputs, looks_of
-from simbook.simulation.results import Output, SimulationResult
+from simbook.simulation.pooling import Pools
+from simbook.simulation.results import Output, Shown, SimulationResult
 from simbook.values.draws import Draws
 
 _FIRST_ROUND, _MOST_FOR_PRECISION = 1_000, 10_000_000
@@ -55,15 +57,24 @@ class Study:
         self._notes, warnings = notes_on(program), warning_cells(program.model)
         self.trials = options.trials or DEFAULT_TRIALS  # with a precision, the most that may be run
         room = limits.TRIALS.most // (self.trials * kept) - len(warnings)
-        self.outputs, self._shown = chosen_outputs(program, refs, self._notes, room)
-        if main_outputs_only:
+        self._pools = Pools(workbook, program)
+        others = refs if main_outputs_only else self._pools.take_headings(refs)
+        if refs and not others:  # the user asked only for pooled outputs
+            self.outputs, self._shown = dict[str, Cell](), Shown([], [])
+        else:
+            self.outputs, self._shown = chosen_outputs(program, others, self._notes, room)
+        if not main_outputs_only:
+            self._pools.look_behind(self.outputs, self._shown, may_add=not refs)
+        else:
             self.outputs = {name: self.outputs[name] for name in self._shown.in_full}
             self._shown = self._shown._replace(listed=[])
-        self.cells = [*self.outputs.values(), *warnings]
+        self.cells = [*self.outputs.values(), *warnings] or self._pools.first_cells[:1]
         if options.precision is not None and options.trials is None:
             self.trials = min(_MOST_FOR_PRECISION, limits.TRIALS.most // (len(self.cells) * kept))
         limits.TRIALS.check(self.trials * len(self.cells) * kept)
-        self._on_inputs = notes_on_inputs(workbook.model, inputs, program, [*self.outputs.values()])
+        read = [*self.outputs.values(), *self._pools.first_cells]
+        self._on_inputs = notes_on_inputs(workbook.model, inputs, program, read)
+        self._warning_count, self._on_pools = len(warnings), list[str]()
         self._looks = looks_of(workbook, self.cells)
         saved = program if options.sampling == "plain" else workbook.program
         self._sampling = Sampling(saved, options.sampling, options.seed)
@@ -82,40 +93,44 @@ class Study:
             with gathering(experiment, options.engine, options.jobs) as trials:
                 while done < target:
                     found, done = trials.up_to(target, self._looks, progress), target
-                    needed = max(_trials_needed(x, options) for each in found for x in each[:count])
+                    wanted = (_trials_needed(x, options) for each in found for x in each[:count])
+                    needed = max(wanted, default=done)
                     target = min(most, needed)
                     if draws.design:  # a design cannot be added to, so a larger one starts afresh
                         target = min(most, max(needed, 2 * done)) if needed > done else done
                         break
+        named = [dict(zip(self.outputs, each[:count], strict=True)) for each in found]
+        self._on_pools = self._pools.add_to(named, experiment, done, options)
         return [
             Outcome(
-                dict(zip(self.outputs, each[:count], strict=True)),
-                _warnings_in(each[count:]),
+                outputs,
+                _warnings_in(each[count : count + self._warning_count]),
                 done,
                 trials.engine,
                 is_precise=needed <= done,
             )
-            for each in found
+            for outputs, each in zip(named, found, strict=True)
         ]
 
     def result(self, outcome: Outcome, inputs: Mapping[str, Any]) -> SimulationResult:
         """Return the `SimulationResult` for one simulated scenario, with all notes for the user."""
-        options, notes = self._options, [*self._notes]
+        options, notes = self._options, self._notes + self._on_pools
         if not outcome.is_precise:
             notes.append(
                 f"the requested precision of {options.precision} was not reached in "
                 f"{outcome.trials:,} trials, so a 95% interval may be wider than you asked for"
             )
+        shown = self._pools.arranged(outcome.outputs, self._shown)
         return SimulationResult(
             self._path,
-            outcome.outputs,
+            {name: outcome.outputs[name] for name in (*shown.all, *outcome.outputs)},
             outcome.trials,
             options.seed,
             notes + self._sampling.notes + outcome.warnings + self._on_inputs,
             outcome.engine,
             sampling=options.sampling,
             inputs=inputs,
-            shown=self._shown,
+            shown=shown,
         )
 
 

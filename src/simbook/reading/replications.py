@@ -1,0 +1,142 @@
+"""Finding the ranges in which a sheet repeats its own model, one independent outcome to a cell.
+
+Such a range is called a block of replications here. Its cells must pass two tests. They must be
+independent, which the links between formulas show: no random cell may feed two of them. They must
+also be alike, which a short run shows: given the same random numbers, all must give the same value.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simbook.engines.choice import Choice
+from simbook.engines.trials import sampled
+from simbook.errors import CalculationError, LimitError
+from simbook.formula.address import Area, Cell
+from simbook.formula.scalars import AGREEMENT
+from simbook.plan.program import Program
+from simbook.values import boxed
+from simbook.values.boxed import Array
+from simbook.values.draws import Draws
+from simbook.xlsx.model import Kind
+
+FEWEST = 20  # fewer cells than this are more likely parts of one model, such as its twelve months
+_CELLS_CALCULATED, _FEWEST_TRIALS, _MOST_TRIALS = 2_000_000, 24, 240
+
+
+@dataclass(frozen=True)
+class Replications:
+    """Cells that each hold one independent outcome of the same model."""
+
+    cells: tuple[Cell, ...]  # in reading order
+    are_numbers: bool = True  # some outcomes are numbers, TRUE or FALSE, and not just words
+    are_flags: bool = False  # every outcome is 0 or 1, or TRUE or FALSE
+    in_data_table: bool = False
+
+    @property
+    def area(self) -> Area:
+        """The smallest range that holds all the cells."""
+        sheets, rows, columns = zip(*self.cells, strict=True)
+        return Area(sheets[0], min(rows), min(columns), max(rows), max(columns))
+
+    @property
+    def size_in_words(self) -> str:
+        """How many there are, as in "1,000 rows" or "200 columns"."""
+        area = self.area
+        unit = "rows" if area.width == 1 else "columns" if area.height == 1 else "cells"
+        return f"{len(self.cells):,} {unit}"
+
+
+def replications_in(program: Program, area: Area) -> Replications | None:
+    """Return the replications that fill a range, or None if its values are not replications.
+
+    Headings and blank cells in the range are ignored, and so are spare rows that show empty text.
+    """
+    ids = program.index.within(area)
+    is_random = program.random[ids]
+    if is_random.sum() < FEWEST or not np.isnan(program.constants[ids[~is_random]]).all():
+        return None
+    if program.calculated[ids[~is_random]].sum() > 1:  # one formula may be the heading
+        return None
+    ids = ids[is_random]
+    if _repeat_in_a_data_table(program, ids, area):
+        return Replications(_cells(program, ids), in_data_table=True)
+    draws = _own_draws(program, ids)
+    return None if draws is None else _those_alike(program, ids, draws)
+
+
+def _cells(program: Program, ids: Array) -> tuple[Cell, ...]:
+    return tuple(program.index.cells[number] for number in ids.tolist())
+
+
+def _repeat_in_a_data_table(program: Program, ids: Array, area: Area) -> bool:
+    """Return whether the cells are one result of a data table whose input cell nothing reads."""
+    anchor = int(program.anchor_of[ids[0]])
+    if (program.anchor_of[ids] != anchor).any() or program.shape(
+        anchor
+    ).kind is not Kind.DATA_TABLE:
+        return False
+    table = program.model.formulas[program.index.cells[anchor]]
+    inputs = [cell for cell in (table.row_input, table.column_input) if cell]
+    if any(program.graph.after(program.index.ids[cell]) for cell in inputs):
+        return False
+    return len(inputs) == 2 or (area.height if table.row_input else area.width) == 1
+
+
+def _own_draws(program: Program, ids: Array) -> Array | None:
+    """Return the cells that draw for each of `ids`, as an array with a row of cell ids for each.
+
+    The result is None if two of them share a random cell, or have different numbers of such cells.
+    """
+    graph, size = program.graph, program.size
+    if program.late[ids].any():  # OFFSET or INDIRECT could read another row
+        return None
+    varying = graph.upstream(ids) & graph.downstream(np.flatnonzero(program.random))
+    groups = graph.only(varying[graph.sources] & varying[graph.targets]).linked_groups()
+    if len(np.unique(groups[ids])) < len(ids):
+        return None
+    drawing = np.flatnonzero(varying[:size] & program.cells_where(lambda shape: shape.random))
+    row_of_group = np.zeros(graph.size, int)
+    row_of_group[groups[ids]] = np.arange(len(ids))
+    rows = row_of_group[groups[drawing]]
+    counts = np.bincount(rows, minlength=len(ids))
+    if counts.min() != counts.max() or not counts[0]:
+        return None
+    return drawing[np.argsort(rows, kind="stable")].reshape(len(ids), -1)
+
+
+def _towards_the_tails(uniforms: Array, columns: Array, trials: Array) -> Array:
+    """Push two trials in three towards 0 or 1, so that rare events happen in a short run."""
+    small = np.maximum(uniforms**6, 1e-9)
+    return np.where(trials % 3 == 0, uniforms, np.where(trials % 3 == 1, small, 1 - small))
+
+
+def _those_alike(program: Program, ids: Array, draws: Array) -> Replications | None:
+    """Give every cell the first one's random numbers, and see whether all then agree."""
+    firsts = _cells(program, draws[0])
+    aliases = {
+        cell: first
+        for row in draws[1:]
+        for cell, first in zip(_cells(program, row), firsts, strict=True)
+    }
+    cost = int((program.upstream(ids) & program.random).sum())
+    trials = int(np.clip(_CELLS_CALCULATED // cost, _FEWEST_TRIALS, _MOST_TRIALS))
+    same = Draws(aliases=aliases, warp=_towards_the_tails)
+    try:
+        found = sampled(program, same, _cells(program, ids), trials, choice=Choice("numpy"))
+    except (CalculationError, LimitError):
+        return None
+    is_spare = boxed.holds(found.data, found.texts.box("")).all(axis=1)
+    data, ids = found.data[~is_spare], ids[~is_spare]
+    if len(ids) < FEWEST:
+        return None
+    kinds = boxed.kinds(data)
+    data = np.where(kinds == boxed.LOGICAL, boxed.keys(data), data)
+    # An error remembers the cell where it arose, which differs from row to row.
+    codes = np.where(kinds == boxed.ERROR, -1, boxed.bits(data))
+    agree = (codes == codes[0]) | np.isclose(data, data[0], rtol=AGREEMENT, atol=0)
+    if not agree.all() or (codes[0] == codes[0, 0]).all():
+        return None
+    numbers = data[0][~np.isnan(data[0])]
+    are_flags = bool(np.isin(numbers, (0, 1)).all())
+    return Replications(_cells(program, ids), are_numbers=len(numbers) > 0, are_flags=are_flags)

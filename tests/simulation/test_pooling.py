@@ -9,7 +9,7 @@ import pytest
 
 import simbook
 
-from helpers import book, data_table, filled, write
+from helpers import book, data_table, filled, spill, write
 
 LOSS = NormalDist(60, 100).cdf(0)  # 27.4%
 
@@ -162,3 +162,23 @@ def test_the_average_of_a_data_table_says_what_it_is():
     cells = filled(cells) | {"E2": data_table("E2:E41", column="H1"), "B2": "=AVERAGE(E2:E41)"}
     assert book(cells).simulate("B2", trials=3)["B2"].summarises == "the average of 40 rows"
     assert book(cells).simulate(trials=3)["S!B1"].summarises is None
+
+
+@pytest.mark.parametrize(
+    ("profit", "is_pooled"),
+    [
+        ("=60+NORM.INV(ANCHORARRAY(B6),0,100)", True),
+        ("=IF(B6:B55<0.5,RANDARRAY(50),VLOOKUP(RANDARRAY(50),E1:F2,2))", True),
+        ("=ANCHORARRAY(B6)+RAND()", False),
+        ("=ANCHORARRAY(B6)+RANDARRAY(1)", False),
+        ("=ANCHORARRAY(B6)+B6", False),
+        ("=ANCHORARRAY(B6)-AVERAGE(ANCHORARRAY(B6))/2", False),
+        ("=ANCHORARRAY(B6)*SEQUENCE(50)", False),
+        ("=SORT(ANCHORARRAY(B6))", False),
+        ("=SCAN(0,ANCHORARRAY(B6),LAMBDA(a,x,MAX(a,x)))", False),
+    ],
+)
+def test_a_spilled_column(profit, is_pooled):
+    cells = filled({"A1": "Mean", "B1": "=AVERAGE(ANCHORARRAY(C6))", "E1:F2": [0, 1, 0.5, 2]})
+    cells |= {"B6": spill("B6:B55", "=RANDARRAY(50)"), "C6": spill("C6:C55", profit)}
+    assert pooled(book(cells).simulate(trials=3)) == ({"S!C6:C55": 50} if is_pooled else {})

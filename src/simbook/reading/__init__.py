@@ -6,7 +6,7 @@ Every other room asks this one, so that they all read a sheet in the same way.
 - `locating` finds the cells that a user means by a reference or a caption.
 - `inputs` decides which typed values are inputs.
 - `draw_groups` sorts the random cells into the groups that a reader would name.
-- `replications` finds the ranges in which a sheet repeats its own model, and `summaries` finds
-  the cells that summarise them.
+- `replications` finds the ranges in which a sheet repeats its own model, with the help of
+  `independence`. `summaries` finds the cells that summarise those ranges.
 - `ranking` decides which cells are the results.
 """

@@ -15,10 +15,10 @@ from simbook.errors import CalculationError, LimitError
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import AGREEMENT
 from simbook.plan.program import Program
+from simbook.reading.independence import are_apart_in_a_spill, own_draws, repeat_in_a_data_table
 from simbook.values import boxed
 from simbook.values.boxed import Array
 from simbook.values.draws import Draws
-from simbook.xlsx.model import Kind
 
 FEWEST = 20  # fewer cells than this are more likely parts of one model, such as its twelve months
 _CELLS_CALCULATED, _FEWEST_TRIALS, _MOST_TRIALS = 2_000_000, 24, 240
@@ -59,50 +59,23 @@ def replications_in(program: Program, area: Area) -> Replications | None:
     if program.calculated[ids[~is_random]].sum() > 1:  # one formula may be the heading
         return None
     ids = ids[is_random]
-    if _repeat_in_a_data_table(program, ids, area):
+    if repeat_in_a_data_table(program, ids, area):
         return Replications(_cells(program, ids), in_data_table=True)
-    draws = _own_draws(program, ids)
-    return None if draws is None else _those_alike(program, ids, draws)
+    if program.late[ids].any():  # OFFSET or INDIRECT could read another row
+        return None
+    try:
+        if are_apart_in_a_spill(program, ids):
+            return _those_alike(program, ids, Draws(warp=_first_elements_draws))
+        draws = own_draws(program, ids)
+        return (
+            None if draws is None else _those_alike(program, ids, _first_rows_draws(program, draws))
+        )
+    except (CalculationError, LimitError):  # the simulation itself reports these
+        return None
 
 
 def _cells(program: Program, ids: Array) -> tuple[Cell, ...]:
     return tuple(program.index.cells[number] for number in ids.tolist())
-
-
-def _repeat_in_a_data_table(program: Program, ids: Array, area: Area) -> bool:
-    """Return whether the cells are one result of a data table whose input cell nothing reads."""
-    anchor = int(program.anchor_of[ids[0]])
-    if (program.anchor_of[ids] != anchor).any() or program.shape(
-        anchor
-    ).kind is not Kind.DATA_TABLE:
-        return False
-    table = program.model.formulas[program.index.cells[anchor]]
-    inputs = [cell for cell in (table.row_input, table.column_input) if cell]
-    if any(program.graph.after(program.index.ids[cell]) for cell in inputs):
-        return False
-    return len(inputs) == 2 or (area.height if table.row_input else area.width) == 1
-
-
-def _own_draws(program: Program, ids: Array) -> Array | None:
-    """Return the cells that draw for each of `ids`, as an array with a row of cell ids for each.
-
-    The result is None if two of them share a random cell, or have different numbers of such cells.
-    """
-    graph, size = program.graph, program.size
-    if program.late[ids].any():  # OFFSET or INDIRECT could read another row
-        return None
-    varying = graph.upstream(ids) & graph.downstream(np.flatnonzero(program.random))
-    groups = graph.only(varying[graph.sources] & varying[graph.targets]).linked_groups()
-    if len(np.unique(groups[ids])) < len(ids):
-        return None
-    drawing = np.flatnonzero(varying[:size] & program.cells_where(lambda shape: shape.random))
-    row_of_group = np.zeros(graph.size, int)
-    row_of_group[groups[ids]] = np.arange(len(ids))
-    rows = row_of_group[groups[drawing]]
-    counts = np.bincount(rows, minlength=len(ids))
-    if counts.min() != counts.max() or not counts[0]:
-        return None
-    return drawing[np.argsort(rows, kind="stable")].reshape(len(ids), -1)
 
 
 def _towards_the_tails(uniforms: Array, columns: Array, trials: Array) -> Array:
@@ -111,21 +84,28 @@ def _towards_the_tails(uniforms: Array, columns: Array, trials: Array) -> Array:
     return np.where(trials % 3 == 0, uniforms, np.where(trials % 3 == 1, small, 1 - small))
 
 
-def _those_alike(program: Program, ids: Array, draws: Array) -> Replications | None:
-    """Give every cell the first one's random numbers, and see whether all then agree."""
+def _first_rows_draws(program: Program, draws: Array) -> Draws:
+    """Return draws that give each row of cell ids the random numbers of the first row."""
     firsts = _cells(program, draws[0])
     aliases = {
         cell: first
         for row in draws[1:]
         for cell, first in zip(_cells(program, row), firsts, strict=True)
     }
+    return Draws(aliases=aliases, warp=_towards_the_tails)
+
+
+def _first_elements_draws(uniforms: Array, columns: Array, trials: Array) -> Array:
+    """Give every element of an array of random numbers the number of its first element."""
+    first = _towards_the_tails(uniforms[:, :1, :1], columns, trials)
+    return np.broadcast_to(first, uniforms.shape).copy()
+
+
+def _those_alike(program: Program, ids: Array, same: Draws) -> Replications | None:
+    """Calculate the cells on draws that are the `same` for each, and see whether all agree."""
     cost = int((program.upstream(ids) & program.random).sum())
     trials = int(np.clip(_CELLS_CALCULATED // cost, _FEWEST_TRIALS, _MOST_TRIALS))
-    same = Draws(aliases=aliases, warp=_towards_the_tails)
-    try:
-        found = sampled(program, same, _cells(program, ids), trials, choice=Choice("numpy"))
-    except (CalculationError, LimitError):
-        return None
+    found = sampled(program, same, _cells(program, ids), trials, choice=Choice("numpy"))
     is_spare = boxed.holds(found.data, found.texts.box("")).all(axis=1)
     data, ids = found.data[~is_spare], ids[~is_spare]
     if len(ids) < FEWEST:

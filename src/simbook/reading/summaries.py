@@ -72,7 +72,7 @@ class Summaries:
         if not found or self._has_other_draws(number, areas):
             return None
         first, words = next(iter(found.items()))
-        if len(found) > 1 or len(program.shape(number).functions) != 1:
+        if len(found) > 1 or len(program.shape(number).functions - {"ANCHORARRAY"}) != 1:
             words = "a summary"
         return Summary(f"{words} of {first.size_in_words}", [*found])
 
@@ -87,11 +87,16 @@ class Summaries:
             for call in (node for node in walk(shape.tree) if isinstance(node, Apply)):
                 for ref in (node for node in walk(call) if isinstance(node, Ref)):
                     area = area_at(ref.sheet or "", ref.edges, row, column)
+                    if "ANCHORARRAY" in shape.functions and area.size == 1:  # as in B6#
+                        formula = program.model.formulas.get(area.first)
+                        area = (formula and formula.extent) or area
                     if area.size >= FEWEST:
                         yield _Use(call.function.name, area, is_divided)
             cells = [k for k in program.graph.before(number) if k < program.size]
             for anchor in program.anchor_of[cells].tolist():
-                if program.random[anchor] and anchor not in seen and len(seen) < _MOST_FOLLOWED:
+                is_small = np.size(program.extents.get(anchor, 1)) < FEWEST
+                is_new = anchor not in seen and len(seen) < _MOST_FOLLOWED
+                if program.random[anchor] and is_small and is_new:
                     seen.add(anchor)
                     waiting.append((anchor, is_divided))
 

@@ -109,6 +109,9 @@ class Output(results.Output):
         percentiles: The percentiles, indexed by any percent, such as 95 or 97.5.
         errors: How many trials gave no number.
         problems: A `Problem` for each error or text that those trials gave, commonest first.
+        outcomes: For each text that the cell gave, such as "Win", an item with its `value`, its
+            `share` of all the trials and that share's interval `ci95`. The commonest comes first.
+        words: simbook's internal record of each trial's text, or None if no trial gave text.
         worth: How many independent trials would give an equally precise mean.
         is_random: Whether the cell depends on a random number.
         number_format: The cell's number format, which reports use.
@@ -278,7 +281,9 @@ class Sweep(SweepResult, _Reported):
 
     if TYPE_CHECKING:
 
-        def difference(self, ref: str, point: int, base: int = 0) -> Estimate | Any: ...
+        def difference(
+            self, ref: str, point: int, base: int = 0, *, outcome: str | None = None
+        ) -> Estimate | Any: ...
 
     def to_csv(self, path: StrPath) -> Path:
         """Write a CSV file with a row for each trial of each value.

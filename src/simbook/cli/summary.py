@@ -1,17 +1,19 @@
 """Prints a simulation's results in the terminal, or arranges them for --json."""
 
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any
 
 from simbook.cli.output import bar_signs, cut, print_table, print_title, say
 from simbook.engines.choice import EngineUse
-from simbook.report import tables
+from simbook.report import curves, outcomes, tables
 from simbook.report.remarks import notes
 from simbook.report.replay import replay_of
 from simbook.report.tables import Limits, first_run
 from simbook.simulation.results import Output, SimulationResult, SweepResult
+from simbook.values.formats.display import NumberFormat
 
-_BAR = 40
+_BAR, _SHARE_BAR = 40, 20
 _MOST_HISTOGRAMS, _LONGEST_LABEL = 6, 40
 
 
@@ -54,6 +56,7 @@ def print_run(run: SimulationResult, limits: Limits) -> None:
         print_table(tables.facts(name, run[name], limits), indent=2)
         if name in varying[:_MOST_HISTOGRAMS]:
             _print_histogram(run[name])
+        print_shares(outcomes.table(run[name]))
     if run.shown.listed:
         print_title("Other results", "")
         rows = tables.overview(run, run.shown.listed, limits)
@@ -74,17 +77,40 @@ def _print_replay(run: SimulationResult, among: str = "") -> None:
         say(f"  {replay_of(run, run[name].max_trial)}")
 
 
+def print_shares(table: outcomes.Table | None) -> None:
+    """Print the shares of an output's texts, each with a bar. Print nothing if `table` is None."""
+    if table:
+        top = max(row.share.mean for row in table.rows)
+        rows = [
+            [*row.labels, _bar(row.share.mean / top, _SHARE_BAR), *table.figures(row)]
+            for row in table.rows
+        ]
+        print_table([[*table.headers, "", *table.figure_headers], *rows], indent=2, header=True)
+
+
+def _bar(share: float, longest: int) -> str:
+    return bar_signs()[0] * round(longest * share)
+
+
 def _print_histogram(output: Output) -> None:
-    counts, edges = output.histogram(16)
-    width = float(edges[1] - edges[0])
+    bars = curves.bars(output, 16)
+    if bars.is_by_value:
+        labels = [output.number_format.show(value, 1) for value in bars.middles.tolist()]
+    else:
+        labels = _bin_labels(output.histogram(16)[1].tolist(), output.number_format)
+    counts = bars.counts.tolist()
+    texts = [f"{_bar(count / max(counts), _BAR)} {count:,}".strip() for count in counts]
+    print_table([*zip(labels, texts, strict=True)], indent=4)
+
+
+def _bin_labels(edges: list[float], style: NumberFormat) -> list[str]:
+    width = edges[1] - edges[0]
     is_whole = edges[0] % 1 == 0.5 and width % 1 == 0
-    rows = []
-    for count, low, high in zip(counts.tolist(), edges[:-1], edges[1:], strict=True):
+    labels = []
+    for low, high in pairwise(edges):
         ends = dict.fromkeys((low + 0.5, high - 0.5) if is_whole else (low, high))
-        texts = (output.number_format.show(float(x), 1 if is_whole else width) for x in ends)
-        bar = bar_signs()[0] * round(_BAR * count / counts.max())
-        rows.append((" to ".join(texts), f"{bar} {count:,}".strip()))
-    print_table(rows, indent=4)
+        labels.append(" to ".join(style.show(x, 1 if is_whole else width) for x in ends))
+    return labels
 
 
 def print_sweep(sweep: SweepResult, limits: Limits) -> None:
@@ -97,6 +123,7 @@ def print_sweep(sweep: SweepResult, limits: Limits) -> None:
     for name in first.shown.all:
         print_title(*tables.title(name, first[name]))
         print_table(tables.sweep_rows(sweep, name, limits), indent=2, header=True)
+        print_shares(outcomes.sweep_table(sweep, name))
     _print_replay(first, " at the first value of the sweep")
 
 

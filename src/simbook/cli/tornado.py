@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from simbook.cli.output import bar_signs, cut, print_table, print_title, say
+from simbook.cli.summary import print_shares
 from simbook.errors import counted
-from simbook.report import tables
+from simbook.report import digits, outcomes, tables
 from simbook.sensitivity.results import Drivers, SensitivityResult
+from simbook.simulation.results import is_in_words
 
 _HALF, _MOST_ROWS, _LONGEST_LABEL = 10, 12, 30
 
@@ -15,7 +17,12 @@ def print_sensitivity(result: SensitivityResult) -> None:
     for name, drivers in result.items():
         output = drivers.output
         print_title(*tables.title(name, output))
-        say(f"  mean {tables.mean(output)}, SD {tables.spread(output, output.sd)}")
+        if not is_in_words(output):
+            say(f"  mean {digits.mean(output)}, SD {digits.sd(output)}")
+        print_shares(outcomes.table(output))
+        if not tables.has_effects(drivers):
+            say(f"  {tables.nothing_drives(output)}")
+            continue
         if drivers.draws:
             _print_part("Which randomness matters: the share of the variance", _draws(drivers))
         if drivers.inputs:
@@ -25,8 +32,6 @@ def print_sensitivity(result: SensitivityResult) -> None:
                 f"and 10% higher ({high})"
             )
             _print_part(heading, _inputs(drivers))
-        if not (drivers.draws or drivers.inputs):
-            say("  simbook found no random cell or input that affects this output.")
 
 
 def _print_part(heading: str, rows: Sequence[Sequence[str]]) -> None:

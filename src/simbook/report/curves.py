@@ -1,10 +1,57 @@
 """Works out the points of an output's charts, for both the .xlsx and the HTML report."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simbook.simulation.estimates import Z, mean_of, scale_of
 from simbook.simulation.results import Output
 from simbook.values.boxed import Array
+
+_MOST_VALUE_BARS = 60
+
+
+class Bars(NamedTuple):
+    """The bars of a histogram, which cover either ranges of values or one whole number each."""
+
+    counts: Array
+    middles: Array
+    width: float
+    is_by_value: bool
+
+    @property
+    def ends(self) -> Array:
+        """The left edge of the first bar and the right edge of the last."""
+        return np.array([self.middles[0] - self.width / 2, self.middles[-1] + self.width / 2])
+
+
+def bars(output: Output, most_bins: int) -> Bars:
+    """Return a bar for each value if the output has few whole values, or else for each bin."""
+    if found := _value_bars(numbers_of(output)):
+        return found
+    counts, edges = output.histogram(most_bins)
+    return Bars(counts, edges[:-1] / 2 + edges[1:] / 2, float(edges[1] - edges[0]), False)
+
+
+def _value_bars(numbers: Array) -> Bars | None:
+    """Return a bar for each whole number, or None if some number is not whole or they are many.
+
+    A value that never came up gets an empty bar, if the values are evenly spaced and there is room.
+    """
+    if (np.floor(numbers) != numbers).any() or np.abs(numbers).max() >= 1e14:
+        return None
+    values, counts = np.unique(numbers, return_counts=True)
+    if len(values) > _MOST_VALUE_BARS:
+        return None
+    gaps = np.diff(values).astype(np.int64)
+    step = float(np.gcd.reduce(gaps) or 1)
+    places = ((values - values[0]) / step).astype(np.int64)
+    if places[-1] < _MOST_VALUE_BARS:
+        filled = np.bincount(places, counts).astype(int)
+        return Bars(filled, values[0] + step * np.arange(len(filled)), step, True)
+    if 2 * len(values) > len(numbers):  # the values are few only because the trials are
+        return None
+    return Bars(counts, values, float(gaps.min()), True)
 
 
 def numbers_of(output: Output) -> Array:

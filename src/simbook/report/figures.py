@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simbook.report import curves, settings
+from simbook.errors import counted
+from simbook.report import curves, settings, tables
 from simbook.simulation.results import Output, SweepResult, round_step
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
@@ -15,6 +16,7 @@ from simbook.values.formats.display import NumberFormat
 WIDTH, HEIGHT = 400, 240
 _TOP, _BOTTOM, _RIGHT = 12, HEIGHT - 44, WIDTH - 24
 _LETTER = 6.6  # the approximate width of a digit, in SVG units
+_NARROWEST = 3  # the least width of a bar, in SVG units
 _PLAIN, _COUNT, _PERCENT = NumberFormat(), NumberFormat("#,##0"), NumberFormat("0%")
 
 
@@ -125,33 +127,39 @@ def _figure(
     )
 
 
-def _over_values(kind: str, title: str, output: Output, top: float, style: NumberFormat) -> Figure:
+def _over_values(
+    kind: str, title: str, output: Output, bars: curves.Bars, top: float, style: NumberFormat
+) -> Figure:
     """Make an empty chart with the output's values on the x axis, and 0 to `top` on the y axis."""
-    edges = output.histogram(30)[1]
-    across, least = _span(edges), float(edges[0] % 1 == 0.5 and edges[1] - edges[0] == 1)
-    return _figure(
-        kind,
-        (title, output.label or output.cell),
-        across,
-        lambda most: _labels(*across, most, output.number_format, least),
-        (0, top, style),
-    )
+    across, own = _span(bars.ends), output.number_format
+
+    def labels(most: int) -> Sequence[tuple[float, str]]:
+        is_even = bool((np.diff(bars.middles) == bars.width).all())
+        if bars.is_by_value and is_even and len(bars.middles) <= most:
+            return [(value, own.show(value, 1)) for value in bars.middles.tolist()]
+        return _labels(*across, most, own, least=1.0 if bars.is_by_value else 0.0)
+
+    return _figure(kind, (title, output.label or output.cell), across, labels, (0, top, style))
 
 
 def histogram(output: Output) -> Figure:
-    counts, edges = output.histogram(30)
-    figure = _over_values(
-        "histogram", "Histogram of the trials", output, 1.05 * counts.max(), _COUNT
-    )
-    xs, ys = figure.x.at(edges).tolist(), figure.y.at(counts).tolist()
-    for k in np.flatnonzero(counts).tolist():
-        words = f"{counts[k]:,} trials"
-        figure.bars.append((xs[k], round(xs[k + 1] - xs[k], 1), min(ys[k], _BOTTOM - 1), words))
+    bars, unit = curves.bars(output, 30), tables.unit(output)
+    title, top = f"Histogram of the {unit}s", 1.05 * bars.counts.max()
+    figure = _over_values("histogram", title, output, bars, top, _COUNT)
+    for count, middle in zip(bars.counts.tolist(), bars.middles.tolist(), strict=True):
+        left, right = (float(figure.x.at(middle + side * bars.width / 2)) for side in (-1, 1))
+        extra = max(_NARROWEST - (right - left), 0)
+        value = f"{output.number_format.show(middle, 1)}: " if bars.is_by_value else ""
+        top = min(float(figure.y.at(count)), _BOTTOM - 1)
+        if count:
+            place = round(left - extra / 2, 1), round(right - left + extra, 1)
+            figure.bars.append((*place, top, value + counted(count, unit)))
     return figure
 
 
 def cumulative(output: Output) -> Figure:
-    figure = _over_values("cumulative", "Cumulative share of the trials", output, 1, _PERCENT)
+    title = f"Cumulative share of the {tables.unit(output)}s"
+    figure = _over_values("cumulative", title, output, curves.bars(output, 30), 1, _PERCENT)
     xs, ys = curves.cumulative(output)
     figure.line = figure.points(np.r_[figure.x.low, xs, figure.x.high], np.r_[0, ys, 1])
     return figure
@@ -161,7 +169,7 @@ def convergence(output: Output) -> Figure:
     sizes, means, low, high = curves.convergence(output)
     figure = _figure(
         "convergence",
-        ("Convergence of the mean, with its 95% interval", "Trials"),
+        ("Convergence of the mean, with its 95% interval", f"{tables.unit(output).title()}s"),
         (0, float(sizes[-1])),
         lambda most: _labels(0, float(sizes[-1]), most, _COUNT, 1),
         (*_span(np.r_[low, high], 0.05), output.number_format),

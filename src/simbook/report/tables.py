@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from simbook.errors import counted
-from simbook.report import remarks, settings
+from simbook.formula.scalars import shown
+from simbook.report import digits, outcomes, remarks, settings
 from simbook.report.replay import typed
-from simbook.sensitivity.results import InputEffect, SensitivityResult
+from simbook.sensitivity.results import Drivers, InputEffect, SensitivityResult
 from simbook.simulation.estimates import Estimate
-from simbook.simulation.results import Output, SimulationResult, SweepResult
+from simbook.simulation.results import Output, SimulationResult, SweepResult, is_in_words
 from simbook.values.designs import SAMPLINGS
-from simbook.values.formats.display import NumberFormat, general
+from simbook.values.formats.display import NumberFormat
 
 # The thresholds whose probabilities were asked for. Each has the name of an output (or None for all
 # outputs), the side ("above" or "below"), and the threshold's value.
@@ -66,41 +67,27 @@ def title(name: str, output: Output) -> tuple[str, str]:
 
     The title is the caption beside the output's cell, or `name` if there is no caption. The
     subtitle lists `name` and the cell's address, but omits either if it would repeat other text.
+    It ends with the output's `nature`, if the sheet holds its own replications.
     """
     first = output.label or name
     rest = [x for x in dict.fromkeys((name, output.cell)) if x.casefold() != first.casefold()]
     if len(rest) > 1 and output.cell.casefold().endswith(f"!{name.casefold()}"):
-        return first, output.cell  # the name is only the address without its sheet
-    return first, ", ".join(rest)
+        rest = [output.cell]  # the name is only the address without its sheet
+    return first, ", ".join(filter(None, [*rest, nature(output)]))
 
 
-def interval(ends: tuple[float, float] | None, style: NumberFormat) -> str:
-    return "-" if ends is None else " to ".join(style.show(x, _within(ends)) for x in ends)
+def nature(output: Output) -> str:
+    """Say how an output relates to the sheet's own replications, or return "" if it does not."""
+    if output.pooled:
+        return f"one row of {output.pooled:,}, pooled over the trials"
+    if output.summarises:
+        return f"{output.summarises}; its spread is only the sheet's own sampling error"
+    return ""
 
 
-def _within(ends: tuple[float, float] | None) -> float | None:
-    """Return how much rounding is acceptable when the two ends of an interval are printed.
-
-    This is a quarter of the interval's width, so that the printed ends look different. The result
-    is None if `ends` is None or if the ends are practically equal.
-    """
-    if ends is None or ends[1] - ends[0] <= 1e-14 * abs(ends[0]):
-        return None
-    return (ends[1] - ends[0]) / 4
-
-
-def mean(output: Output) -> str:
-    return output.number_format.show(output.mean, _within(output.ci95))
-
-
-def value(output: Output, number: float | None) -> str:
-    """Format a value of an output, with enough digits to show how much the output varies."""
-    return output.number_format.show(number, output.sd / 5 if output.sd else None)
-
-
-def spread(output: Output, number: float | None) -> str:
-    """Format an output's SD or standard error. For a date, the result is a number of days."""
-    return output.number_format.of_differences.show(number)
+def unit(output: Output) -> str:
+    """Return the word for what gave one of an output's values, which is "trial" or "row"."""
+    return "row" if output.pooled else "trial"
 
 
 def _worth(output: Output) -> str:
@@ -144,79 +131,112 @@ def chance(side: str, limit: float, style: NumberFormat | None = None) -> str:
 
     `side` is "above" or "below". If `style` is a date or time format, the limit is shown in it.
     """
-    text = style.show(limit) if style and style.is_moment else f"{limit:.12g}"
+    text = style.show(limit, 1) if style and style.is_moment else f"{limit:.12g}"
     return f"P({'>' if side == 'above' else '<'} {text})"
 
 
 def facts(name: str, output: Output, limits: Limits = ()) -> Rows:
-    """Return one output's statistics, such as its mean and percentiles, as [label, text] rows."""
-    rows = [["no number", f"in {output.errors:,} trials"]] if output.errors else []
+    """Return one output's statistics, such as its mean and percentiles, as [label, text] rows.
+
+    The shares of an output's texts are not among them, since `outcomes.table` has those.
+    """
+    if output.words and not output.is_random:
+        text = shown(next(iter(output.words.counts)))
+        return [["constant", f"{text} in every trial, since no random number affects it"]]
+    if is_in_words(output):
+        return []
+    rows = [["no number", f"in {counted(output.errors, unit(output))}"]] if output.errors else []
     if output.percentiles is None:
-        return rows + [[each.value, f"in {each.trials:,} trials"] for each in output.problems[:10]]
+        problems = output.problems[:10]
+        return rows + [[x.value, f"in {counted(x.trials, unit(output))}"] for x in problems]
+    style, mean = output.number_format, digits.mean(output)
     if not output.is_random:
-        return [["constant", f"{mean(output)} in every trial, since no random number affects it"]]
-    percentiles = (f"{k}% {value(output, output.percentiles[k])}" for k in (5, 25, 50, 75, 95))
-    rows += [
-        ["mean", f"{mean(output)}, 95% interval {interval(output.ci95, output.number_format)}"]
-    ]
+        return [["constant", f"{mean} in every trial, since no random number affects it"]]
+    if output.pooled:
+        rows.insert(0, ["rows", f"{len(output.values):,} in all, {output.pooled:,} in each trial"])
+    rows.append(["mean", f"{mean}, 95% interval {digits.interval(output.ci95, style)}"])
     if output.replicates is not None and output.worth:
-        worth = f"about {_worth(output)} plain trials, which would give an equally precise mean"
-        rows.append(["worth", worth])
+        plain = f"{_worth(output)} plain {unit(output)}s"
+        rows.append(["worth", f"about {plain}, which would give an equally precise mean"])
+    percentiles = (f"{k}% {digits.percentile(output, k)}" for k in (5, 25, 50, 75, 95))
     rows += [
-        ["SD", f"{spread(output, output.sd)}, standard error {spread(output, output.se)}"],
-        ["minimum", f"{value(output, output.min)} in trial {output.min_trial}"],
-        ["maximum", f"{value(output, output.max)} in trial {output.max_trial}"],
+        ["SD", f"{digits.sd(output)}, standard error {digits.se(output)}"],
+        ["minimum", f"{digits.extreme(output, output.min)} in trial {output.min_trial}"],
+        ["maximum", f"{digits.extreme(output, output.max)} in trial {output.max_trial}"],
         ["percentiles", ", ".join(percentiles)],
     ]
     return rows + [
-        [
-            chance(side, x, output.number_format),
-            f"{general(p.mean)}, 95% interval {interval(p.ci95, NumberFormat())}",
-        ]
+        [chance(side, x, style), ", 95% interval ".join(digits.probability(p.mean, p.ci95))]
         for side, x, p in probabilities(name, output, limits)
     ]
 
 
 def _chance_cells(output: Output, asked: Sequence[tuple[str, float]]) -> list[str]:
     found = (output.probability(**{side: limit}) for side, limit in asked)
-    return [general(each.mean) if each else "-" for each in found]
+    return [digits.probability(each.mean, each.ci95)[0] if each else "-" for each in found]
+
+
+def _mean_and_spread(output: Output) -> list[str]:
+    return [
+        digits.mean(output),
+        digits.interval(output.ci95, output.number_format),
+        digits.sd(output),
+    ]
 
 
 def overview(run: SimulationResult, names: Sequence[str], limits: Limits = ()) -> Rows:
-    """Return a table with a header row, and a row of statistics for each of the named outputs."""
+    """Return a table with a header row, and a row of statistics for each of the named outputs.
+
+    An output in words has the share of its commonest text in place of a mean.
+    """
     asked = [(side, limit) for ref, side, limit in limits if ref is None]
-    rows = [["result", "cell", "mean", "95% interval", "SD", *(chance(*x) for x in asked)]]
-    for name, output in ((name, run[name]) for name in names):
+    outputs = [run[name] for name in names]
+    middle = "mean or share" if any(map(is_in_words, outputs)) else "mean"
+    rows = [["result", "cell", middle, "95% interval", "SD", *(chance(*x) for x in asked)]]
+    for name, output in zip(names, outputs, strict=True):
         label = output.label or (name if name != output.cell else "-")
-        figures = (
-            mean(output),
-            interval(output.ci95, output.number_format),
-            spread(output, output.sd),
-        )
+        in_words = is_in_words(output)
+        figures = [*outcomes.commonest(output), "-"] if in_words else _mean_and_spread(output)
         rows.append([label, output.cell, *figures, *_chance_cells(output, asked)])
-    return _with_worth(rows, [run[name] for name in names])
+    rows = _with_worth(rows, outputs)
+    if any(natures := [nature(output) for output in outputs]):
+        return [[*row, text] for row, text in zip(rows, ["what it is", *natures], strict=True)]
+    return rows
 
 
 def sweep_rows(sweep: SweepResult, name: str, limits: Limits = ()) -> Rows:
     """Return the rows of a table that compares one output across the input values of a sweep.
 
     After the header row, each row has a value of the input and the statistics of the output called
-    `name` at that value.
+    `name` at that value. There are no rows at all if the output gave words and never a number.
     """
-    asked = chances(name, limits)
+    outputs = [run[name] for run in sweep.runs]
+    if any(x.words for x in outputs) and all(x.mean is None for x in outputs):
+        return []
+    asked, style = chances(name, limits), outputs[0].number_format
     rows = [[sweep.input, "mean", "95% interval", "SD", "change from the first", "95% interval"]]
-    rows[0] += [chance(*x, sweep.runs[0][name].number_format) for x in asked]
-    labels = settings.row_labels(sweep)
-    for point, run in enumerate(sweep.runs):
-        output, change = run[name], sweep.difference(name, point) if point else None
-        style = output.number_format
-        row = [labels[point], mean(output), interval(output.ci95, style)]
-        row += [spread(output, output.sd), "-", "-"]
-        if change:
-            row[-2] = style.of_differences.show(change.mean, _within(change.ci95))
-            row[-1] = interval(change.ci95, style.of_differences)
-        rows.append(row + _chance_cells(output, asked))
-    return _with_worth(rows, [run[name] for run in sweep.runs])
+    rows[0] += [chance(*x, style) for x in asked]
+    for point, (label, output) in enumerate(zip(settings.row_labels(sweep), outputs, strict=True)):
+        change = sweep.difference(name, point) if point else None
+        figures = [*_mean_and_spread(output), *digits.estimate(change, style.of_differences)]
+        rows.append([label, *figures, *_chance_cells(output, asked)])
+    return _with_worth(rows, outputs)
+
+
+def has_effects(drivers: Drivers) -> bool:
+    """Return whether a sensitivity analysis has any effects to show for an output."""
+    return bool(drivers.draws or drivers.inputs) and not is_in_words(drivers.output)
+
+
+def nothing_drives(output: Output) -> str:
+    """Return the sentences that explain why a sensitivity analysis lists nothing for an output."""
+    if output.words and is_in_words(output) and output.is_random:
+        text = next(iter(output.words.counts)).replace('"', '""')
+        return (
+            "This output is in words, so it has no mean or variance to analyse. To see what drives "
+            f'it, analyse a cell that holds =IF({output.cell}="{text}",1,0).'
+        )
+    return "simbook found no random cell or input that affects this output."
 
 
 def share(total: float, ends: tuple[float, float]) -> tuple[str, str]:
@@ -224,7 +244,11 @@ def share(total: float, ends: tuple[float, float]) -> tuple[str, str]:
 
     Both are percentages, as in ("40.0%", "38.5% to 41.5%").
     """
-    return f"{total:.1%}", f"{ends[0]:.1%} to {ends[1]:.1%}"
+    margin = max(
+        digits.margin(ends) or 0, 0.01
+    )  # a tenth of a percent is fine enough for a ranking
+    middle, low, high = (digits.PERCENT.rounded(x, margin) for x in (total, *ends))
+    return middle, f"{low} to {high}"
 
 
 def moves(effect: InputEffect, output: Output) -> tuple[list[str], list[str]]:
@@ -234,12 +258,15 @@ def moves(effect: InputEffect, output: Output) -> tuple[list[str], list[str]]:
     at each of those values.
     """
     step, change = abs(effect.high - effect.low) / 50, abs(effect.change or 0)
-    within = max(change / 10, (output.se or 0) / 10) or None
     values = [effect.number_format.show(x, step or None) for x in (effect.low, effect.high)]
     style, means = output.number_format, (effect.mean_low, effect.mean_high)
     if style.is_date and output.mean:  # a date would hide a change of less than a day
         return values, ["-" if x is None else f"{x - output.mean:+.2f} days" for x in means]
-    return values, [style.show(x, within) for x in means]
+    if not (margin := digits.margin(output.ci95)):
+        return values, [style.show(x, change / 10 or None) for x in means]
+    if change and not is_unsure(effect):  # shared draws can reveal a change far within the margin
+        margin = min(margin, change)
+    return values, [style.rounded(x, margin) for x in means]
 
 
 def is_unsure(effect: InputEffect) -> bool:

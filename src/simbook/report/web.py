@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simbook.report import curves, figures, settings, tables
+from simbook.report import curves, digits, figures, outcomes, settings, tables
 from simbook.report.figures import Figure
 from simbook.report.replay import replay_of
 from simbook.report.tables import Result, first_run
@@ -29,6 +29,8 @@ class _Section:
     output: Output
     facts: tables.Rows = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
+    shares: outcomes.Table | None = None
+    sweep_shares: outcomes.Table | None = None
     threshold: dict[str, Any] | None = None
     sweep: tables.Rows | None = None
     sweep_figure: Figure | None = None
@@ -44,6 +46,9 @@ def _section(result: Result, name: str) -> _Section:
             tables.sweep_rows(result, name),
             figures.sweep(result, name),
         )
+        section.sweep_shares = outcomes.sweep_table(result, name)
+    else:
+        section.shares = outcomes.table(output)
     if isinstance(result, SensitivityResult):
         section.drivers = result[name]
     return section
@@ -91,6 +96,7 @@ def output_html(output: Output) -> str:
     """Return the HTML that a notebook displays for a single output."""
     section = _Section(*tables.title(output.cell, output), output, tables.facts("", output))
     section.figures = [figures.histogram(output)] if output.sd else []
+    section.shares = outcomes.table(output)
     context = {"about": "", "overview": [], "left_out": 0, "notes": [], "tables": tables}
     return rendered("notebook.html", sections=[section], **context)
 
@@ -107,6 +113,7 @@ def _common(result: Result, sections: list[_Section], most_rows: int) -> dict[st
         "notes": [note for note in tables.notes_of(result) if note != run.shown.why],
         "sections": sections,
         "tables": tables,
+        "digits": digits,
     }
 
 
@@ -118,8 +125,8 @@ def _threshold(output: Output, asked: list[tuple[str, float]]) -> dict[str, Any]
     them, or at the median if there are none.
     """
     values, counts, is_exact = curves.steps(output, _MOST_VALUES)
-    edges, style = output.histogram(30)[1], output.number_format
-    width = float(edges[1] - edges[0])
+    bars, style = curves.bars(output, 30), output.number_format
+    width = float(bars.ends[1] / 30 - bars.ends[0] / 30) if bars.is_by_value else bars.width
     is_whole = bool((values % 1 == 0).all())
     step = 10.0 ** math.floor(math.log10(width / 10))
     step = max(step, 1.0) if is_whole else step
@@ -130,6 +137,7 @@ def _threshold(output: Output, asked: list[tuple[str, float]]) -> dict[str, Any]
         "counts": _packed(counts),
         "exact": int(is_exact),
         "whole": int(is_whole),
+        "bar": f"{bars.width:.14g}" if bars.is_by_value else 0,
         "start": repr(asked[0][1]) if asked else f"{median:.14g}",
         "min": f"{math.floor(values[0] / step) * step:.14g}",
         "max": f"{math.ceil(values[-1] / step) * step:.14g}",

@@ -128,6 +128,16 @@ def share_of(hits: Array, replicates: Array | None = None) -> Estimate | None:
     if replicates is not None and se and (found := mean_of(hits, replicates)):
         se, z = found.se, (found.ci95[1] - found.mean) / found.se
         count = share * (1 - share) / se**2
+    return _wilson(share, se, count, z)
+
+
+def share_counted(hits: int, trials: int) -> Estimate:
+    """Estimate the probability of an event that happened in `hits` of some independent trials."""
+    share = hits / trials
+    return _wilson(share, math.sqrt(share * (1 - share) / trials), trials, Z)
+
+
+def _wilson(share: float, se: float, count: float, z: float) -> Estimate:
     pull = z**2 / count
     middle, half = share + pull / 2, z * math.hypot(se, z / (2 * count))
     low, high = (middle - half) / (1 + pull), (middle + half) / (1 + pull)

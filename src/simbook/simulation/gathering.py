@@ -1,5 +1,6 @@
 """Running an experiment: cutting its trials into portions, and gathering the results."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -7,14 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from simbook.engines.choice import EngineUse
+from simbook.formula.scalars import shown
 from simbook.simulation.experiment import Experiment
 from simbook.simulation.outputs import Look
 from simbook.simulation.results import Output, Problem
 from simbook.simulation.sampler import Arrangement, Piece, Portion, Sampler, Span, Workers, workers
+from simbook.simulation.words import NO_TEXT, Collector, Spellings
 from simbook.values.boxed import Array
 
 Progress = Callable[[int, int], None]
 """A function that is told how many trials are done, and how many there are in all."""
+
+_MOST_TEXTS = 20  # an output with more different texts than this has one problem, "text", for all
 
 
 class _Tally:
@@ -23,6 +28,7 @@ class _Tally:
     def __init__(self, cells: int) -> None:
         self.numbers: Array = np.empty((cells, 0))
         self.problems: list[dict[tuple[str, str], Problem]] = [{} for _ in range(cells)]
+        self.texts: defaultdict[int, Collector] = defaultdict(Collector)
 
     def grow(self, trials: int) -> None:
         before, self.numbers = self.numbers, np.empty((len(self.numbers), trials))
@@ -35,6 +41,23 @@ class _Tally:
             if earlier := self.problems[place].get(key):
                 problem = replace(earlier, trials=earlier.trials + problem.trials)
             self.problems[place][key] = problem
+        for place, spellings in piece.texts:
+            self.texts[place].add(piece.span.start, spellings)
+
+    def spellings(self, place: int) -> Spellings | None:
+        """Return the texts that the cell at `place` gave, or None if it gave none."""
+        return self.texts[place].spellings(self.numbers.shape[1]) if place in self.texts else None
+
+    def problems_of(self, place: int, cell: str) -> list[Problem]:
+        """Return the errors, texts and blanks of the cell at `place`, with the commonest first."""
+        problems = [*self.problems[place].values()]
+        if found := self.spellings(place):
+            if len(found.texts) > _MOST_TEXTS:
+                kinds = {"text": found.codes != NO_TEXT}
+            else:
+                kinds = {shown(text): found.codes == k for k, text in enumerate(found.texts)}
+            problems += [Problem(k, cell, int(x.sum()), int(x.argmax())) for k, x in kinds.items()]
+        return sorted(problems, key=lambda problem: (-problem.trials, problem.first_trial))
 
 
 class Trials:
@@ -109,11 +132,12 @@ class Trials:
         return Output(
             str(cell),
             tally.numbers[place],
-            sorted(tally.problems[place].values(), key=lambda p: (-p.trials, p.first_trial)),
+            tally.problems_of(place, str(cell)),
             cell in program.index.ids and bool(program.random[program.index.ids[cell]]),
             label=look.label,
             number_format=look.number_format,
             replicates=design.bounds if design else None,
+            texts=tally.spellings(place),
         )
 
 

@@ -11,8 +11,16 @@ import numpy as np
 
 from simbook.engines.choice import EngineUse
 from simbook.errors import UnknownKeyError, suggestion
-from simbook.simulation.estimates import Estimate, between_limits, mean_and_sd, mean_of, share_of
+from simbook.simulation.estimates import (
+    Estimate,
+    between_limits,
+    mean_and_sd,
+    mean_of,
+    share_counted,
+    share_of,
+)
 from simbook.simulation.percentiles import Percentiles
+from simbook.simulation.words import Spellings, TextShare, Words
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 
@@ -55,6 +63,7 @@ class Output:
         replicates: Array | None = None,
         pooled: int | None = None,
         summarises: str | None = None,
+        texts: Spellings | None = None,
     ) -> None:
         self.pooled, self.summarises, rows = pooled, summarises, pooled or 1
         replicates = None if replicates is None else replicates * rows
@@ -62,6 +71,8 @@ class Output:
         self.label, self.number_format = label, number_format
         self.replicates = replicates  # None unless the trials come in dependent blocks
         self.problems = list(problems)
+        self.words = Words(texts, replicates) if texts else None
+        self.is_random |= bool(self.words and max(self.words.counts.values()) < len(values))
         self.errors = sum(problem.trials for problem in problems)
         self._numbers = values[~np.isnan(values)] if self.errors else values
         has_numbers = len(self._numbers) > 0
@@ -91,6 +102,15 @@ class Output:
         if self.replicates is None:
             return float(len(self._numbers))
         return float(round((self.sd / self.se) ** 2)) if self.sd and self.se else None
+
+    @cached_property
+    def outcomes(self) -> list[TextShare]:
+        """The texts that the output gave, with their shares of all the trials, commonest first.
+
+        The list is empty if no trial gave text. It holds at most the first 1,000 texts to appear.
+        """
+        found = {text: text_share(self, text) for text in (self.words.counts if self.words else ())}
+        return [TextShare(text, share.mean, share.ci95) for text, share in found.items()]
 
     @cached_property
     def percentiles(self) -> Percentiles | Any:
@@ -145,7 +165,23 @@ class Output:
         found |= {} if self.replicates is None else {"worth": self.worth}
         found |= {"pooled": self.pooled} if self.pooled else {}
         found |= {"summarises": self.summarises} if self.summarises else {}
+        found |= {"outcomes": [asdict(each) for each in self.outcomes]} if self.words else {}
         return {**found, "problems": [asdict(problem) for problem in self.problems]}
+
+
+def is_in_words(output: Output) -> bool:
+    """Return whether an output gave text in some trial, and a number in none."""
+    return output.words is not None and output.mean is None
+
+
+def text_share(output: Output, text: str) -> Estimate:
+    """Estimate the probability that an output gives `text`, in any letter case."""
+    found = output.words.estimate(text) if output.words else share_counted(0, len(output.values))
+    return found if output.is_random else Estimate(found.mean, 0.0, (found.mean, found.mean))
+
+
+def _hits(output: Output, text: str) -> Array:
+    return output.words.hits(text) if output.words else np.zeros(len(output.values))
 
 
 def round_step(least: float) -> float:
@@ -250,7 +286,9 @@ class SweepResult:
     values: list[Any]  # for a sweep over a range, each is a tuple with a value for each cell
     runs: Sequence[SimulationResult]
 
-    def difference(self, ref: str, point: int, base: int = 0) -> Estimate | None:
+    def difference(
+        self, ref: str, point: int, base: int = 0, *, outcome: str | None = None
+    ) -> Estimate | None:
         """Estimate how much an output's mean changes between two values of the input.
 
         Both runs used the same random numbers, so the interval comes from the differences between
@@ -260,14 +298,22 @@ class SweepResult:
             ref: The output, by its reference or caption.
             point: The position in `values` of the value to change to, counting from 0.
             base: The position in `values` of the value to change from.
+            outcome: A text, such as "Win". If it is given, the change is in the share of the trials
+                that gave this text, rather than in the mean.
 
         Returns:
             An `Estimate` of the mean at `point` minus the mean at `base`. It is None if fewer than
             two trials gave a number at both.
 
         Raises:
-            InputError: The output was not simulated.
+            InputError: The output was not simulated, or it never gave `outcome`.
             IndexError: A position is past the end of `values`.
         """
         after, before = self.runs[point][ref], self.runs[base][ref]
+        if outcome is not None:
+            seen = [text for run in self.runs if (x := run[ref].words) for text in x.counts]
+            if outcome.lower() not in map(str.lower, seen):
+                reason = f"{ref} never gave {outcome!r}{suggestion(outcome, dict.fromkeys(seen))}"
+                raise UnknownKeyError(reason, self.runs[0].path)
+            return mean_of(_hits(after, outcome) - _hits(before, outcome), after.replicates)
         return mean_of(after.values - before.values, after.replicates)

@@ -15,10 +15,9 @@ from simbook.formula.scalars import shown
 from simbook.processes import Lost, Pool
 from simbook.simulation.experiment import Experiment
 from simbook.simulation.results import Problem
+from simbook.simulation.words import NO_TEXT, Spellings
 from simbook.values import boxed
 from simbook.values.boxed import Array, unbox
-
-_MOST_TEXTS = 20  # a piece with more different texts than this reports them all as "text"
 
 
 class Span(NamedTuple):
@@ -55,6 +54,7 @@ class Piece(NamedTuple):
     span: Span
     numbers: Array  # with the axes (cell, trial), and NaN where a trial gave no number
     problems: list[tuple[int, Problem]]  # each with the place of its cell in the experiment's list
+    texts: list[tuple[int, Spellings]]  # likewise, for each cell that gave any text
 
 
 class Sampler:
@@ -127,32 +127,43 @@ class Sampler:
     def _piece(self, batch: Batch, span: Span, data: Array) -> Piece:
         """Convert the raw values of the simulated cells in some trials to numbers and problems.
 
-        TRUE and FALSE become 1 and 0. An error, a text or a blank becomes NaN, and is also recorded
-        in the list of problems.
+        TRUE and FALSE become 1 and 0. An error, a text or a blank becomes NaN. An error or a blank
+        is also recorded in the list of problems, and a text in the list of texts.
         """
-        problems = []
+        problems, texts = [], []
         for place in np.flatnonzero(np.isnan(data).any(axis=1)).tolist():
             is_logical = boxed.kinds(data[place]) == boxed.LOGICAL
             data[place, is_logical] = boxed.keys(data[place, is_logical])
             problems += [(place, x) for x in self._problems(batch, place, data[place], span.start)]
+            if spellings := _spellings(data[place], batch.run.texts):
+                texts.append((place, spellings))
             data[place, np.isnan(data[place])] = np.nan
-        return Piece(span, data + 0.0, problems)  # adding 0 removes a negative zero
+        return Piece(span, data + 0.0, problems, texts)  # adding 0 removes a negative zero
 
     def _problems(self, batch: Batch, place: int, data: Array, start: int) -> list[Problem]:
-        odd = np.flatnonzero(np.isnan(data))
+        odd = np.flatnonzero(np.isnan(data) & ~boxed.is_kind(data, boxed.TEXT))
         codes, firsts, counts = np.unique(
             boxed.bits(data[odd]), return_index=True, return_counts=True
         )
         kinds, problems = boxed.kinds(codes.view(np.float64)), []
-        many_texts = (kinds == boxed.TEXT).sum() > _MOST_TEXTS
         everywhere, own_cell = batch.run.program.index.cells, self.experiment.cells[place]
-        with batch.run.texts.in_use():
-            for code, kind, first, count in zip(codes, kinds, odd[firsts], counts, strict=True):
-                value = "text" if many_texts and kind == boxed.TEXT else shown(unbox(data[first]))
-                origin = int(code) & boxed.DETAIL if kind == boxed.ERROR else 0
-                cell = everywhere[origin - 1] if origin else own_cell
-                problems.append(Problem(value, str(cell), int(count), start + int(first)))
+        for code, kind, first, count in zip(codes, kinds, odd[firsts], counts, strict=True):
+            origin = int(code) & boxed.DETAIL if kind == boxed.ERROR else 0
+            cell, value = everywhere[origin - 1] if origin else own_cell, shown(unbox(data[first]))
+            problems.append(Problem(value, str(cell), int(count), start + int(first)))
         return problems
+
+
+def _spellings(data: Array, table: boxed.Texts) -> Spellings | None:
+    """Return the texts among one cell's raw values in some trials, or None if there are none."""
+    is_text = boxed.is_kind(data, boxed.TEXT)
+    if not is_text.any():
+        return None
+    places = boxed.bits(data[is_text]) & boxed.DETAIL
+    distinct, firsts, inverse = np.unique(places, return_index=True, return_inverse=True)
+    order, codes = np.argsort(firsts), np.full(len(data), NO_TEXT, np.int32)
+    codes[is_text] = np.argsort(order)[inverse]
+    return Spellings([table.strings[place] for place in distinct[order].tolist()], codes)
 
 
 Workers = Callable[[Sequence[Portion]], Iterator[list[Piece]]]

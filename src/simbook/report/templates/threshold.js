@@ -46,9 +46,10 @@ function notation(kind, epoch) {
   }[kind];
 }
 
-function percent(share) {
-  const isTiny = share > 0 && share < 1 && Math.min(share, 1 - share) < 5e-5;
-  return (100 * share).toFixed(isTiny ? 5 : 2) + "%";
+// Write a share as a percentage, rounded at the second digit of its interval's half-width.
+function percentage(share, margin) {
+  const decimals = share === 0 || share === 1 ? 0 : Math.max(1 - Math.floor(Math.log10(100 * margin)), 0);
+  return (100 * share).toFixed(decimals) + "%";
 }
 
 // Return the two ends of Wilson's 95% interval for a proportion.
@@ -79,7 +80,7 @@ function valueUnder(chart, event) {
 }
 
 for (const panel of document.querySelectorAll(".threshold")) {
-  const { values: packed, counts: packedCounts, exact, whole, kind, epoch, start } = panel.dataset;
+  const { values: packed, counts: packedCounts, exact, whole, bar, kind, epoch, start } = panel.dataset;
   const [values, counts] = [packed, packedCounts].map(unpacked);
   const trials = counts.at(-1);
   const { example, write, read } = notation(kind, Number(epoch));
@@ -105,10 +106,13 @@ for (const panel of document.querySelectorAll(".threshold")) {
     const unsure = exact === "1" || place < 0 || above === 0 ? 0 : counts[place + 1] - counts[place] - 1;
     const about = unsure ? "about " : "";
     const [low, high] = [wilson((above - unsure) / trials, trials)[0], wilson(above / trials, trials)[1]];
+    const percent = (share) => percentage(share, (high - low) / 2);
     say(".above", about + percent(above / trials));
     say(".at-most", about + percent(1 - above / trials));
     say(".interval", `95% interval ${percent(low)} to ${percent(high)}`);
-    charts.forEach((chart) => mark(chart, whole === "1" && chart.matches(".histogram") ? Math.floor(threshold) + 0.5 : threshold));
+    // On a histogram of whole numbers, the line goes between the bars.
+    const between = Math.max(Math.floor(threshold) + 0.5, place < 0 ? -Infinity : values[place] + bar / 2);
+    charts.forEach((chart) => mark(chart, whole === "1" && chart.matches(".histogram") ? between : threshold));
     return threshold;
   }
 

@@ -5,13 +5,14 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 from simbook.values.formats.codes import InvalidFormat, Kind, Piece, decimals_shown, section_for
 from simbook.values.formats.digits import as_number
 from simbook.values.formats.moments import as_moment
 from simbook.values.interruptions import Unsupported
 
-_LEAST_DIGITS, _MOST_ADDED = 3, 7
+_LEAST_DIGITS, _MOST_ADDED, _MOST_DECIMALS = 3, 7, 9
 _DIGITS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|([#,]*0[0,]*(?:\.[0#]*)?)')
 _LOCAL_DATE = "mm-dd-yy"  # Excel shows this format in the computer's own date style.
 
@@ -31,9 +32,43 @@ def general(value: float, within: float | None = None) -> str:
     return f"{value:.{digits}g}"
 
 
+def _general_to(value: float, place: int) -> str:
+    """Return a number as text whose last digit is worth 10 to the power `place`."""
+    if (-8 <= place < 15 and abs(value) < 1e15) or (place < 0 and 1e-4 <= abs(value) < 1e15):
+        return f"{value:{',' if abs(value) >= 1e4 or place > 0 else ''}.{max(-place, 0)}f}"
+    return f"{value:.{max(_place(value) - place, 0)}e}" if value else "0"
+
+
+def _is_margin(margin: float | None, value: float) -> TypeGuard[float]:
+    """Return whether `margin` is a real uncertainty in `value`, rather than 0 or rounding noise."""
+    return margin is not None and max(1e-14 * abs(value), 1e-305) < margin < math.inf
+
+
+def _with_decimals(pieces: Sequence[Piece], place: int) -> list[Piece] | None:
+    """Change a number format's pieces so that the last digit is worth 10 to the power `place`.
+
+    Return None if the format is not a decimal one, or if it would need too many decimals.
+    """
+    marks = "".join(p.text[:1] if p.kind in (Kind.DIGIT, Kind.SIGN) else " " for p in pieces)
+    found = re.fullmatch(r"[^0#?./]*[0#?,]*[0#?](,*)(\.[0#?]*)?(,*)[^0#?./]*", marks)
+    if not found:
+        return None
+    decimals = 3 * len(found[1] + found[3]) - 2 * marks.count("%") - place
+    if decimals > _MOST_DECIMALS:
+        return None
+    added = [Piece(Kind.SIGN, "."), *[Piece(Kind.DIGIT, "0")] * decimals] if decimals > 0 else []
+    commas = pieces[found.start(1) : found.end(1)]
+    return [*pieces[: found.start(1)], *added, *commas, *pieces[found.start(3) :]]
+
+
 def _place(value: float) -> int:
     """Return the power of ten of a number's first significant digit."""
     return math.floor(math.log10(min(abs(value), 1e308)))
+
+
+def _tidied(text: str) -> str:
+    """Remove the spaces with which a number format pads its text."""
+    return " ".join(text.split()).replace("$ ", "$")
 
 
 @dataclass(frozen=True)
@@ -66,6 +101,11 @@ class NumberFormat:
     @property
     def is_percent(self) -> bool:
         return self.show(1.0).rstrip(" )").endswith("%")
+
+    @property
+    def is_scaled(self) -> bool:
+        """Whether the format shows a number in thousands or millions, as 0.0,,"M" does."""
+        return bool(re.search(r"[0#],(?![0#])", self.code))
 
     @property
     def of_differences(self) -> "NumberFormat":
@@ -101,6 +141,68 @@ class NumberFormat:
 
         return _DIGITS.sub(lengthened, self.code) if added <= _MOST_ADDED else None
 
+    def code_to(self, value: float, margin: float | None) -> str | None:
+        """Return an Excel number format that shows the decimals that `rounded` would print.
+
+        Returns None if `margin` says nothing about the digits, or if they cannot be shown.
+        """
+        if self.is_moment or not _is_margin(margin, value):
+            return None
+        place, shown = self._last_place(margin), decimals_shown(self.code)
+        if -place > _MOST_DECIMALS or abs(value) >= 1e15:
+            digits = _place(value or margin) - place
+            return f"0.{'0' * min(max(digits, 1), 14)}E+00"
+        code = self.code if shown is not None else "#,##0" if abs(value) >= 1e4 else "0"
+        decimals = -place - (2 if shown is not None and self.is_percent else 0)
+
+        def changed(found: re.Match[str]) -> str:
+            if not found[1]:
+                return "" if found[0].startswith("*") else found[0]
+            return found[0].partition(".")[0] + ("." + "0" * decimals if decimals > 0 else "")
+
+        return _DIGITS.sub(changed, code)
+
+    def rounded(self, value: float | None, margin: float | None) -> str:
+        """Return an estimate written in this format, with the digits that its interval supports.
+
+        `margin` is half the width of the interval, and the estimate is rounded at the margin's
+        second significant digit. So 26,714.3 with a margin of 230 becomes 26,710, whatever decimals
+        the format has. With no margin, the result is that of `show`.
+        """
+        if value is None or not _is_margin(margin, value):
+            return self.show(value)
+        if self.is_moment:
+            return self._finer(margin).show(value, margin / 2)
+        place = self._last_place(margin)
+        with suppress(OverflowError):
+            value = round(value, -place) + 0.0  # adding 0 removes a negative zero
+        with suppress(InvalidFormat, Unsupported):
+            pieces, signed = section_for(value or 1.0, self.code)
+            if abs(value) < 1e15 and (changed := _with_decimals(pieces, place)):
+                signed = signed or not re.search(r"[-−(]", "".join(p.text for p in pieces))
+                return _tidied(as_number(value if signed else abs(value), changed))
+        return _general_to(value, place)
+
+    def _last_place(self, margin: float) -> int:
+        """Return the power of ten of the last digit to show, where `margin` is the uncertainty."""
+        place = _place(margin) - 1
+        is_money = re.search(r"[$€£](?!-)", self.code)
+        return -2 if place == -1 and is_money else place  # money has two decimals or none
+
+    def _finer(self, margin: float) -> "NumberFormat":
+        """Return a date or time format that can show a difference of `margin` days."""
+        letters, code = self._moments(), self.code
+        if self.is_date:
+            code = code if "d" in letters and code != _LOCAL_DATE else "yyyy-mm-dd"
+            return replace(
+                self, code=f"{code} hh:mm" if margin < 1 and "h" not in letters else code
+            )
+        if margin < 1 / 86_400:
+            decimals = "0" * min(-_place(margin * 86_400), 3)
+            code = re.sub(r"(h\]?:mm)(?!:)", r"\1:ss", code)
+            code = re.sub(r":ss(\.0+)?", f":ss.{decimals}", code)
+        return replace(self, code=code)
+
     def show(self, value: float | None, within: float | None = None) -> str:
         """Return a value written in this format, or "-" if the value is None.
 
@@ -113,14 +215,15 @@ class NumberFormat:
         if abs(value) < 1e15:
             with suppress(InvalidFormat, Unsupported):
                 if text := self._in_code(value, within):
-                    return " ".join(text.split()).replace("$ ", "$")
+                    return _tidied(text)
         return general(value, within)
 
     def _in_code(self, value: float, within: float | None) -> str | None:
         """Write a value in this format, or return None if the format cannot show it usefully."""
         if self.is_moment:
             code = self.code if self.is_date else re.sub(r"(h\]?:mm)(?!:)", r"\1:ss", self.code)
-            code = "yyyy-mm-dd" if code == _LOCAL_DATE else code
+            hides_days = self.is_date and "d" not in self._moments() and 0 < (within or 0) < 28
+            code = "yyyy-mm-dd" if code == _LOCAL_DATE or hides_days else code
             text = as_moment(abs(value), section_for(abs(value), code)[0], self.date1904)
             return f"-{text}" if value < 0 else text
         # The section for zero may show only a dash, so zero uses the positive section. The section

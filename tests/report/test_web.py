@@ -52,21 +52,21 @@ def typed(find, text):
 def test_the_threshold_is_typed_slid_and_dragged(show, browser):
     runs = book({"A1": "=RANDBETWEEN(1,6)"}).simulate("A1", trials=2000)
     find, rolls = show(runs), runs["A1"].values
-    assert typed(find, "4") == f"{(rolls > 4).mean():.2%}"
-    assert find(".at-most").text == f"{(rolls <= 4).mean():.2%}"
+    assert typed(find, "4") == f"{(rolls > 4).mean():.1%}"
+    assert find(".at-most").text == f"{(rolls <= 4).mean():.1%}"
     low, high = runs["A1"].probability(above=4).ci95
-    assert find(".interval").text == f"95% interval {low:.2%} to {high:.2%}"
+    assert find(".interval").text == f"95% interval {low:.1%} to {high:.1%}"
     at_four = float(find(".histogram .mark line").get_attribute("x1"))
 
     find("input[type=range]").send_keys(Keys.LEFT, Keys.LEFT)
     assert find("input[type=text]").get_attribute("value") == "2"
-    assert find(".above").text == f"{(rolls > 2).mean():.2%}"
+    assert find(".above").text == f"{(rolls > 2).mean():.1%}"
     assert float(find(".histogram .mark line").get_attribute("x1")) < at_four
 
     fifth = browser.find_elements("css selector", ".histogram .bar")[4]
     ActionChains(browser).click(fifth).perform()
-    assert find(".above").text == f"{(rolls == 6).mean():.2%}"
-    assert [typed(find, text) for text in ("-1", "1,000", "1,5")] == ["100.00%", "0.00%", "-"]
+    assert find(".above").text == f"{(rolls == 6).mean():.1%}"
+    assert [typed(find, text) for text in ("-1", "1,000", "1,5")] == ["100%", "0%", "-"]
 
 
 @pytest.mark.parametrize(
@@ -83,13 +83,13 @@ def test_the_threshold_is_typed_as_the_cell_shows_it(show, code, formula, text, 
         workbook["S"]["A1"].number_format = code
 
     runs = book({"A1": formula}, adjust=formats).simulate("A1", trials=500)
-    assert typed(show(runs), text) == f"{(runs['A1'].values > limit).mean():.2%}"
+    assert typed(show(runs), text) == f"{(runs['A1'].values > limit).mean():.1%}"
 
 
 def test_a_long_run_is_thinned_and_says_so(show):
     runs = book({"A1": "=RAND()"}).simulate("A1", trials=100_000)
     find, ordered = show(runs), sorted(runs["A1"].values.tolist())
-    assert typed(find, repr(ordered[-4] + 1e-12)) == "0.00300%"
+    assert typed(find, repr(ordered[-4] + 1e-12)) == "0.0030%"
     about, share = typed(find, "0.9").split()
     assert about == "about"
     assert float(share[:-1]) == pytest.approx(100 * (runs["A1"].values > 0.9).mean(), abs=0.016)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from simbook.errors import counted
 from simbook.report import settings
-from simbook.simulation.results import Output, Problem, SimulationResult, SweepResult
+from simbook.simulation.results import Output, Problem, SimulationResult, SweepResult, is_in_words
+from simbook.simulation.words import MOST_KEPT
 
 
 def _points(result: SimulationResult | SweepResult) -> list[tuple[str, SimulationResult]]:
@@ -32,7 +33,9 @@ def notes(result: SimulationResult | SweepResult, *, of_all: bool = False) -> It
         for note in run.notes:
             yield note if all(note in other.notes for _, other in points) else where + note
         for name in run if of_all else run.shown.all:
-            if run[name].errors:
+            if is_in_words(run[name]):
+                yield from (where + note for note in _on_words(name, run[name]))
+            elif run[name].errors:
                 yield where + _left_out(name, run[name])
             elif run[name].is_random and run[name].sd == 0 and name in run.shown.all:
                 yield (
@@ -41,18 +44,38 @@ def notes(result: SimulationResult | SweepResult, *, of_all: bool = False) -> It
                 )
 
 
+def _on_words(name: str, output: Output) -> Iterator[str]:
+    """Yield the notes for an output that gave words and no number, which is not itself a fault."""
+    assert output.words
+    trials, counts = len(output.values), output.words.counts
+    if faults := [x for x in output.problems if x.value.startswith("#")]:
+        causes = ", ".join(map(_cause, faults[:3]))
+        yield f"{name} is sometimes an error rather than a word; its value is {causes}"
+    if output.words.total > sum(counts.values()):
+        yield (
+            f"{name} gave more than {MOST_KEPT:,} different texts, so only the first "
+            f"{MOST_KEPT:,} to appear have their own shares"
+        )
+    if output.is_random and max(counts.values()) == trials:
+        yield (
+            f"{name} was the same in all {trials:,} trials; an event whose chance is as low as "
+            f"1 in {max(trials // 3, 2):,} could have been missed"
+        )
+
+
 def _left_out(name: str, output: Output) -> str:
     """Write the note that says how often an output was not a number, and what it was instead."""
-    causes = [_cause(problem) for problem in output.problems[:3]]
+    unit = "row" if output.pooled else "trial"
+    causes = [_cause(problem, unit) for problem in output.problems[:3]]
     if len(output.problems) > len(causes):
         causes.append("...")
-    count = f"{name} is not a number in {output.errors:,} of {len(output.values):,} trials"
+    count = f"{name} is not a number in {output.errors:,} of {len(output.values):,} {unit}s"
     if output.mean is None:
         return f"{count}, so it has no statistics; its value is {', '.join(causes)}"
-    return f"{count}, so its statistics leave out those trials; its value is {', '.join(causes)}"
+    return f"{count}, so its statistics leave out those {unit}s; its value is {', '.join(causes)}"
 
 
-def _cause(problem: Problem) -> str:
+def _cause(problem: Problem, unit: str = "trial") -> str:
     source = f" from {problem.cell}" if problem.value.startswith("#") else ""
-    trials = counted(problem.trials, "trial")
+    trials = counted(problem.trials, unit)
     return f"{problem.value}{source} in {trials} (first in trial {problem.first_trial})"

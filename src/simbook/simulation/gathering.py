@@ -101,8 +101,9 @@ class Trials:
 
     def so_far(self) -> list[tuple[Array, list[Problem]]]:
         """Return each scenario's numbers, with the axes (cell, trial), and all cells' problems."""
+        cells = [*enumerate(map(str, self._experiment.cells))]
         return [
-            (tally.numbers, [problem for found in tally.problems for problem in found.values()])
+            (tally.numbers, [problem for cell in cells for problem in tally.problems_of(*cell)])
             for tally in self._tallies
         ]
 

@@ -17,7 +17,7 @@ from simbook.simulation.gathering import Progress, gathering
 from simbook.simulation.options import DEFAULT_TRIALS, Options
 from simbook.simulation.outputs import Refs, chosen_outputs, looks_of
 from simbook.simulation.pooling import Pools
-from simbook.simulation.results import Output, Shown, SimulationResult
+from simbook.simulation.results import Output, Shown, SimulationResult, is_in_words
 from simbook.values.draws import Draws
 
 _FIRST_ROUND, _MOST_FOR_PRECISION = 1_000, 10_000_000
@@ -137,11 +137,18 @@ class Study:
 def _trials_needed(output: Output, options: Options) -> int:
     """Estimate how many trials in all would give this output the wanted precision."""
     done = len(output.values)
+    if options.precision is not None and is_in_words(output):
+        shares = [(x.share, max(x.ci95[1] - x.share, x.share - x.ci95[0])) for x in output.outcomes]
+        return max(_trials_for(half, options.tolerance(share), done) for share, half in shares)
     if options.precision is None or output.ci95 is None or output.mean is None:
         return done
-    half, allowed = output.ci95[1] - output.mean, options.tolerance(output.mean)
     if output.sd == 0:
         return _SURELY_CONSTANT if output.is_random else done
+    return _trials_for(output.ci95[1] - output.mean, options.tolerance(output.mean), done)
+
+
+def _trials_for(half: float, allowed: float, done: int) -> int:
+    """Estimate how many trials in all would narrow an interval from ±`half` to ±`allowed`."""
     if half <= allowed:
         return done
     growth = min(half / allowed, 4) ** 2 if allowed else 16

@@ -91,7 +91,7 @@ def test_feedback_for_moodle(key, tmp_path):
     files = {"学生 一_7_assignsubmission_file/d.xlsx": HALF, "stray.xlsx": RIGHT}
     simbook.grade(key, download(tmp_path, files), tmp_path / "marks")
     with zipfile.ZipFile(tmp_path / "marks/feedback.zip") as archive:
-        assert archive.namelist() == ["学生 一_7_assignsubmission_file/feedback.html"]
+        assert archive.namelist() == ["学生 一_7_assignsubmission_file_/feedback.html"]
         assert b"<strong>3</strong> of 4" in archive.read(archive.namelist()[0])
 
 

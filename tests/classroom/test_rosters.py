@@ -191,3 +191,22 @@ def test_brightspace_in_french(upload):
 def test_columns_in_another_order_and_ids_with_decimals(upload):
     rows = "Dice (55),Section,Student,ID\n8,,Points Possible,\n{},A,Two,102.0\n"
     assert upload({"two_102_9002_d.xlsx": HALF}, rows.format("")) == rows.format(6)
+
+
+@pytest.mark.parametrize("totals", ["Total,,,,5.00,40.00,,", ",Average,,,5.00,,,"])
+@pytest.mark.parametrize("headings", [ENGLISH, GERMAN])
+def test_a_moodle_worksheet_with_a_row_of_totals(upload, tmp_path, headings, totals):
+    rows = f"{headings}\nP 1,A One,x,,,20.00,-,\nP 2,B Two,x,,5.00,20.00,-,\n{totals}\n"
+    found = upload({"A One_1_assignsubmission_file/d.xlsx": RIGHT}, rows).splitlines()
+    assert found[1].startswith("P 1,A One,x,,20,20.00,") and found[2:] == rows.splitlines()[2:]
+    said = " ".join(upload.notes)
+    assert "for 1 of 2 students" in said and "worksheet (upload.csv) first" in said
+    with zipfile.ZipFile(tmp_path / "marks/feedback.zip") as archive:
+        assert archive.namelist() == ["A One_1_assignsubmission_file_/feedback.html"]
+
+
+@pytest.mark.parametrize("kind", ["Percentage", "Letter", "Complete/Incomplete", "Score", ""])
+def test_a_blackboard_column_that_does_not_show_points(upload, kind):
+    rows = f"Last Name,First Name,Username,Dice [Total Pts: 10 {kind}] |55\nOne,A,aone,\n"
+    upload({"Dice_aone_attempt_2026-03-02-14-05-09_d.xlsx": RIGHT}, rows)
+    assert any(f"of type {kind}" in note for note in upload.notes) == (kind not in ("Score", ""))

@@ -72,6 +72,11 @@ class Folder:
             write_whole(self._path / name, pages.feedback(self._assignment, each))
         if parcels := list(self._parcels(students, matched)):
             write_whole(self._path / "feedback.zip", moodle_zip(parcels))
+            worksheet = f"the grading worksheet ({_UPLOAD})" if matched else "any grading worksheet"
+            notes.append(
+                f"in Moodle, upload {worksheet} first and feedback.zip after it, because Moodle "
+                "skips the worksheet's rows for students who have just been given feedback files"
+            )
         write_whole(
             self._path / "summary.html", pages.summary(self._assignment, marks, names, notes)
         )

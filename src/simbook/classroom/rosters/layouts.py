@@ -28,6 +28,7 @@ class Item(NamedTuple):
     title: str
     points: str = ""  # the maximum grade, as the file writes it
     comments: int | None = None  # the column that takes feedback, if there is one
+    display: str = ""  # how Blackboard shows the grades, such as "Score" or "Letter"
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,8 @@ def read_roster(path: Path, column: str | None) -> Roster:
                 # Skip rows with no id, such as Canvas's "Points Possible".
                 keys = layout.ids if layout.site else layout.ids + layout.names
                 students = {k: rows[k] for k in below if any(rows[k][c] for c in keys)}
+                if layout.site is Site.MOODLE:
+                    students = {k: x for k, x in students.items() if participant_id(x[keys[0]])}
                 return Roster(table, layout, item, rows[top][item.column], students)
     raise InputError(
         "this is not a grades file; it must have a column headed with students' names or ids, "
@@ -149,7 +152,9 @@ def _blackboard(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
         if comments and any(k in matches for k in range(column + 1, comments)):
             comments = None
         if "up to" not in found["about"]:  # Blackboard writes "up to" on a calculated total
-            items.append(Item(column, found["title"], _first_number(":", found["about"]), comments))
+            points = _first_number(":", found["about"])
+            display = found["about"].partition(points)[2].strip() if points else ""
+            items.append(Item(column, found["title"], points, comments, display))
     ids = (_places(headings, "Username") or [2]) + _places(headings, "Student ID")
     return RosterColumns(
         Site.BLACKBOARD, items, _places(headings, "First Name", "Last Name") or [1, 0], ids
@@ -166,6 +171,7 @@ def _brightspace(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
         return None
     ids = _places(headings, "OrgDefinedId", "Username", "Email")
     # If the headings are translated, recognise ids by their # or @. The names come after them.
+    rows = [row for row in rows if "#" in row] or rows  # A row of totals has no end-of-line sign.
     before = range(items[0].column if items else 0)
     ids += [k for k in before if k not in ids and all(re.match("#|.*@", r[k]) for r in rows)]
     names = _places(headings, "First Name", "Last Name") or [k for k in before if k not in ids][:2]
@@ -201,7 +207,9 @@ def _moodle(headings: Sequence[str], rows: Rows) -> RosterColumns | None:
     """
     first = (_places(headings, "Identifier") or [0])[0]
     dates = [k for k, heading in enumerate(headings) if re.search(r"[(（].+[)）]$", heading)]
-    if not (rows and dates and all(participant_id(row[first]) for row in rows)):
+    # An instructor may have added rows of totals or averages, which name no participant.
+    count, rows = len(rows), [row for row in rows if participant_id(row[first])]
+    if not (rows and dates and (2 * len(rows) >= count or _places(headings, "Identifier"))):
         return None
     steady = [k for k in range(2, dates[-1]) if len({number_in(row[k]) for row in rows}) == 1]
     maxima = _places(headings, "Maximum Grade") or [k for k in steady if number_in(rows[0][k])][-1:]

@@ -1,6 +1,7 @@
 """Makes the zip of feedback pages that can be uploaded to Moodle.
 
-Moodle gives each page to the participant whose number is in the name of the page's folder.
+Moodle gives each page to the participant whose number is in the name of the page's folder. Before
+version 4.1 that name must end in an underscore, and later versions accept the underscore too.
 """
 
 import re
@@ -24,5 +25,5 @@ def moodle_zip(parcels: Iterable[Parcel]) -> bytes:
     pages = {}
     for name, participant, page in parcels:
         plain = _UNFIT.sub(" ", name).lstrip(".~ ") or "Participant"
-        pages[f"{plain}_{participant}_assignsubmission_file/feedback.html"] = page
+        pages[f"{plain}_{participant}_assignsubmission_file_/feedback.html"] = page
     return zip_of(pages, dict.fromkeys(pages, 0o644))

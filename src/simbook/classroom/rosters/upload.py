@@ -12,6 +12,8 @@ from simbook.grading.marks import Marks
 
 _EXEMPT = ("EX", "N/A", "EXEMPT", "EXCUSED")
 _NO_GRADE = ("", "-", "NEEDS GRADING", "IN PROGRESS")
+# Blackboard translates the name of the display that shows points. Schools name their own scales.
+_POINTS = ("", "score", "points", "punktzahl", "puntuación", "pontuação", "punteggio")
 # These delimit simbook's part of a comment. Course sites hold comments from earlier uploads, which
 # are found by these exact words, so they are a stored format and must never be reworded.
 _OPENING, _CLOSING = "Workbook marked:", "(End of the marking.)"
@@ -51,6 +53,13 @@ def upload_for(roster: Roster, matched: Mapping[int, Student], notes: list[str])
                 changes[row, item.comments] = _comment(cells[item.comments], marks, roster)
     if replaced:
         notes.append(f"upload.csv changes these existing grades: {'; '.join(replaced)}")
+    if item.display.casefold() not in _POINTS:
+        notes.append(
+            f"the Blackboard column '{item.title}' is of type {item.display}, but "
+            "upload.csv gives it points, which Blackboard may take for percentages or letters; "
+            "before you upload, set the column's primary display to Score, download the grades "
+            "file again and run this command again"
+        )
     notes.append(_summary(roster, len({row for row, _ in changes}), waiting, most))
     return roster.table.with_cells(changes)
 

@@ -1,7 +1,5 @@
 """Writes a finished layout as a workbook, using openpyxl."""
 
-import io
-import zipfile
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
@@ -16,13 +14,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
-from openpyxl.writer.excel import ExcelWriter
 
 from simbook.authoring import sizes, style
 from simbook.authoring.blocks import Block, Chart, Entry, Role, Table
 from simbook.authoring.charts import native_chart
 from simbook.authoring.layout import Layout, Sheet
 from simbook.authoring.parameters import Parameter
+from simbook.authoring.saving import bytes_of
 from simbook.formula.address import Area, Cell, column_letters, quoted
 from simbook.formula.scalars import Scalar
 from simbook.xlsx.package import Package, escaped, serialized, unzip
@@ -69,9 +67,7 @@ def written(
     workbook.properties.title, workbook.properties.creator = book.sheets[0].texts[0], "simbook"
     workbook.properties.created = workbook.properties.modified = _EPOCH
 
-    buffer = io.BytesIO()
-    ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
-    package = with_shared_strings(unzip(buffer.getvalue(), path))
+    package = with_shared_strings(unzip(bytes_of(workbook), path))
     return _with_digits_allowed(_with_fonts_in_order(package), book)
 
 

@@ -1,13 +1,17 @@
 """The `simbook` command. It parses the arguments, calls the library and prints the results.
 
 Each subcommand has its own module, which imports the library only when the subcommand runs, so that
---help is quick. The subcommands share the code in `options`, `sources` and `output`. The `summary`
-module prints a simulation, and the `tornado` module prints a sensitivity analysis.
+--help is quick. The subcommands share the code in `options`, `sources` and `output`. The `inputs`
+and `quantities` modules read the values of --set and --sweep. The `summary` module prints a
+simulation, and the `tornado` module prints a sensitivity analysis.
 """
 
+import errno
 import gc
 import io
+import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -25,7 +29,8 @@ from simbook.cli import (
     verify,
 )
 from simbook.cli.output import complain
-from simbook.errors import SimbookError
+from simbook.errors import FileError, SimbookError
+from simbook.stopping import Stopped, stoppable
 
 
 class _Commands(click.Group):
@@ -33,6 +38,14 @@ class _Commands(click.Group):
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with stoppable():
+            try:
+                return super().main(*args, **kwargs)
+            except OSError as error:  # click has already dealt with a closed pipe
+                _report_system_error(error)
+                raise SystemExit(2) from None
 
     def invoke(self, ctx: click.Context) -> Any:
         # A loaded workbook is many small objects that stay alive, so collecting often wastes time.
@@ -49,8 +62,21 @@ class _Commands(click.Group):
             complain(SimbookError("there is not enough memory; ask for fewer trials or outputs"))
             ctx.exit(2)
         except KeyboardInterrupt:
-            click.echo("\nStopped. No file was left half written.", err=True)
-            ctx.exit(130)
+            raise Stopped from None  # click would exit with status 1
+
+
+def _report_system_error(error: OSError) -> None:
+    """Print a failure outside simbook's own files, such as a full disk under redirected output."""
+    reason = error.strerror or str(error)
+    if error.errno == errno.ENOSPC:
+        reason += "; free some space, and run the command again"
+    with suppress(OSError):
+        complain(FileError(f"the command could not finish: {reason}", error.filename))
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and print the failure.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

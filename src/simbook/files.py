@@ -4,6 +4,7 @@ import io
 import os
 import secrets
 import stat
+import sys
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -43,6 +44,16 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
                 f"is not open, delete the lock file {lock}",
                 path,
             )
+
+
+def is_same_file(first: Path, second: Path) -> bool:
+    """Return whether two paths name one file, which need not exist yet."""
+    with suppress(OSError):
+        return first.samefile(second)
+    names = [os.path.realpath(path) for path in (first, second)]
+    if sys.platform in ("win32", "darwin"):  # Their file systems usually ignore letter case.
+        names = [name.casefold() for name in names]
+    return names[0] == names[1]
 
 
 @contextmanager

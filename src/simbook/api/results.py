@@ -68,7 +68,9 @@ class Calculation:
         """Write a copy of the workbook that stores this trial's values and inputs.
 
         Args:
-            path: The file to write. It must not be the workbook that was read.
+            path: The file to write. It must not be the workbook that was read. A workbook there
+                that simbook did not write, or that was changed since, is first copied to a name
+                such as `NAME-backup-1.xlsx`, and a logged warning says so.
             freeze: Replace each random call with the number that it drew. Otherwise a spreadsheet
                 draws new numbers when it opens the copy.
 
@@ -177,7 +179,8 @@ class _Reported:
 
         Args:
             path: The file to write. A name that ends in .html gets a web page, and one that ends in
-                .xlsx gets a workbook.
+                .xlsx gets a workbook. Somebody's own workbook at that path is first copied, as in
+                `Calculation.save`.
 
         Returns:
             The path of the file.

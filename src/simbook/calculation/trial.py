@@ -12,7 +12,7 @@ from simbook.calculation.notes import warning_cells
 from simbook.calculation.spill_references import without_spill_references
 from simbook.engines.runner.run import Run
 from simbook.errors import CalculationError, InputError, LimitError
-from simbook.files import StrPath, write_whole
+from simbook.files import StrPath
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import ExcelError, Scalar
 from simbook.reading.locating import locate
@@ -21,6 +21,7 @@ from simbook.xlsx.file_types import check_name_of_copy, typed_for
 from simbook.xlsx.model import Kind
 from simbook.xlsx.package import Package
 from simbook.xlsx.patch import Constant, Edit, Result, patched
+from simbook.xlsx.replacing import write_workbook
 
 
 class Trial:
@@ -113,10 +114,11 @@ class Trial:
         """
         return self._run.failures.causes()
 
-    def save(self, path: StrPath, *, freeze: bool = False) -> Path:
+    def save(self, path: StrPath, *, freeze: bool = False, notes: list[str] | None = None) -> Path:
         path = Path(path)
         check_name_of_copy(self._package, path)
-        write_whole(path, typed_for(self.copy(freeze=freeze), path).zipped(), [self._package.path])
+        data = typed_for(self.copy(freeze=freeze), path).zipped()
+        write_workbook(path, data, [self._package.path], notes)
         return path
 
     def stored(self) -> dict[Cell, Result]:

@@ -1,11 +1,15 @@
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
 
 from simbook.cli import options
-from simbook.cli.output import say
+from simbook.cli.output import print_notes, say
 from simbook.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from simbook.authoring import Exercise
 
 
 @click.command("build")
@@ -64,8 +68,7 @@ def command(
         found, its_seed, held = recipe_of(like, exercises[0] if exercises else None)
         source = click.get_current_context().get_parameter_source("seed")
         chosen, seed = [found], its_seed if source is ParameterSource.DEFAULT else seed
-    lists = {p.name.casefold() for exercise in chosen for p in exercise.parameters if p.is_list}
-    given = options.assigned(assignments, "--set", lambda name: name.casefold() in lists)
+    given = dict(options.split(assignment, "--set") for assignment in assignments)
     known = [name for exercise in chosen for name in exercise.settable]
     for name in given:
         if name.casefold() not in map(str.casefold, known):
@@ -74,16 +77,36 @@ def command(
             else:
                 reason = f"none of the exercises being built has a parameter {name!r}"
             raise InputError(reason + suggestion(name, known))
-    packages = []
+    packages, notes = [], list[str]()
     for exercise in chosen:
-        own = {
-            k: x for k, x in given.items() if k.casefold() in map(str.casefold, exercise.settable)
-        }
+        own = _parameters(exercise, given, notes)
         try:
             packages += prepare(exercise, out, seed, held | own, student=student)
         except InputError as error:
             raise InputError(
                 error.reason, error.file or like or exercise.name, error.cell
             ) from None
-    for path in write_all(packages, force=force):
+    paths = write_all(packages, force=force)
+    print_notes(notes)
+    for path in paths:
         say(path)
+
+
+def _parameters(exercise: "Exercise", given: dict[str, str], notes: list[str]) -> dict[str, Any]:
+    """Parse the values of --set that belong to an exercise, and return them by name."""
+    from simbook.cli.inputs import Setting, value_for, values_for
+    from simbook.cli.quantities import Units
+
+    parameters, values = {p.name.casefold(): p for p in exercise.parameters}, {}
+    for name, text in given.items():
+        if (p := parameters.get(name.casefold())) and not p.choices:
+            held = p.default[0] if isinstance(p.default, tuple) else p.default
+            target = Setting(float(held), Units(p.format, f"{p.name} {p.label}"))
+            if p.is_list:
+                parts = options.parts_of(name, text)
+                values[name] = values_for([target] * len(parts), name, parts, notes)
+            else:
+                values[name] = value_for(target, name, text, notes)
+        elif name.casefold() in map(str.casefold, exercise.settable):
+            values[name] = options.value_of(name, text)
+    return values

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,7 @@ engine = click.option(
 
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL}) *(%|/ *{_DECIMAL})?", re.A)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NEARLY_A_NUMBER = re.compile(
     r"[-+]?\W?[\d.,'_ \u00a0\u202f]*\d[\d.,'_ \u00a0\u202f]*\W?|[-+]?(nan|inf|infinity)", re.I
 )
@@ -95,6 +97,16 @@ def split(assignment: str, option: str) -> tuple[str, str]:
     return found[1], found[2].strip()
 
 
+def is_quoted(text: str) -> bool:
+    return len(text) > 1 and text[0] == text[-1] == '"'
+
+
+def is_exact(text: str) -> bool:
+    """Return whether a value is a number or a date in a form that is read alike for any cell."""
+    text = text.strip().replace("−", "-")
+    return bool(_NUMBER.fullmatch(text) or _DATE.fullmatch(text))
+
+
 def value_of(name: str, text: str) -> Any:
     """Parse a value that was given on the command line.
 
@@ -102,14 +114,14 @@ def value_of(name: str, text: str) -> Any:
     quotes force it to be text. `name` is the cell or option to name in an error.
     """
     text = text.strip().replace("−", "-")
-    if len(text) > 1 and text[0] == text[-1] == '"':
+    if is_quoted(text):
         return text[1:-1]
     if found := _NUMBER.fullmatch(text):
         divisor = 100 if found[2] == "%" else float((found[2] or "/1")[1:])
         if divisor and math.isfinite(number := float(found[1]) / divisor):
             return number
         raise InputError(f"{name} cannot be {text}, because that is not a finite number")
-    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+    if _DATE.fullmatch(text):
         try:
             return date.fromisoformat(text)
         except ValueError:
@@ -126,27 +138,24 @@ def value_of(name: str, text: str) -> Any:
     return {"TRUE": True, "FALSE": False}.get(text.upper(), text)
 
 
-def values_of(name: str, text: str) -> list[Any]:
-    """Parse a comma-separated list of values, refusing one that seems to use decimal commas."""
-    parts = text.split(",")
-    has_other_separator = ";" in text or " " in text.replace(", ", "")
-    if re.search(r"\d,0\d" if not has_other_separator else r"\d,\d", text):
+def parts_of(name: str, text: str) -> list[str]:
+    """Split a list at the commas outside quotes, refusing one that seems to use decimal commas."""
+    masked = re.sub(r'"[^"]*"', lambda found: "x" * len(found[0]), text)
+    has_other_separator = ";" in masked or " " in masked.replace(", ", "")
+    # A leading zero is usual in a time, as in 08:30,09:00.
+    if re.search(r"\d,\d" if has_other_separator else r"\d,0\d(?!:)", masked):
         raise InputError(
             f"{name}={text} seems to contain a decimal comma or a thousands separator; use commas "
             "only between values, as in 0.5,1.5 or 3000,4000"
         )
-    return [value_of(name, part) for part in parts]
+    commas = [-1, *(found.start() for found in re.finditer(",", masked)), len(text)]
+    return [text[start + 1 : end] for start, end in pairwise(commas)]
 
 
-def assigned(
-    assignments: Iterable[str], option: str, takes_list: Callable[[str], bool]
-) -> dict[str, Any]:
-    """Parse the NAME=VALUE arguments of a repeated option into a dictionary.
-
-    If `takes_list(name)` is true, the value for that name is parsed as a comma-separated list.
-    """
+def lists(assignments: Iterable[str], option: str) -> dict[str, list[Any]]:
+    """Parse the NAME=v1,v2,... arguments of a repeated option into a dictionary of lists."""
     pairs = (split(assignment, option) for assignment in assignments)
-    return {name: (values_of if takes_list(name) else value_of)(name, text) for name, text in pairs}
+    return {name: [value_of(name, x) for x in parts_of(name, text)] for name, text in pairs}
 
 
 def count(text: str | None) -> int | None:

@@ -5,7 +5,7 @@ import click
 
 from simbook.cli import options
 from simbook.cli.output import complain, print_json, print_notes, print_table, say
-from simbook.cli.sources import open_book, typed_inputs
+from simbook.cli.sources import open_book
 from simbook.errors import CalculationError, InputError
 
 _MOST_FAILURES_SHOWN = 5
@@ -83,6 +83,7 @@ def command(
 
     The value of every formula cell is printed, unless you give --cell or --out.
     """
+    from simbook.cli.inputs import typed_inputs
     from simbook.reading.locating import locate
 
     if freeze and out is None:
@@ -90,11 +91,12 @@ def command(
     book = open_book(file)
     for ref in cells:
         locate(book.model, ref, takes_range=True)
+    notes: list[str] = []
     calculation = book.recalculate(
         seed=seed,
         trial=trial,
-        uniforms=options.assigned(uniforms, "--uniforms", lambda _: True),
-        inputs=typed_inputs(book, assignments),
+        uniforms=options.lists(uniforms, "--uniforms"),
+        inputs=typed_inputs(book, assignments, notes),
         engine=engine,
         sampling=sampling,
         trials=options.count(trials),
@@ -109,8 +111,8 @@ def command(
             if str(error) not in map(str, failures):
                 failures.append(error)
     if out and not failures:
-        calculation.save(out, freeze=freeze)
-    print_notes(calculation.notes)
+        calculation.save(out, freeze=freeze, notes=calculation.notes)
+    print_notes([*notes, *calculation.notes])
     if as_json:
         print_json({"values": values})
     elif cells or not out:

@@ -4,7 +4,7 @@ import click
 
 from simbook.cli import options
 from simbook.cli.output import print_json, print_notes, progress_bar, say
-from simbook.cli.sources import check_targets, open_book, typed_inputs
+from simbook.cli.sources import check_targets, open_book
 
 
 @click.command("sensitivity", epilog=options.ABOUT_REF)
@@ -41,12 +41,15 @@ def command(
     group of random cells, and with each input 10% lower and 10% higher.
     """
     from simbook.api.book import Book
+    from simbook.cli.inputs import typed_inputs
     from simbook.cli.tornado import print_sensitivity
     from simbook.report.tables import notes_of
+    from simbook.report.writing import write_report
 
     check_targets(file, report)
     workbook = open_book(file)
-    count, inputs = options.count(trials), typed_inputs(workbook, assignments)
+    notes: list[str] = []
+    count, inputs = options.count(trials), typed_inputs(workbook, assignments, notes)
     with progress_bar("Simulating") as progress:
         result = Book(workbook).sensitivity(
             cells,
@@ -58,9 +61,10 @@ def command(
             engine=engine,
             sampling=sampling,
         )
+    notes += notes_of(result)
     if report:
-        result.to_report(report)
-    print_notes(notes := notes_of(result))
+        write_report(report, result, notes=notes)
+    print_notes(notes)
     if as_json:
         outputs = {name: drivers.summary() for name, drivers in result.items()}
         document = {"trials": result.trials, "seed": seed, "outputs": outputs}

@@ -7,7 +7,7 @@ import click
 
 from simbook.cli import options
 from simbook.cli.output import print_json, print_notes, progress_bar, say
-from simbook.cli.sources import check_targets, open_book, swept_input, typed_inputs
+from simbook.cli.sources import check_targets, open_book
 from simbook.errors import InputError
 
 
@@ -107,6 +107,7 @@ def command(
     """Run a workbook many times, and summarise its outputs."""
     from simbook.api.book import Book
     from simbook.cli import summary
+    from simbook.cli.inputs import swept_input, typed_inputs
     from simbook.report.remarks import notes
     from simbook.report.writing import write_report
     from simbook.simulation.pooling import show_pooled_first
@@ -120,16 +121,18 @@ def command(
     limits = _limits(above, "above", date1904) + _limits(below, "below", date1904)
     if named := [ref for ref, _, _ in limits if ref]:
         cells = (*cells, *(ref for ref in named if ref.casefold() not in map(str.casefold, cells)))
+    remarks: list[str] = []  # notes on the arguments and the files, rather than on the results
+    inputs = typed_inputs(workbook, assignments, remarks)
     with progress_bar("Simulating") as progress:
         plan: dict[str, Any] = {
             "trials": options.count(trials),
             "seed": seed,
             "precision": precision,
         }
-        plan |= {"inputs": typed_inputs(workbook, assignments), "jobs": jobs, "progress": progress}
+        plan |= {"inputs": inputs, "jobs": jobs, "progress": progress}
         plan |= {"engine": engine, "sampling": sampling}
         if sweep:
-            ref, values = swept_input(workbook, sweep[0])
+            ref, values = swept_input(workbook, sweep[0], remarks)
             result: Any = book.sweep(ref, values, cells, **plan)
         else:
             result = book.simulate(cells, **plan)
@@ -139,12 +142,13 @@ def command(
     if csv:
         result.to_csv(csv)
     if report:
-        write_report(report, result, limits)
-    print_notes(notes(result))
+        write_report(report, result, limits, remarks)
+    print_notes([*remarks, *notes(result)])
     if as_json:
-        print_json(
-            summary.document(result, limits) | (summary.engine(result) if show_engine else {})
-        )
+        document = summary.document(result, limits)
+        if remarks:
+            document["notes"] = [*remarks, *document.get("notes", [])]
+        print_json(document | (summary.engine(result) if show_engine else {}))
     elif isinstance(result, SweepResult):
         summary.print_sweep(result, limits)
     else:

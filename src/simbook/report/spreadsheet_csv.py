@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from simbook.files import whole_file
+from simbook.xlsx.replacing import keeping_copy
 
 Rows = Iterable[Sequence[object]]
 
@@ -31,7 +32,7 @@ def write_csv(path: Path, rows: Rows, inputs: Iterable[Path] = (), *, mark: bool
     If `mark` is true, the file starts with a byte-order mark, which Excel needs in order to read
     accented letters correctly.
     """
-    with whole_file(path, inputs) as stream:
+    with keeping_copy(path, inputs), whole_file(path) as stream:
         _write(stream, rows, "utf-8-sig" if mark else "utf-8", ",")
     return path
 

@@ -6,7 +6,6 @@ docs/background/architecture.md is the guide to the source.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
 
 from simbook.errors import (
     CalculationError,
@@ -19,6 +18,8 @@ from simbook.errors import (
     SimbookError,
 )
 
+# The command cannot catch Ctrl-C until this file has run, so it avoids the slow import of `typing`.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from simbook.api.book import Book, load
     from simbook.api.classroom import autograder, grade, handout
@@ -81,7 +82,7 @@ __all__ = [
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         for module, names in _LAZY.items():
             if name in names:
                 return getattr(importlib.import_module(f"simbook.{module}"), name)

@@ -1,7 +1,6 @@
 """The exceptions that simbook raises, and helpers for wording their messages."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from os import PathLike
 
 
@@ -74,6 +73,8 @@ class LibreOfficeError(SimbookError):
 
 def nearest_word(typed: str, known: Iterable[str]) -> str | None:
     """Return the known word that `typed` most resembles, or None if no word is close."""
+    from difflib import get_close_matches  # imported here so that `import simbook` is quick
+
     spellings = {word.casefold(): word for word in known}
     matches = get_close_matches(typed.casefold(), spellings, n=1)
     return spellings[matches[0]] if matches else None

@@ -81,7 +81,7 @@ def _distinct(areas: Array) -> tuple[Array, Array]:
 
 
 def _areas(index: CellIndex, shapes: Sequence[Shape], shape_of: Array) -> tuple[Array, Array]:
-    """Resolve every reference in every formula cell to the area that it covers.
+    """Resolve every reference in every formula cell to the area that the formula reads.
 
     Returns two arrays with one column for each reference. The first holds the id of the cell that
     contains the reference. The second holds the area's sheet, top, left, bottom and right.
@@ -102,7 +102,30 @@ def _areas(index: CellIndex, shapes: Sequence[Shape], shape_of: Array) -> tuple[
     columns = [side(place, index.columns, LAST_COLUMN) for place in (1, 3)]
     corners = (end(*ends) for end in (np.minimum, np.maximum) for ends in (rows, columns))
     sheets = np.array([index.sheet_numbers[ref.sheet or ""] for ref in refs], dtype=np.int64)
-    return readers, np.array([sheets[which], *corners])
+    areas = np.array([sheets[which], *corners])
+    intersected = np.array([ref in shape.intersected for shape in shapes for ref in shape.refs])
+    if not intersected.any():
+        return readers, areas
+    return _narrowed(index, readers, areas, intersected[which])
+
+
+def _narrowed(
+    index: CellIndex, readers: Array, areas: Array, intersected: Array
+) -> tuple[Array, Array]:
+    """Reduce each area that the mask `intersected` selects to the cell in line with its reader.
+
+    `readers` and `areas` have the form that `_areas` returns. An area that has no cell in line with
+    its reader is left out, since the formula then gets #VALUE! without reading anything.
+    """
+    is_read = np.ones(len(readers), bool)
+    for first, last, own in (
+        (areas[1], areas[3], index.rows[readers]),
+        (areas[2], areas[4], index.columns[readers]),
+    ):
+        picks = intersected & (first < last)
+        is_read &= ~picks | ((first <= own) & (own <= last))
+        first[picks] = last[picks] = own[picks]
+    return readers[is_read], areas[:, is_read]
 
 
 class _SegmentTree:

@@ -32,6 +32,8 @@ class Shape:
     tree: Read | None = None  # the bound formula; None for a data table or after a failure
     failure: str | None = None  # the reason why the formula cannot be calculated
     refs: list[Ref] = field(default_factory=list)  # the references that the formula reads
+    # The references in `refs` of which implicit intersection reads only one cell.
+    intersected: set[Ref] = field(default_factory=set)
     functions: set[str] = field(default_factory=set)
     outside: Outside | None = None  # a part that needs data from outside the workbook
     unprefixed: list[str] = field(default_factory=list)  # functions that lack their _xlfn. prefix
@@ -129,6 +131,8 @@ def _take_stock(shape: Shape, tree: Node) -> None:
     shape.size = len(nodes)
     shape.refs = [node for node in nodes if isinstance(node, Ref)]
     calls = [node for node in nodes if isinstance(node, Apply)]
+    picked_from = (call.args[0] for call in calls if call.function.name in ("in-line", "SINGLE"))
+    shape.intersected = {node for node in picked_from if isinstance(node, Ref)}
     shape.functions = {call.function.name for call in calls}
     outside = [node for node in nodes if isinstance(node, Outside)]
     shape.outside = min(outside, key=lambda node: node.has_fallback, default=None)

@@ -27,6 +27,8 @@ class Specialiser:
         name = function.name
         if name == ":" and (joined := _joined(*args)):
             return joined
+        if name == "SINGLE" and single and isinstance(args[0], Ref):
+            return Apply(FUNCTIONS["in-line"], args)  # Unlike SINGLE, this can be compiled.
         if name == "INDEX":
             return Apply(FUNCTIONS["index-value" if single else name], args)
         if name in ("SUMIF", "AVERAGEIF") and len(args) == 3:

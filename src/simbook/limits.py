@@ -38,6 +38,9 @@ NESTING = Limit("levels of nesting", 128, "the formula")
 TREE_DEPTH = Limit("chained operations", 3_000, "the formula")
 LINKS = Limit("dependencies between cells", 10_000_000)
 ARRAY_SIZE = Limit("elements in an array", 5_000_000, "the calculation")
+TABLE_CASES = Limit(
+    "combined cases of data tables that read one another", 5_000_000, "the calculation"
+)
 LAMBDA_DEPTH = Limit("levels of LAMBDA calls or defined names", 512, "the formula")
 LAMBDA_CALLS = Limit("LAMBDA calls or uses of defined names", 200_000, "the formula")
 TEXT_SIZE = Limit("characters of text", 200_000_000, "the calculation")

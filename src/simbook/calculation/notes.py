@@ -6,7 +6,7 @@ from collections.abc import Callable
 from simbook.formula.address import Cell
 from simbook.plan.program import Program
 from simbook.plan.shapes import Shape
-from simbook.xlsx.model import Kind, Model
+from simbook.xlsx.model import Model
 from simbook.xlsx.refs import named_area
 
 _DAY_AND_MONTH = re.compile(r'"[<>=]*(0?[1-9]|1[0-2])[-/](0?[1-9]|1[0-2])[-/]\d{2,4}( [^"]*)?"')
@@ -104,12 +104,9 @@ def _first_sliding_table(program: Program) -> Cell | None:
     In Excel, such values change while the table is being calculated.
     """
     for cell, formula in program.model.formulas.items():
-        if formula.kind is Kind.DATA_TABLE and (area := formula.extent):
-            above = area._replace(top=area.top - 1, bottom=area.top - 1)
-            beside = area._replace(left=area.left - 1, right=area.left - 1)
-            used = (above, formula.row_input), (beside, formula.column_input)
-            cases = program.ids(case for side, given in used if given for case in side.cells())
-            inputs = program.ids(given for _, given in used if given)
+        if formula.sources:
+            cases = program.ids(c for side in formula.sources[1:] if side for c in side.cells())
+            inputs = program.ids(filter(None, (formula.row_input, formula.column_input)))
             if program.upstream(cases[cases < program.size])[inputs].any():
                 return cell
     return None

@@ -52,6 +52,7 @@ from simbook.plan.specialising import Specialiser
 from simbook.plan.table_references import table_range
 from simbook.values.boxed import Values, box, box_all
 from simbook.values.interruptions import Unsupported
+from simbook.xlsx import multiple_operations
 from simbook.xlsx.model import DefinedName, Model
 
 _OTHER_FILE = Outside("links to another file, which is never opened")
@@ -303,6 +304,8 @@ class Binder:
             )
         if outside := self._outside(node, scope):
             return outside
+        if name in multiple_operations.NAMES:
+            raise Unsupported(multiple_operations.WHY_REFUSED)
         if (function := FUNCTIONS.get(name)) is None:
             raise Unsupported(refused.why_not(name, prefixed=node.prefixed))
         hidden = (Given(self._draw_positions[node]),) if function.draws else ()

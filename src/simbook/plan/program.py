@@ -292,6 +292,11 @@ class Program:
         drawing = self.cells_where(lambda shape: shape.random)
         return self.downstream(drawing) | (self.late & drawing.any())
 
+    @cached_property
+    def needs_a_table(self) -> Array:
+        """A mask of the cells of data tables, and of all the cells that depend on them."""
+        return self.downstream(self.cells_where(lambda shape: shape.kind is Kind.DATA_TABLE))
+
     def needed_for(self, targets: Array, given: Array) -> Array:
         """Return a mask of the target cells and all the cells needed to calculate them.
 
@@ -307,7 +312,7 @@ class Program:
             # Data tables are expensive, so they are left out until a reference points to one.
             sheets |= more
             there = np.isin(self.index.sheets, [self.index.sheet_numbers[name] for name in more])
-            there &= ~self.downstream(self.cells_where(lambda s: s.kind is Kind.DATA_TABLE))
+            there &= ~self.needs_a_table
             needed |= graph.upstream(np.flatnonzero(there))[: self.size]
         return needed | needed[self.anchor_of]
 

@@ -24,15 +24,21 @@ class Schedule:
     is_dynamic: bool  # true if some references, such as OFFSET's, are known only at run time
 
 
-def schedule(program: Program, targets: Array | None, given_ids: Array) -> Schedule:
+def schedule(
+    program: Program, targets: Array | None, given_ids: Array, *, in_table: bool = False
+) -> Schedule:
     """Return the schedule that calculates the target cells, or all cells if `targets` is None.
 
     The cells in `given_ids` are not calculated, because the caller supplies their values.
+    `in_table` says that the schedule is for the cases of a data table.
     """
     given = np.zeros(program.size, bool)
     given[given_ids] = True
     needed = np.ones(program.size, bool) if targets is None else program.needed_for(targets, given)
-    while len(more := np.flatnonzero(program.spills_towards(needed & ~given) & ~needed)):
+    # An array is also calculated if it might spill into a cell that is read. If the array needs a
+    # data table, only the outer run checks that, or the table would be repeated in each case.
+    skipped = program.needs_a_table if in_table else np.zeros_like(given)
+    while len(more := np.flatnonzero(program.spills_towards(needed & ~given) & ~needed & ~skipped)):
         needed |= program.needed_for(more, given)
     varies = program.random | program.late | program.downstream(given)
     is_dynamic = bool((needed & ~given & program.dynamic).any())

@@ -162,12 +162,8 @@ def _take_stock(shape: Shape, tree: Node) -> None:
 
 def _data_table(formula: Formula) -> Shape:
     shape = Shape(Kind.DATA_TABLE, numpy_only="a data table")
-    area = formula.extent
-    if not area or min(area.top, area.left) < 2 or not (formula.row_input or formula.column_input):
+    if formula.sources:
+        shape.refs = [Ref(area.sheet, fixed_edges(area)) for area in formula.sources if area]
+    else:
         shape.failure = "the data table is missing its input cell, or its row or column of headings"
-        return shape
-    above = area._replace(top=area.top - 1, bottom=area.top - 1)
-    beside = area._replace(left=area.left - 1, right=area.left - 1)
-    corner = [area.first.moved(-1, -1).area] if formula.row_input and formula.column_input else []
-    shape.refs = [Ref(area.sheet, fixed_edges(part)) for part in (above, beside, *corner)]
     return shape

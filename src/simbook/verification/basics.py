@@ -53,12 +53,15 @@ def agrees_with_libreoffice(calculation: Trial) -> Check:
         return _LIBREOFFICE.skipped("simbook cannot calculate some cells, so nothing was compared")
     program, model = calculation.program, calculation.model
     frozen = calculation.copy(freeze=True, store_values=False)
-    saved = read_model(unzip(libreoffice.convert([frozen.zipped()])[0], model.path))
+    (converted,) = libreoffice.convert(
+        [frozen.zipped()], recalculate=bool(program.needs_a_table.any())
+    )
+    saved = read_model(unzip(converted, model.path))
     theirs = {**saved.constants, **saved.stored}
 
     beyond = program.cells_where(lambda shape: bool(shape.functions & {"NOW", "TODAY"}))
     for cell, formula in model.formulas.items():
-        if theirs.get(cell) is ExcelError.NAME and _is_too_new(formula.text):
+        if theirs.get(cell) is ExcelError.NAME and (formula.sources or _is_too_new(formula.text)):
             beyond[program.index.ids[cell]] = True
     left_out = set(program.cells(program.downstream(beyond)))
     compared = {c: value for c, value in calculation.results.items() if c not in left_out}

@@ -11,7 +11,7 @@ from simbook.errors import FileError
 from simbook.formula.address import LAST_COLUMN, LAST_ROW, Cell, column_number, parse_area
 from simbook.formula.dates import serial_of
 from simbook.formula.scalars import ERRORS, ExcelError, Scalar
-from simbook.xlsx.model import Formula, Kind, Model, Rule
+from simbook.xlsx.model import Formula, Kind, Model, Rule, data_table
 from simbook.xlsx.package import unescaped
 
 TRUE = ("1", "true")
@@ -197,7 +197,7 @@ class SheetCells(_Stream):
             self.sharers.append((cell, attributes["si"]))
             return True
         if kind == "dataTable":
-            formula = self._data_table(cell, attributes)
+            formula = self._data_table(attributes)
         elif not text:
             return False  # Excel gives an empty <f> to every cell of an array but the first.
         elif kind == "shared":
@@ -210,7 +210,7 @@ class SheetCells(_Stream):
         self.model.formulas[cell] = formula
         return True
 
-    def _data_table(self, cell: Cell, attributes: dict[str, str]) -> Formula:
+    def _data_table(self, attributes: dict[str, str]) -> Formula:
         first, second = (
             parse_area(attributes[f"r{n}"], self.sheet).first
             if attributes.get(f"r{n}") and attributes.get(f"del{n}") not in TRUE
@@ -222,9 +222,7 @@ class SheetCells(_Stream):
             inputs = (first, second) if first and second else (None, None)
         else:
             inputs = (first, None) if attributes.get("dtr") in TRUE else (None, first)
-        text = "TABLE({},{})".format(*(found.a1 if found else "" for found in inputs))
-        extent = parse_area(attributes["ref"], self.sheet)
-        return Formula(text, cell, Kind.DATA_TABLE, extent, *inputs)
+        return data_table(parse_area(attributes["ref"], self.sheet), *inputs)
 
 
 def _finite(number: float) -> Scalar:

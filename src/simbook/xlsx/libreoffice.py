@@ -25,7 +25,10 @@ _PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
 <prop oor:name="Link"><value>1</value></prop></item>
 <item oor:path="/org.openoffice.Setup/L10N">
 <prop oor:name="ooSetupSystemLocale"><value>en-US</value></prop></item>
-</oor:items>
+{}</oor:items>
+"""
+_ALWAYS_RECALCULATE = """<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
 """
 
 
@@ -58,10 +61,11 @@ def find() -> Path:
     )
 
 
-def convert(files: Sequence[bytes], to: str = "xlsx") -> list[bytes]:
+def convert(files: Sequence[bytes], to: str = "xlsx", *, recalculate: bool = False) -> list[bytes]:
     """Open each file in LibreOffice, save it in the format `to`, and return the saved files.
 
-    LibreOffice calculates any formula that has no stored value.
+    LibreOffice calculates any formula that has no stored value, but it leaves the data tables of an
+    .xlsx file empty. With `recalculate`, it calculates every cell of an .xlsx file.
     """
     program = find()
     with tempfile.TemporaryDirectory(prefix="simbook-", ignore_cleanup_errors=True) as name:
@@ -69,7 +73,8 @@ def convert(files: Sequence[bytes], to: str = "xlsx") -> list[bytes]:
         # With a shared profile, the job would be handed to a LibreOffice that is already open.
         settings = folder / "profile" / "user" / "registrymodifications.xcu"
         settings.parent.mkdir(parents=True)
-        settings.write_text(_PROFILE, encoding="utf-8")
+        profile = _PROFILE.format(_ALWAYS_RECALCULATE if recalculate else "")
+        settings.write_text(profile, encoding="utf-8")
         sources = [folder / f"{number}.xlsx" for number in range(len(files))]
         for source, data in zip(sources, files, strict=True):
             source.write_bytes(data)

@@ -26,6 +26,14 @@ class Kind(Enum):
     DATA_TABLE = auto()
 
 
+class TableSources(NamedTuple):
+    """The ranges that a data table reads."""
+
+    results: Area  # the formula cells whose results the table shows
+    row_values: Area | None  # the values to put into the row input cell
+    column_values: Area | None  # the values to put into the column input cell
+
+
 class Formula(NamedTuple):
     """The formula in one cell, as the file stores it."""
 
@@ -35,10 +43,55 @@ class Formula(NamedTuple):
     extent: Area | None = None  # the cells that an array or a data table fills
     row_input: Cell | None = None  # the row input cell of a data table
     column_input: Cell | None = None  # the column input cell of a data table
+    sources: TableSources | None = None  # the ranges that a data table reads, unless it is damaged
+
+    @property
+    def has_excel_layout(self) -> bool:
+        """Whether this is a data table that Excel could hold.
+
+        Excel needs the formulas and the values along the table's top and left edges, and the input
+        cells on the table's own sheet.
+        """
+        inputs = self.row_input, self.column_input
+        if not (self.extent and self.sources):
+            return False
+        on_one_sheet = all(cell.sheet == self.origin.sheet for cell in inputs if cell)
+        return on_one_sheet and self.sources == _along_edges(self.extent, *inputs)
 
     def text_at(self, cell: Cell) -> str:
         """Return the text that this formula would have if it were copied to `cell`."""
         return shifted(self.text, cell.row - self.origin.row, cell.column - self.origin.column)
+
+
+def data_table(
+    area: Area,
+    row_input: Cell | None,
+    column_input: Cell | None,
+    sources: TableSources | None = None,
+) -> Formula:
+    """Return the formula of a data table that fills `area`.
+
+    Without `sources`, the table reads the row above it and the column to its left, as in Excel.
+    """
+    inputs = row_input, column_input
+    names = ("" if not c else c.a1 if c.sheet == area.sheet else str(c) for c in inputs)
+    text, sources = f"TABLE({','.join(names)})", sources or _along_edges(area, *inputs)
+    return Formula(text, area.first, Kind.DATA_TABLE, area, *inputs, sources)
+
+
+def _along_edges(
+    area: Area, row_input: Cell | None, column_input: Cell | None
+) -> TableSources | None:
+    """Return the ranges that an Excel data table reads, or None if it lacks inputs or headings."""
+    if min(area.top, area.left) < 2:
+        return None
+    above = area._replace(top=area.top - 1, bottom=area.top - 1)
+    beside = area._replace(left=area.left - 1, right=area.left - 1)
+    if row_input and column_input:
+        return TableSources(area.first.moved(-1, -1).area, above, beside)
+    if row_input:
+        return TableSources(beside, above, None)
+    return TableSources(above, None, beside) if column_input else None
 
 
 class DefinedName(NamedTuple):

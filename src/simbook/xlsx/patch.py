@@ -10,7 +10,7 @@ from lxml import etree
 from simbook.formula.address import Area, Cell, parse_area
 from simbook.formula.scalars import ExcelError, Scalar
 from simbook.xlsx.cells import position
-from simbook.xlsx.model import Model
+from simbook.xlsx.model import Formula, Model
 from simbook.xlsx.package import Element, Package, escaped, relations_part, serialized
 from simbook.xlsx.tables import with_typed_totals
 
@@ -121,6 +121,9 @@ class _Sheet:
     def apply(self, edits: Mapping[Cell, Edit]) -> None:
         self._add_cells([c for c in edits if c not in self.cells and edits[c] != Result(None)])
         self._unshare(edits)
+        for cell in edits.keys() & self.model.formulas.keys():
+            if self.model.formulas[cell].has_excel_layout:
+                self._write_for_excel(self.model.formulas[cell])
         for cell, edit in edits.items():
             if (element := self.cells.get(cell)) is not None:
                 self._edit(element, edit)
@@ -169,6 +172,25 @@ class _Sheet:
                 if formula is not None and formula.get("t") == "shared":
                     formula.attrib.clear()
                     formula.text = escaped(formulas[cell].text_at(cell))
+
+    def _write_for_excel(self, table: Formula) -> None:
+        """Store a data table in Excel's form, if the file has it in the form of LibreOffice.
+
+        LibreOffice writes a formula in every cell of the table, which Excel cannot calculate.
+        """
+        assert table.extent
+        tag = self.namespace + "f"
+        first = self.cells[table.origin].find(tag)
+        if first is None or first.get("t") == "dataTable":
+            return
+        for cell in table.extent.cells():
+            self.cells[cell][:] = [child for child in self.cells[cell] if child.tag != tag]
+        inputs = [cell.a1 for cell in (table.row_input, table.column_input) if cell]
+        settings = {"t": "dataTable", "ref": table.extent.a1}
+        settings |= {"dt2D": "1" if inputs[1:] else "0", "dtr": "1" if table.row_input else "0"}
+        settings |= dict(zip(("r1", "r2"), inputs, strict=False))
+        self.cells[table.origin].insert(0, etree.Element(tag, settings))
+        self.lost_formulas = True
 
     def _edit(self, element: Element, edit: Edit) -> None:
         formula = element.find(self.namespace + "f")

@@ -11,6 +11,7 @@ from simbook.formula.address import parse_area
 from simbook.xlsx import libreoffice
 from simbook.xlsx.cells import TRUE, SharedStrings, SheetCells
 from simbook.xlsx.model import DefinedName, ExcelTable, Model
+from simbook.xlsx.multiple_operations import gather_data_tables
 from simbook.xlsx.package import (
     Element,
     OtherFormatError,
@@ -84,6 +85,7 @@ def _read(package: Package) -> Model:
         if link_id(link) in relations:
             _add_linked_copies(model, package, relations[link_id(link)].part, f"[{number}]")
     _separate_array_results(model)
+    gather_data_tables(model)
     return model
 
 

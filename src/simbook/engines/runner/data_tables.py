@@ -51,9 +51,11 @@ def calculate(program: Program, caller: Caller, run_cases: RunCases) -> Values:
     is_fixed = caller.store.rows_of(caller.ids) is None
     trials = caller.world.trials[:1] if is_fixed else caller.world.trials[caller.lanes]
     make_room(1, len(trials), area.size)
-    limits.ARRAY_SIZE.check(math.prod(table.size for table in outer) * area.size)
     cases = _cases(caller, trials, area, formula)
-    results = run_cases(cases if is_fixed else _within_outer_tables(cases, caller))
+    if not is_fixed:
+        cases = _within_outer_tables(cases, caller)
+    limits.TABLE_CASES.check(math.prod(table.size for table in cases.tables))
+    results = run_cases(cases)
     if formula.row_input and formula.column_input:
         return Values.of(results.reshape(1, area.height, area.width, -1))
     return Values.of(results[None] if formula.row_input else results.swapaxes(0, 1)[None])
@@ -62,23 +64,24 @@ def calculate(program: Program, caller: Caller, run_cases: RunCases) -> Values:
 def _cases(caller: Caller, trials: Array, area: Area, formula: Formula) -> Cases:
     """Return the formula cells that a data table shows, and the input values to try them with.
 
-    Both are read from the row above the table's `area` and the column to its left.
+    `area` is the range that the table fills.
     """
+    assert formula.sources
     index = caller.store.index
-    framed = index.grid(area._replace(top=area.top - 1, left=area.left - 1))
-    above, beside = framed[0, 1:], framed[1:, 0]
+    results, row_values, column_values = formula.sources
     rows, columns = np.indices(
         (area.height if formula.column_input else 1, area.width if formula.row_input else 1)
     ).reshape(2, -1)
-    headings = (formula.row_input, above[columns]), (formula.column_input, beside[rows])
+    headings = (formula.row_input, row_values, columns), (formula.column_input, column_values, rows)
     inputs = {
-        index.ids[cell]: caller.store.rows(ids, caller.lanes) for cell, ids in headings if cell
+        index.ids[cell]: caller.store.rows(index.grid(values).ravel()[by_case], caller.lanes)
+        for cell, values, by_case in headings
+        if cell and values
     }
-    targets = framed[:1, 0] if len(inputs) == 2 else beside if formula.row_input else above
     places = (area.top + rows) * LAST_COLUMN + area.left + columns
     by_trial = np.broadcast_to(places[:, None], (len(places), len(trials)))
     table = TableRun(area.sheet, by_trial, int(caller.ids[0]), len(places), (*inputs,))
-    return Cases(targets, inputs, (table,), trials)
+    return Cases(index.grid(results).ravel(), inputs, (table,), trials)
 
 
 def _within_outer_tables(cases: Cases, caller: Caller) -> Cases:

@@ -10,7 +10,7 @@ from simbook import limits
 from simbook.engines.runner.data_tables import Cases
 from simbook.engines.runner.failures import Failures
 from simbook.engines.runner.filler import CellEngine, Filler
-from simbook.engines.runner.tiles import Tile, chunk_width, tiles_of
+from simbook.engines.runner.tiles import Tile, chunk_width, in_equal_chunks, tiles_of
 from simbook.engines.runner.waiting import WaitingCells
 from simbook.functions.caller import World
 from simbook.plan.program import Program
@@ -38,6 +38,7 @@ class Run:
     `targets` holds the ids of the cells whose values are wanted, or is None for all cells. A batch
     is called a chunk, and has `width` trials, a number chosen to suit the size of the model. The
     cells whose ids are in `given` are not calculated; their values are passed in with each batch.
+    `in_table` says that the run calculates the cases of a data table.
     """
 
     def __init__(
@@ -49,13 +50,16 @@ class Run:
         trials: int = 1,
         given: Array | None = None,
         cell_engine: CellEngine | None = None,
+        in_table: bool = False,
     ) -> None:
         self.program, self.targets = program, targets
         self._given_ids = np.zeros(0, int) if given is None else given
         self.given_numbers = np.zeros(0, int)  # the given cells that are numbers in every trial
-        self.schedule = plan = schedule(program, targets, self._given_ids)
+        self.schedule = plan = schedule(program, targets, self._given_ids, in_table=in_table)
         self._varying = np.flatnonzero(plan.kept)
         width = chunk_width(plan.cost, len(plan.varying_steps), trials)
+        if in_table:  # With a computed reference, the table's own cells are among those kept.
+            width = in_equal_chunks(trials, width, len(self._varying))
         self.store = Store(program.index, program.constants, plan.kept, width)
         self.store.pending[:-1] = program.calculated & ~plan.given
         self.world = _world(program, self.store, source)
@@ -181,7 +185,7 @@ def _run_cases(program: Program, source: Draws, cases: Cases) -> Array:
     """
     targets, inputs, tables, trials = cases
     lanes = tables[-1].places.size
-    run = Run(program, source, targets, trials=lanes, given=np.array([*inputs]))
+    run = Run(program, source, targets, trials=lanes, given=np.array([*inputs]), in_table=True)
     results = np.empty((len(targets), lanes))
     for start in range(0, lanes, run.width):
         these = np.minimum(np.arange(start, start + run.width), lanes - 1)

@@ -130,7 +130,8 @@ class Marker:
             a, b = ours.formulas.get(cell), theirs.formulas.get(places[cell])
             if a and b and a.extent and b.extent and a.kind is b.kind is Kind.DATA_TABLE:
                 is_as_large = places.get(a.extent.last) == b.extent.last
-                if is_as_large and all(map(self._is_same_input, a[-2:], b[-2:])):
+                inputs = ((table.row_input, table.column_input) for table in (a, b))
+                if is_as_large and b.has_excel_layout and all(map(self._is_same_input, *inputs)):
                     right.update(a.extent.cells())
         return (
             replace(task, cells=tuple(c for c in task.cells if c not in right)) if right else task

@@ -56,5 +56,5 @@ def test_the_summary_has_formats_and_thresholds(cli, tmp_path):
     cli("simulate", path, "--cell", "A1:A2", "--above", "S!A1=5", "--report", "r.xlsx", "-n", 50)
     sheet = openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"]
     # The mean of 50 uniforms is known to within about 0.08, which calls for three decimals.
-    assert [sheet[ref].number_format for ref in ("B6", "B7")] == ['"$0"0.000', "d mmm yy"]
+    assert [sheet[ref].number_format for ref in ("B6", "B7")] == ['"$0"0.000', "d mmm yy hh:mm"]
     assert ("S!A1", "P(> 5)", 0) in [row[:3] for row in sheet.values]

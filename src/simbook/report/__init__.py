@@ -3,6 +3,8 @@
 These modules present a simulation, a sweep or a sensitivity analysis:
 
 - `tables` formats the statistics, and `curves` works out the points of the charts.
+- `digits` writes each statistic with the digits that its uncertainty supports.
+- `outcomes` lays out the shares of a result that is in words.
 - `remarks` writes the notes that go with the statistics.
 - `settings` labels the values that a sweep tried.
 - `replay` writes the command that reproduces one trial.

@@ -151,15 +151,6 @@ def _summary(sheet: Sheet, result: Result, limits: Limits) -> None:
     if any(map(is_in_words, outputs)):  # words are such an output's results, and no fault
         columns["Trials with no number"] = [None if is_in_words(o) else o.errors for o in outputs]
     table = _table(sheet, "summary", columns)
-    shares = [
-        (name, row.labels[0], row.share.mean, *row.share.ci95)
-        for name, output in run.items()
-        if (found := outcomes.table(output))
-        for row in found.rows
-    ]
-    if shares:
-        headers = ["Outcomes", "Outcome", "Share", *_ENDS]
-        table = _table(sheet, "outcomes", _by_column(headers, shares), below=table)
     columns = {"Percentiles": list(run)}
     columns |= {f"{k}%": [(o.percentiles or {}).get(k) for o in outputs] for k in PERCENTILES}
     table = _table(sheet, "percentiles", columns, below=table)
@@ -171,6 +162,15 @@ def _summary(sheet: Sheet, result: Result, limits: Limits) -> None:
     if rows:
         headers = ["Thresholds", "Event", "Probability", "95% from", "95% to"]
         table = _table(sheet, "chances", _by_column(headers, rows), below=table)
+    shares = [
+        (name, row.labels[0], row.share.mean, *row.share.ci95)
+        for name, output in run.items()
+        if (listed := outcomes.table(output))
+        for row in listed.rows
+    ]
+    if shares:
+        headers = ["Outcomes", "Outcome", "Share", *_ENDS]
+        table = _table(sheet, "outcomes", _by_column(headers, shares), below=table)
     panel = sheet.panel(below=table)
     if notes := tables.notes_of(result):
         panel.heading("Notes", *[""] * len(PERCENTILES))

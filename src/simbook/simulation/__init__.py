@@ -6,6 +6,6 @@
 - `study` sets an experiment up from what a user asks for, with the `options` that they chose.
   `outputs` chooses its cells. `runner` has `simulate` and `sweep`, which are both studies.
 - `results` holds what the trials gave. Its intervals come from `estimates`, and its percentiles
-  from `percentiles`.
+  from `percentiles`. `words` keeps the texts that they gave.
 - `significance` tests a sample, and `stress` makes the unusual trials that expose faults.
 """

@@ -146,8 +146,10 @@ class NumberFormat:
 
         Returns None if `margin` says nothing about the digits, or if they cannot be shown.
         """
-        if self.is_moment or not _is_margin(margin, value):
+        if not _is_margin(margin, value):
             return None
+        if self.is_moment:  # Excel cannot show a negative time, which the interval may reach
+            return self._finer(margin).code_for([value - 2 * margin])
         place, shown = self._last_place(margin), decimals_shown(self.code)
         if -place > _MOST_DECIMALS or abs(value) >= 1e15:
             digits = _place(value or margin) - place
@@ -187,7 +189,9 @@ class NumberFormat:
         """Return the power of ten of the last digit to show, where `margin` is the uncertainty."""
         place = _place(margin) - 1
         is_money = re.search(r"[$€£](?!-)", self.code)
-        return -2 if place == -1 and is_money else place  # money has two decimals or none
+        if place == -1 and is_money:  # money has two decimals or none
+            return -2 if margin < 3 else 0
+        return place
 
     def _finer(self, margin: float) -> "NumberFormat":
         """Return a date or time format that can show a difference of `margin` days."""

@@ -17,6 +17,7 @@ from simbook.engines.trials import Batch
 from simbook.errors import FileError, LayoutError, SimbookError
 from simbook.files import StrPath, check_writable, write_whole
 from simbook.formula.scalars import ExcelError
+from simbook.functions.elementary import scalar_routines
 from simbook.grading.handouts.blanking import handout_of
 from simbook.values.draws import Draws
 from simbook.xlsx.charts import with_chart_data
@@ -110,6 +111,7 @@ def full_layout(exercise: Exercise, stamp: Stamp, settings: Settings) -> Layout:
     return layout
 
 
+@scalar_routines()
 def _replicate(layout: Layout, exercise: Exercise, seed: int) -> None:
     """Simulate an exercise, and add the Replications sheet, which lists the result of each trial.
 
@@ -131,6 +133,7 @@ def _replicate(layout: Layout, exercise: Exercise, seed: int) -> None:
     replications.add_replications(layout, by_name, cdfs, seed)
 
 
+@scalar_routines()  # so that the file's bytes do not depend on the processor
 def prepare(
     exercise: Exercise,
     out: Path,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from simbook.engines.kernels import worth
 from simbook.engines.runner.run import Run
 from simbook.errors import InputError, suggestion
+from simbook.functions.elementary import uses_scalar_routines
 from simbook.values.boxed import Array
 
 if TYPE_CHECKING:
@@ -66,6 +67,8 @@ class Choice:
             raise InputError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
         self._is_forced, self._may_differ = engine == "kernels", may_differ
         self._against = "the NumPy engine was requested" if engine == "numpy" else ""
+        if uses_scalar_routines():
+            self._against = "kernels cannot call the C library's routines"
         self._selection: Selection | None = None
 
     def give_up(self, reason: str) -> None:

@@ -4,6 +4,7 @@
 - `declare` defines the `@function` decorator, and `arguments` defines the kinds of argument.
 - `caller`, `sample`, `running` and `lookup_table` define the objects that a function receives.
 - `one_by_one`, `calendar`, `sorting` and `guard` hold code that several families share.
+- `elementary` holds the logarithms, powers and trigonometry that the families call.
 - `refused` lists the Excel functions that simbook does not calculate, with the reasons.
 - `formulas_library` gives access to the functions of the third-party `formulas` library.
 """

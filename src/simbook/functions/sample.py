@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.values import boxed
 from simbook.values.boxed import Array, point
 from simbook.values.interruptions import make_room
@@ -128,7 +129,8 @@ class Sample:
 
     def moment(self, power: int) -> Array:
         """Return the sum of the deviations from the mean, each raised to `power`."""
-        return self.sum_of(self.deviations**power)
+        gaps = self.deviations
+        return self.sum_of(gaps * gaps if power == 2 else elementary.power(gaps, power))
 
     def extreme(self, which: np.ufunc) -> Array:
         """Return the largest number if `which` is np.fmax, or the smallest if it is np.fmin.

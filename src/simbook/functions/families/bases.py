@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from simbook.formula.scalars import ExcelError, Scalar
+from simbook.functions import elementary
 from simbook.functions.arguments import NotNegative, Number, Text, Value, Whole
 from simbook.functions.declare import function
 from simbook.functions.guard import refuse_if
@@ -123,7 +124,7 @@ def _declare_bitwise(name: str, combine: np.ufunc) -> None:
 def _declare_shift(name: str, direction: int) -> None:
     @function(name)
     def shifted(number: Number, places: Whole) -> Array:
-        result = np.floor(number * 2.0 ** (direction * places))
+        result = np.floor(number * elementary.power(2.0, direction * places))
         valid = _is_bits(number) & _is_bits(result) & (np.abs(places) <= 53)
         return np.where(valid, result, boxed.NUM)
 

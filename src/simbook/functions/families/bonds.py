@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import NotNegative, Number, Positive
 from simbook.functions.declare import function
 from simbook.functions.families.coupons import Schedule
@@ -48,8 +49,10 @@ class Bond:
     def worth(self, coupon: Array, redemption: Array, rate: Array) -> Array:
         """Return the bond's present value, including accrued interest, at a `rate` per period."""
         coupons = self.next_coupon - annuity(rate, -self.later_coupons)
-        then = coupon * coupons + redemption / (1 + rate) ** self.later_coupons
-        return then / np.where(self.is_simple, 1 + rate * self.wait, (1 + rate) ** self.wait)
+        then = coupon * coupons + redemption / elementary.power(1 + rate, self.later_coupons)
+        return then / np.where(
+            self.is_simple, 1 + rate * self.wait, elementary.power(1 + rate, self.wait)
+        )
 
     def price(self, rate: Array, yield_: Array, redemption: Array, frequency: Array) -> Array:
         coupon = 100 * rate / frequency
@@ -60,7 +63,9 @@ class Bond:
         coupon = 100 * rate / frequency
         paid = price + coupon * self.accrued
         simple = ((coupon * self.next_coupon + redemption) / paid - 1) / self.wait
-        found = root(lambda rate: np.log(self.worth(coupon, redemption, rate) / paid), _GUESS)
+        found = root(
+            lambda rate: elementary.log(self.worth(coupon, redemption, rate) / paid), _GUESS
+        )
         return np.where(self.valid, frequency * np.where(self.is_simple, simple, found), boxed.NUM)
 
 
@@ -139,10 +144,10 @@ def _declare_duration(name: str, is_modified: bool) -> None:
     ) -> Array:
         bond = _regular(name, settlement, maturity, frequency, basis)
         growth, last = 1 + yield_ / frequency, bond.later_coupons
-        worth = 1 / growth**last
+        worth = 1 / elementary.power(growth, last)
         moment = last * worth
         for time in range(int(last.max()) + 1):
-            coupon = np.where(time <= last, rate / frequency * growth**-time, 0.0)
+            coupon = np.where(time <= last, rate / frequency * elementary.power(growth, -time), 0.0)
             worth, moment = worth + coupon, moment + time * coupon
         years = (bond.wait + moment / worth) / frequency
         return np.where(bond.valid, years / growth if is_modified else years, boxed.NUM)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import Converted, Number, NumberArray, Numbers, Param, Positive
 from simbook.functions.calendar import if_a_date
 from simbook.functions.caller import Caller, Operand
@@ -44,7 +45,7 @@ def _numbers(name: str, series: Array) -> tuple[Array, Array]:
 
 
 def _discounted(rate: Array, flows: Array, times: Array) -> Array:
-    return total(flows / (1 + rate[..., None]) ** times)
+    return total(flows / elementary.power(1 + rate[..., None], times))
 
 
 @function("NPV")
@@ -82,7 +83,7 @@ def mirr(flows: NumberArray, finance_rate: Number, reinvest_rate: Number) -> Arr
         "simbook does not calculate MIRR when it would have to discount or reinvest cash flows "
         "at a rate of -100%",
     )
-    growth = (gains * (1 + reinvest_rate) ** last / costs) ** (1 / last)
+    growth = elementary.power(gains * elementary.power(1 + reinvest_rate, last) / costs, 1 / last)
     return np.where((costs == 0) | (last < 1), boxed.DIV0, growth - 1)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import Logical, NotNegative, Number, Positive, Whole
 from simbook.functions.declare import function
 from simbook.functions.families.day_counts import (
@@ -62,9 +63,9 @@ def db(
         "simbook does not calculate DB when the period is beyond the asset's life and the life "
         "is not a whole number",
     )
-    rate = _rounded(1000 * (1 - (salvage / cost) ** (1 / life))) / 1000
+    rate = _rounded(1000 * (1 - elementary.power(salvage / cost, 1 / life))) / 1000
     first = cost * rate * months / 12
-    later = (cost - first) * (1 - rate) ** (period - 2) * rate
+    later = (cost - first) * elementary.power(1 - rate, period - 2) * rate
     charge = np.where(period == 1, first, np.where(is_extra, later * (12 - months) / 12, later))
     return np.where(valid, np.where(cost == 0, 0.0, charge), boxed.NUM)
 
@@ -78,7 +79,7 @@ def ddb(
     factor: Positive = _DOUBLE,
 ) -> Array:
     rate = np.minimum(factor / life, 1)
-    left = cost * (1 - rate) ** np.maximum(period - 1, 0)
+    left = cost * elementary.power(1 - rate, np.maximum(period - 1, 0))
     charge = np.maximum(np.minimum(left * rate, left - salvage), 0)
     return np.where(period <= life, charge, boxed.NUM)
 
@@ -193,7 +194,7 @@ def amordegrc(
     first = _rounded(np.minimum(cost * rate * part, cost - salvage))
     # This period writes off half of the remaining value, and the next period writes off the rest.
     halving = np.ceil(life) - 2
-    left = (cost - first) * (1 - rate) ** (np.minimum(period, halving) - 1)
+    left = (cost - first) * elementary.power(1 - rate, np.minimum(period, halving) - 1)
     left = left * np.select([period <= halving, period == halving + 1], [1, 0.5], 0)
     charge = left * np.select([period < halving, period == halving], [rate, 0.5], 1)
     later = np.where((left < salvage) | (cost == salvage), 0.0, _rounded(charge))

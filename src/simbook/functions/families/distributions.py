@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from simbook.functions import elementary
 from simbook.functions.arguments import (
     Count,
     Degrees,
@@ -44,7 +45,7 @@ def norm_s_inv(p: Number) -> Array:
 
 @function("PHI")
 def phi(z: Number) -> Array:
-    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+    return elementary.exp(-z * z / 2) / np.sqrt(2 * np.pi)
 
 
 @function("NORM.S.DIST", "NORMSDIST", empty_is_default=False)
@@ -70,32 +71,34 @@ def standardize(x: Number, mean: Number, sd: Positive) -> Array:
 
 @function("LOGNORM.INV", "LOGINV")
 def lognorm_inv(p: Inside01, mean: Number, sd: Positive) -> Array:
-    return np.exp(norm_inv(p, mean, sd))
+    return elementary.exp(norm_inv(p, mean, sd))
 
 
 @function("LOGNORM.DIST", "LOGNORMDIST", empty_is_default=False)
 def lognorm_dist(
     x: Positive, mean: Number, sd: Positive, cumulative: Logical = _CUMULATIVE
 ) -> Array:
-    return norm_dist(np.log(x), mean, sd, cumulative) / np.where(cumulative, 1.0, x)
+    return norm_dist(elementary.log(x), mean, sd, cumulative) / np.where(cumulative, 1.0, x)
 
 
 @function("EXPON.DIST", "EXPONDIST")
 def expon_dist(x: NotNegative, rate: Positive, cumulative: Logical) -> Array:
-    return np.where(cumulative, -np.expm1(-rate * x), rate * np.exp(-rate * x))
+    return np.where(cumulative, -elementary.expm1(-rate * x), rate * elementary.exp(-rate * x))
 
 
 @function("WEIBULL.DIST", "WEIBULL")
 def weibull_dist(x: NotNegative, shape: Positive, scale: Positive, cumulative: Logical) -> Array:
     z = x / scale
-    density = shape / scale * z ** (shape - 1) * np.exp(-(z**shape))
-    return np.where(cumulative, -np.expm1(-(z**shape)), density)
+    density = (
+        shape / scale * elementary.power(z, shape - 1) * elementary.exp(-elementary.power(z, shape))
+    )
+    return np.where(cumulative, -elementary.expm1(-elementary.power(z, shape)), density)
 
 
 @function("GAMMA.DIST", "GAMMADIST")
 def gamma_dist(x: NotNegative, shape: Positive, scale: Positive, cumulative: Logical) -> Array:
     z = x / scale
-    density = np.exp(special.xlogy(shape - 1, z) - z - special.gammaln(shape)) / scale
+    density = elementary.exp(special.xlogy(shape - 1, z) - z - special.gammaln(shape)) / scale
     return np.where(cumulative, special.gammainc(shape, z), density)
 
 
@@ -125,7 +128,9 @@ def chisq_inv_rt(p: Probability, degrees: Degrees) -> Array:
 
 
 def _beta_density(z: Array, a: Array, b: Array) -> Array:
-    return np.exp(special.xlogy(a - 1, z) + special.xlog1py(b - 1, -z) - special.betaln(a, b))
+    return elementary.exp(
+        special.xlogy(a - 1, z) + special.xlog1py(b - 1, -z) - special.betaln(a, b)
+    )
 
 
 @function("BETA.DIST")
@@ -151,8 +156,12 @@ def beta_inv(
 
 @function("T.DIST")
 def t_dist(x: Number, degrees: Degrees, cumulative: Logical) -> Array:
-    log_density = -(degrees + 1) / 2 * np.log1p(x * x / degrees) - special.betaln(0.5, degrees / 2)
-    return np.where(cumulative, special.stdtr(degrees, x), np.exp(log_density) / np.sqrt(degrees))
+    log_density = -(degrees + 1) / 2 * elementary.log1p(x * x / degrees) - special.betaln(
+        0.5, degrees / 2
+    )
+    return np.where(
+        cumulative, special.stdtr(degrees, x), elementary.exp(log_density) / np.sqrt(degrees)
+    )
 
 
 @function("T.DIST.RT")
@@ -203,7 +212,9 @@ def f_inv_rt(p: Probability, first: Degrees, second: Degrees) -> Array:
 
 
 def _log_choose(n: Array, k: Array) -> Array:
-    return np.where((k < 0) | (k > n), -np.inf, -np.log1p(n) - special.betaln(n - k + 1, k + 1))
+    return np.where(
+        (k < 0) | (k > n), -np.inf, -elementary.log1p(n) - special.betaln(n - k + 1, k + 1)
+    )
 
 
 def binomial_cdf(k: Array, n: Array, p: Array) -> Array:
@@ -212,7 +223,9 @@ def binomial_cdf(k: Array, n: Array, p: Array) -> Array:
 
 @function("BINOM.DIST", "BINOMDIST")
 def binom_dist(k: Count, trials: Count, p: Probability, cumulative: Logical) -> Array:
-    mass = np.exp(_log_choose(trials, k) + special.xlogy(k, p) + special.xlog1py(trials - k, -p))
+    mass = elementary.exp(
+        _log_choose(trials, k) + special.xlogy(k, p) + special.xlog1py(trials - k, -p)
+    )
     return np.where(k > trials, boxed.NUM, np.where(cumulative, binomial_cdf(k, trials, p), mass))
 
 
@@ -255,7 +268,7 @@ def binom_inv(trials: Count, p: Inside01, alpha: Inside01) -> Array:
 
 @function("POISSON.DIST", "POISSON")
 def poisson_dist(k: Count, mean: NotNegative, cumulative: Logical) -> Array:
-    mass = np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1))
+    mass = elementary.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1))
     return np.where(cumulative, special.pdtr(k, mean), mass)
 
 
@@ -264,7 +277,7 @@ def negbinom_dist(
     failures: Count, successes: Degrees, p: Inside01, cumulative: Logical = ~_CUMULATIVE
 ) -> Array:
     ways = _log_choose(failures + successes - 1, failures)
-    mass = np.exp(ways + special.xlogy(successes, p) + special.xlog1py(failures, -p))
+    mass = elementary.exp(ways + special.xlogy(successes, p) + special.xlog1py(failures, -p))
     return np.where(cumulative, special.betainc(successes, failures + 1, p), mass)
 
 

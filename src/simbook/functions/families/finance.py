@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import Degrees, NotNegative, Number, Positive
 from simbook.functions.declare import function
 from simbook.functions.families.roots import root
@@ -16,10 +17,10 @@ GUESS = point(0.1)
 
 def annuity(rate: Array, periods: Array, in_advance: Array = ZERO) -> Array:
     """Return the future value of a payment of 1 in each period, at the end of the last period."""
-    growth = np.expm1(periods * np.log1p(rate))
+    growth = elementary.expm1(periods * elementary.log1p(rate))
     # A compiled kernel cannot inspect its rates in advance, so it always includes this case.
     if not isinstance(rate, np.ndarray) or (rate <= -1).any():
-        growth = np.where(rate > -1, growth, (1 + rate) ** periods - 1)
+        growth = np.where(rate > -1, growth, elementary.power(1 + rate, periods) - 1)
     return np.where(rate == 0, periods, growth / rate * (1 + rate * (in_advance != 0)))
 
 
@@ -27,7 +28,9 @@ def annuity(rate: Array, periods: Array, in_advance: Array = ZERO) -> Array:
 def fv(
     rate: Number, periods: Number, payment: Number, now: Number = ZERO, in_advance: Number = ZERO
 ) -> Array:
-    worth = -(now * (1 + rate) ** periods + payment * annuity(rate, periods, in_advance))
+    worth = -(
+        now * elementary.power(1 + rate, periods) + payment * annuity(rate, periods, in_advance)
+    )
     return np.where((rate == -1) & (periods < 0), boxed.DIV0, worth)
 
 
@@ -35,7 +38,9 @@ def fv(
 def pv(
     rate: Number, periods: Number, payment: Number, end: Number = ZERO, in_advance: Number = ZERO
 ) -> Array:
-    worth = -(end + payment * annuity(rate, periods, in_advance)) / (1 + rate) ** periods
+    worth = -(end + payment * annuity(rate, periods, in_advance)) / elementary.power(
+        1 + rate, periods
+    )
     return np.where((rate == -1) & (periods > 0), boxed.DIV0, worth)
 
 
@@ -43,7 +48,9 @@ def pv(
 def pmt(
     rate: Number, periods: Number, now: Number, end: Number = ZERO, in_advance: Number = ZERO
 ) -> Array:
-    payment = -(end + now * (1 + rate) ** periods) / annuity(rate, periods, in_advance)
+    payment = -(end + now * elementary.power(1 + rate, periods)) / annuity(
+        rate, periods, in_advance
+    )
     return np.where(rate > -1, payment, boxed.NUM)
 
 
@@ -53,7 +60,9 @@ def nper(
 ) -> Array:
     worth = payment * (1 + rate * (in_advance != 0)) / rate
     return np.where(
-        rate == 0, -(now + end) / payment, np.log((worth - end) / (worth + now)) / np.log1p(rate)
+        rate == 0,
+        -(now + end) / payment,
+        elementary.log((worth - end) / (worth + now)) / elementary.log1p(rate),
     )
 
 
@@ -93,7 +102,11 @@ def _declare_part(name: str, total_name: str, part: Callable[[Array, Array], Arr
         in_advance: Number = ZERO,
     ) -> Array:
         payment = pmt(rate, periods, now, end, in_advance)
-        principal = -(now + end) * (1 + rate) ** (period - 1) / annuity(rate, periods, in_advance)
+        principal = (
+            -(now + end)
+            * elementary.power(1 + rate, period - 1)
+            / annuity(rate, periods, in_advance)
+        )
         principal = np.where((in_advance != 0) & (period == 1), payment, principal)
         valid = (period >= 1) & (period < periods + 1) & (rate > -1)
         return np.where(valid, part(payment, principal), boxed.NUM)
@@ -116,7 +129,9 @@ def _declare_part(name: str, total_name: str, part: Callable[[Array, Array], Arr
         )
         payment = pmt(rate, periods, now, ZERO, in_advance)
         at_once = (in_advance == 1) & (first == 1)  # an immediate payment includes no interest
-        growth = (1 + rate) ** (first + at_once - 1) * annuity(rate, last - first - at_once + 1)
+        growth = elementary.power(1 + rate, first + at_once - 1) * annuity(
+            rate, last - first - at_once + 1
+        )
         principal = at_once * payment - now * growth / annuity(rate, periods, in_advance)
         return np.where(valid, part(payment * (last - first + 1), principal), boxed.NUM)
 
@@ -132,12 +147,12 @@ def ispmt(rate: Number, period: Number, periods: Number, now: Number) -> Array:
 
 @function("EFFECT", toolpak=True)
 def effect(rate: Positive, periods: Degrees) -> Array:
-    return np.expm1(periods * np.log1p(rate / periods))
+    return elementary.expm1(periods * elementary.log1p(rate / periods))
 
 
 @function("NOMINAL", toolpak=True)
 def nominal(rate: Positive, periods: Degrees) -> Array:
-    return periods * np.expm1(np.log1p(rate) / periods)
+    return periods * elementary.expm1(elementary.log1p(rate) / periods)
 
 
 @function("RRI")
@@ -152,12 +167,12 @@ def rri(periods: Positive, now: Number, end: Number) -> Array:
         "simbook does not calculate RRI when the present and future values have opposite signs "
         "and 1/nper is a whole number",
     )
-    return (end / now) ** (1 / periods) - 1
+    return elementary.power(end / now, 1 / periods) - 1
 
 
 @function("PDURATION")
 def pduration(rate: Positive, now: Positive, end: Positive) -> Array:
-    return (np.log(end) - np.log(now)) / np.log1p(rate)
+    return (elementary.log(end) - elementary.log(now)) / elementary.log1p(rate)
 
 
 def _declare_quotation(name: str, power: int) -> None:
@@ -169,8 +184,10 @@ def _declare_quotation(name: str, power: int) -> None:
     @function(name, toolpak=True)
     def quotation(price: Number, denominator: NotNegative) -> Array:
         denominator, whole = np.trunc(denominator), np.trunc(price)
-        scale = 10 ** np.ceil(np.log10(denominator)) / denominator
-        return np.where(denominator == 0, boxed.DIV0, whole + (price - whole) * scale**power)
+        scale = elementary.power(10, np.ceil(elementary.log10(denominator))) / denominator
+        return np.where(
+            denominator == 0, boxed.DIV0, whole + (price - whole) * elementary.power(scale, power)
+        )
 
 
 _declare_quotation("DOLLARDE", 1)

@@ -7,6 +7,7 @@ from math import prod
 import numpy as np
 from scipy import special
 
+from simbook.functions import elementary
 from simbook.functions.arguments import (
     Count,
     EveryNumber,
@@ -31,24 +32,41 @@ _EXACT = 2.0**53  # above this, a float cannot hold every whole number
 _DOUBLE_FACTORIALS = np.array([*(float(prod(range(n, 0, -2))) for n in range(-1, 301)), np.inf])
 
 
-def _declare_ufunc(name: str, ufunc: np.ufunc) -> None:
+def _declare_ufunc(name: str, ufunc: elementary.Routine) -> None:
     @function(name, quick=ufunc)
-    def elementary(number: Number) -> Array:
+    def of_one_number(number: Number) -> Array:
         return ufunc(number)
 
 
 for _name, _ufunc in {
-    **{"ABS": np.abs, "SIGN": np.sign, "SQRT": np.sqrt, "EXP": np.exp, "LN": np.log},
-    **{"LOG10": np.log10, "DEGREES": np.degrees, "RADIANS": np.radians},
-    **{"SIN": np.sin, "COS": np.cos, "TAN": np.tan, "SINH": np.sinh, "COSH": np.cosh},
-    **{"TANH": np.tanh, "ASIN": np.arcsin, "ACOS": np.arccos, "ATAN": np.arctan},
-    **{"ASINH": np.arcsinh, "ACOSH": np.arccosh, "ATANH": np.arctanh},
-    **{"FISHER": np.arctanh, "FISHERINV": np.tanh},
+    **{
+        "ABS": np.abs,
+        "SIGN": np.sign,
+        "SQRT": np.sqrt,
+        "EXP": elementary.exp,
+        "LN": elementary.log,
+    },
+    **{"LOG10": elementary.log10, "DEGREES": np.degrees, "RADIANS": np.radians},
+    **{
+        "SIN": elementary.sin,
+        "COS": elementary.cos,
+        "TAN": elementary.tan,
+        "SINH": elementary.sinh,
+        "COSH": elementary.cosh,
+    },
+    **{
+        "TANH": elementary.tanh,
+        "ASIN": elementary.arcsin,
+        "ACOS": elementary.arccos,
+        "ATAN": elementary.arctan,
+    },
+    **{"ASINH": elementary.arcsinh, "ACOSH": elementary.arccosh, "ATANH": elementary.arctanh},
+    **{"FISHER": elementary.arctanh, "FISHERINV": elementary.tanh},
 }.items():
     _declare_ufunc(_name, _ufunc)
 
 
-def _declare_reciprocal(name: str, ufunc: np.ufunc, largest: float) -> None:
+def _declare_reciprocal(name: str, ufunc: elementary.Routine, largest: float) -> None:
     @function(name)
     def reciprocal(number: Number) -> Array:
         below = ufunc(number)
@@ -57,20 +75,24 @@ def _declare_reciprocal(name: str, ufunc: np.ufunc, largest: float) -> None:
         )
 
 
-for _name, _ufunc in {"COT": np.tan, "CSC": np.sin, "SEC": np.cos}.items():
+for _name, _ufunc in {"COT": elementary.tan, "CSC": elementary.sin, "SEC": elementary.cos}.items():
     _declare_reciprocal(_name, _ufunc, 2.0**27)
-for _name, _ufunc in {"COTH": np.tanh, "CSCH": np.sinh, "SECH": np.cosh}.items():
+for _name, _ufunc in {
+    "COTH": elementary.tanh,
+    "CSCH": elementary.sinh,
+    "SECH": elementary.cosh,
+}.items():
     _declare_reciprocal(_name, _ufunc, np.inf)
 
 
 @function("ACOT")
 def acot(number: Number) -> Array:
-    return np.arctan2(1, number)
+    return elementary.arctan2(1, number)
 
 
 @function("ACOTH")
 def acoth(number: Number) -> Array:
-    return np.arctanh(1 / number)
+    return elementary.arctanh(1 / number)
 
 
 @function("SQRTPI", toolpak=True)
@@ -85,13 +107,15 @@ def pi() -> float:
 
 @function("LOG")
 def log(number: Positive, base: Positive = _TEN) -> Array:
-    result = np.where(base == 10, np.log10(number), np.log(number) / np.log(base))
+    result = np.where(
+        base == 10, elementary.log10(number), elementary.log(number) / elementary.log(base)
+    )
     return np.where(base == 1, boxed.DIV0, result)
 
 
 @function("ATAN2")
 def atan2(x: Number, y: Number) -> Array:
-    return np.where((x == 0) & (y == 0), boxed.DIV0, np.arctan2(y + 0.0, x))
+    return np.where((x == 0) & (y == 0), boxed.DIV0, elementary.arctan2(y + 0.0, x))
 
 
 @function("FACT")
@@ -129,7 +153,7 @@ def permut(number: Count, chosen: Count) -> Array:
 
 @function("PERMUTATIONA")
 def permutationa(number: Count, chosen: Count) -> Array:
-    return np.rint(number**chosen)
+    return np.rint(elementary.power(number, chosen))
 
 
 @function("GAMMA")
@@ -185,7 +209,9 @@ def seriessum(x: Number, power: Number, step: Number, coefficients: EveryNumber)
     places = np.arange(terms.shape[-1])
     powers = power[..., None] + step[..., None] * places
     raised = np.where(
-        (x == 0) & (powers == 0), np.nan, np.power(*map(np.array, np.broadcast_arrays(x, powers)))
+        (x == 0) & (powers == 0),
+        np.nan,
+        elementary.power(*map(np.array, np.broadcast_arrays(x, powers))),
     )
     return total(np.where(places < coefficients.count[..., None], terms * raised, 0.0))
 

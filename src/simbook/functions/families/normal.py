@@ -10,6 +10,7 @@ from functools import singledispatch
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.values.boxed import Array
 
 CENTRE_ENDS = 0.180625  # the central formula applies while (p - 1/2)**2 is at most this
@@ -107,7 +108,7 @@ def quantile(p: Array) -> Array:
     result *= offset
     if len(tails := np.flatnonzero(gap < 0)):
         outer = flat.take(tails)
-        depth = np.sqrt(-np.log(np.minimum(outer, 1 - outer)))
+        depth = np.sqrt(-elementary.log(np.minimum(outer, 1 - outer)))
         size = _ratio(TAIL, depth - 1.6)
         if not depth.max() <= 5:
             size = np.where(depth <= 5, size, _ratio(FAR_TAIL, depth - 5))

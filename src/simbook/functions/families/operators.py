@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import Anything, Number, Value
 from simbook.functions.declare import function
 from simbook.values import boxed, conversion
@@ -69,7 +70,7 @@ def power(base: Number, exponent: Number) -> Array:
         return base * base
     # NumPy takes short cuts when there is a single exponent, and they can change the last bit.
     # Copying both sides to full arrays avoids those short cuts.
-    result = np.power(*(np.array(side) for side in np.broadcast_arrays(base, exponent)))
+    result = elementary.power(*(np.array(side) for side in np.broadcast_arrays(base, exponent)))
     if (exponent == 2).any():
         result = np.where(exponent == 2, base * base, result)
     return odd_powers(result, base, exponent) if base.min() <= 0 else result
@@ -84,7 +85,7 @@ def odd_powers(result: Array, base: Array, exponent: Array) -> Array:
     result = np.where((base == 0) & (exponent == 0), boxed.NUM, result)
     result = np.where((base == 0) & (exponent < 0), boxed.DIV0, result)
     odd_root = (base < 0) & (np.abs(1 / exponent) % 2 == 1)
-    return np.where(odd_root, -(np.abs(base) ** exponent), result)
+    return np.where(odd_root, -elementary.power(np.abs(base), exponent), result)
 
 
 @function("u-", quick=np.negative)

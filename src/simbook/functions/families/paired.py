@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from simbook.functions import elementary
 from simbook.functions.arguments import Matrix, Number, NumberArray, Positive, Size, Whole
 from simbook.functions.declare import function
 from simbook.functions.sample import Sample, listed
@@ -112,7 +113,7 @@ def t_test(first: Matrix, second: Matrix, tails: Whole, kind: Size) -> Array | f
 def f_test(first: NumberArray, second: NumberArray) -> Array:
     ratio, degrees = _variance(first) / _variance(second), (first.count - 1, second.count - 1)
     tail = np.minimum(special.fdtr(*degrees, ratio), special.fdtrc(*degrees, ratio))
-    return _p_value(np.log(ratio), 2 * tail)
+    return _p_value(elementary.log(ratio), 2 * tail)
 
 
 @function("Z.TEST", "ZTEST")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import Flag, Matrix
 from simbook.functions.declare import function
 from simbook.functions.sample import total
@@ -101,7 +102,9 @@ def _fitted(y: Array, x: Array, constant: bool, logarithm: bool) -> _Fit | float
     variables = _variables(x, size, is_single)
     room = len(variables), max(len(variables), size[0] * size[1])
     make_room(max(len(x), len(y)), max(x.shape[3], y.shape[3]), *room)
-    return _Fit(_variables(np.log(y) if logarithm else y, size, True)[0], variables, constant)
+    return _Fit(
+        _variables(elementary.log(y) if logarithm else y, size, True)[0], variables, constant
+    )
 
 
 def _counting(y: Array) -> Array:
@@ -135,7 +138,7 @@ def _statistics(fit: _Fit, constant: bool) -> list[list[Array]]:
 
 
 def _declare(estimate: str, predict: str, *, logarithm: bool) -> None:
-    undone: Callable[[Array], Array] = np.exp if logarithm else np.asarray
+    undone: Callable[[Array], Array] = elementary.exp if logarithm else np.asarray
 
     @function(estimate, empty_is_default=True)
     def estimated(

@@ -9,6 +9,7 @@ from functools import singledispatch
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import Number, Whole
 from simbook.functions.declare import function
 from simbook.values import boxed
@@ -52,7 +53,7 @@ def _half_up(size: Array) -> Array:
 def _to_digits(number: Array, digits: Array, rule: Callable[[Array], Array]) -> Array:
     if not digits.any():
         return np.copysign(rule(np.abs(number)), number + digits)
-    up, down = (10.0 ** np.clip(sign * digits, 0, 308) for sign in (1, -1))
+    up, down = (elementary.power(10.0, np.clip(sign * digits, 0, 308)) for sign in (1, -1))
     scaled = np.abs(number) * up / down
     too_fine = scaled >= 2.0**53
     result = np.copysign(rule(np.where(too_fine, 0.0, scaled)) * down / up, number)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simbook.functions import elementary
 from simbook.functions.arguments import (
     AllAsNumbers,
     Logical,
@@ -145,14 +146,14 @@ def _avedev(sample: Sample) -> Array:
 @_summary("SKEW")
 def _skew(sample: Sample) -> Array:
     n, squares = sample.count, sample.moment(2)
-    skew = n / ((n - 1) * (n - 2)) * sample.moment(3) / (squares / (n - 1)) ** 1.5
+    skew = n / ((n - 1) * (n - 2)) * sample.moment(3) / elementary.power(squares / (n - 1), 1.5)
     return _needs(n * (squares > 0), 3, skew)
 
 
 @_summary("SKEW.P")
 def _skewp(sample: Sample) -> Array:
     n, squares = sample.count, sample.moment(2)
-    return _needs(n * (squares > 0), 3, sample.moment(3) / n / (squares / n) ** 1.5)
+    return _needs(n * (squares > 0), 3, sample.moment(3) / n / elementary.power(squares / n, 1.5))
 
 
 @_summary("KURT")
@@ -164,7 +165,7 @@ def _kurt(sample: Sample) -> Array:
 
 @_summary("GEOMEAN")
 def _geomean(sample: Sample) -> Array:
-    mean = np.exp(sample.sum_of(np.log(sample.data)) / sample.count)
+    mean = elementary.exp(sample.sum_of(elementary.log(sample.data)) / sample.count)
     return np.where(sample.extreme(np.fmin) > 0, mean, boxed.NUM)
 
 
@@ -312,7 +313,9 @@ def _declare_percentrank(*names: str, margin: int) -> None:
         rank = np.where(equal, below, below - 1 + (number - low) / (high - low))
         share = np.where(array.count == 1, 1.0, (rank + margin) / (array.count - 1 + 2 * margin))
         outside = (equal == 0) & ((below == 0) | (below == array.count))
-        result = floor(np.where(outside, 0.0, share) * 10.0**digits) / 10.0**digits
+        result = floor(
+            np.where(outside, 0.0, share) * elementary.power(10.0, digits)
+        ) / elementary.power(10.0, digits)
         return np.where(
             (digits < 1) | (array.count == 0), boxed.NUM, np.where(outside, boxed.NA, result)
         )

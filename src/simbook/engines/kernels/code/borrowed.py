@@ -19,6 +19,9 @@ from simbook.engines.kernels.code.writer import (
 # The name of the capsule in which NumPy exposes a ufunc's loop to JIT compilers. NumPy will change
 # this name if it ever changes the layout of the structure inside.
 _LAYOUT = b"numpy_1.24_ufunc_call_info"
+# The bytes from one argument's buffer to the next. NumPy 2.0.0 takes buffers that touch for buffers
+# that overlap, and then calls another routine, whose last bit can differ.
+_SPACING = BLOCK_BYTES + 64
 _in_use: list[object] = []  # capsules that are kept alive because compiled code points into them
 
 
@@ -56,17 +59,17 @@ def procedure(ufunc: np.ufunc) -> Procedure:
     floats = Value(code, "")
     floats.type = FLOATS
     inputs = [floats.like(code.name()) for _ in range(ufunc.nin)]
-    data, starts = code.on_stack(count * LANES), code.on_stack(count)
+    data, starts = code.on_stack(count * _SPACING // 8), code.on_stack(count)
     length, strides = code.on_stack(1), code.on_stack(count)
     length.store(code.word(LANES))
     for place in range(count):
-        (starts + 8 * place).store(data + BLOCK_BYTES * place)
+        (starts + 8 * place).store(data + _SPACING * place)
         (strides + 8 * place).store(code.word(8))
     for place, value in enumerate(inputs):
-        (data + BLOCK_BYTES * place).store(value)
+        (data + _SPACING * place).store(value)
     args = code.word(call.context), starts, length, strides, code.word(call.auxiliary or 0)
     loop = code.word(call.loop).pointer.removeprefix("ptr ")
     code.emit(f"call i32 {loop}({', '.join(arg.pointer for arg in args)})")
     code.work += (20 if hasattr(np, ufunc.__name__) else 500) * LANES  # SciPy is slower
-    result = code.emit(f"load {floats.type}, {(data + BLOCK_BYTES * ufunc.nin).pointer}, align 8")
+    result = code.emit(f"load {floats.type}, {(data + _SPACING * ufunc.nin).pointer}, align 8")
     return code.finished(inputs, floats.like(result))

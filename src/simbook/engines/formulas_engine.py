@@ -6,7 +6,8 @@ look the same, and from drawing a random number at compile time.
 
 The library's own functions, listed in `STOCK`, do the arithmetic on numbers. The library differs
 from Excel on text, blanks, errors and many other functions, so those calls use simbook's
-implementation instead.
+implementation instead. Where the two differ only by rounding, simbook's last digits are used, so
+that a trial has the same values as in a simulation.
 """
 
 import math
@@ -18,12 +19,13 @@ from typing import Any
 import numpy as np
 
 from simbook.engines.numpy_engine import evaluate
+from simbook.formula.scalars import AGREEMENT
 from simbook.formula.tree import Node, Ref, walk
 from simbook.functions import formulas_library
 from simbook.functions.caller import Caller
 from simbook.functions.declare import Function
 from simbook.functions.families.operators import CANCELS
-from simbook.plan.nodes import Address, Apply, Later, Shortened, Wrapper
+from simbook.plan.nodes import Address, Apply, Later, Running, Shortened, Wrapper
 from simbook.values.boxed import Values, point
 from simbook.values.store import Reference
 
@@ -34,6 +36,9 @@ _STOCK_FUNCTIONS = """
     PERCENTILE.INC NPV
 """
 STOCK = frozenset(_STOCK_FUNCTIONS.split()) | formulas_library.OPERATORS.keys()
+
+# Every correct implementation of these functions has the same result, to the last bit.
+_EXACT = {"IF", "MAX", "MIN", "COUNT", "ABS", "SIGN", "SQRT", *formulas_library.OPERATORS}
 
 _LONGEST_STOCK_RANGE = 2048
 
@@ -68,7 +73,8 @@ def _by_stock(function: Function, args: Sequence[Any], caller: Caller) -> Values
     """Calculate a call with the `formulas` library's own function.
 
     Returns None if the arguments are unsuitable or the result is not a finite number. simbook's
-    implementation is then used, so that simbook decides which Excel error results.
+    implementation is then used, so that simbook decides which Excel error results. simbook's
+    result is also returned if the library's differs from it only by rounding.
     """
     plain = _stock_arguments(function, args, caller)
     if plain is None:
@@ -81,6 +87,12 @@ def _by_stock(function: Function, args: Sequence[Any], caller: Caller) -> Values
         return None
     if function.name.startswith("last") and abs(number) < CANCELS * abs(plain[0]):
         return None
+    if function.name not in _EXACT:
+        ours = caller.values(function.apply(args, caller))
+        # The arguments set the scale too, since the terms of a sum may cancel.
+        size = max(abs(number), *(np.abs(arg).max() for arg in plain))
+        if not ours.plain or abs(ours.data.item() - number) <= AGREEMENT * size:
+            return ours
     return Values(point(number), True)
 
 
@@ -114,6 +126,8 @@ def _is_leaf(node: Node) -> bool:
     """Return whether the NumPy engine evaluates this node, instead of the `formulas` library."""
     if isinstance(node, Wrapper):
         return _is_leaf(node.inner)
+    if isinstance(node, Running) and node.function.always_running:
+        return True  # a running variance is rounded differently from an ordinary one
     return not node.children or isinstance(node, Shortened)  # whole columns are too long
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import openpyxl
 
+from simbook import load
 from simbook.engines.kernels.selection import FAULT
 
 # The exact mean of CoffeeShop's revenue for a day, with the default parameters.
@@ -61,6 +62,26 @@ def check_simulating():
         assert all(map(isclose, *means)), means
 
 
+def check_last_bits():
+    """Check that every engine gives the same bits, on a model whose result depends on them."""
+    formulas = [
+        *("=-LN(RAND())", "=NORMINV(RAND(),1,0.2)", "=A1+B1", "=IF(C1-A1-B1>0,1,0)"),
+        *("=EXP(C1)", "=LOG10(E1)", "=A1^B1", "=TAN(G1)", "=SINH(B1)", "=ATAN2(A1,B1)"),
+    ]
+    workbook = openpyxl.Workbook()
+    workbook.active.append(formulas)
+    workbook.save("bits.xlsx")
+    book, cells = load("bits.xlsx"), [cell.coordinate for cell in workbook.active[1]]
+    runs = [book.simulate(cells, trials=2000, engine=x) for x in ("numpy", "kernels")]
+    for cell in cells:
+        assert runs[0][cell].values.tobytes() == runs[1][cell].values.tobytes(), cell
+    for engine in ("formulas", "numpy"):
+        for trial in range(100):
+            replay = book.recalculate(trial=trial, engine=engine)
+            for cell in cells:
+                assert replay[cell] == runs[0][cell].values[trial], (engine, trial, cell)
+
+
 def check_reports():
     simbook("simulate SpinWheel.xlsx --jobs 2 --report report.html")
     assert "<svg" in Path("report.html").read_text(encoding="utf-8")
@@ -85,6 +106,7 @@ if __name__ == "__main__":
         check_building()
         check_recalculating()
         check_simulating()
+        check_last_bits()
         check_reports()
         check_grading()
     print("The smoke test passed.")

@@ -17,6 +17,9 @@ from simbook.values.boxed import Array
 
 Routine = Callable[..., Array]
 
+# NumPy 2.0.0 takes arrays that touch in memory for arrays that overlap.
+_MISTAKES_TOUCHING = np.__version__.startswith("2.0.")
+
 _is_scalar = ContextVar("is_scalar", default=False)
 
 
@@ -41,15 +44,29 @@ def _routine(ufunc: np.ufunc, scalar: Callable[..., float]) -> Routine:
     """Return a function that calls `ufunc`, or `scalar` within `scalar_routines`."""
 
     def calculate(*args: Any, out: Array | None = None) -> Array:
-        if not _is_scalar.get():
-            return ufunc(*args, out=out)
-        result = np.array(ufunc(*args), float)
-        is_finite = np.isfinite(result)  # for the other results, `scalar` would raise an exception
-        columns = (np.broadcast_to(arg, result.shape)[is_finite].tolist() for arg in args)
-        result[is_finite] = np.fromiter(map(scalar, *columns), float)
-        return np.positive(result, out=out)
+        if _is_scalar.get():
+            result = np.array(ufunc(*args), float)
+            is_finite = np.isfinite(result)  # `scalar` raises an exception for other results
+            columns = (np.broadcast_to(arg, result.shape)[is_finite].tolist() for arg in args)
+            result[is_finite] = np.fromiter(map(scalar, *columns), float)
+            return np.positive(result, out=out)
+        if out is not None and (_MISTAKES_TOUCHING or min(out.strides) < 0):
+            return np.positive(calculate(*args), out=out)
+        return ufunc(*map(_well_laid_out, args), out=out)
 
     return calculate
+
+
+def _well_laid_out(data: Any) -> Any:
+    """Return an argument, or a copy of it if its layout would make NumPy choose another routine.
+
+    NumPy leaves out its AVX-512 routines for an array that runs backwards in memory, or that seems
+    to overlap the result. The last bit would then depend on how many trials are calculated at once.
+    """
+    if type(data) is not np.ndarray or not data.ndim:
+        return data
+    is_odd = min(data.strides) < 0 or (_MISTAKES_TOUCHING and not data.flags.c_contiguous)
+    return data.copy() if is_odd else data
 
 
 exp = _routine(np.exp, math.exp)

@@ -51,7 +51,8 @@ def functions_page():
         "",
         "Optional arguments are in square brackets, and … means that more arguments may follow.",
         "An argument outside the bounds shown gives `#NUM!`. A † means that the `formulas` engine",
-        "uses that library's code for the function's arithmetic, instead of simbook's.",
+        "uses that library's code for the function's arithmetic. Where the result differs from",
+        "simbook's only by rounding, the engine takes simbook's last digits.",
     ]
     public = dict.fromkeys(f for name, f in sorted(FUNCTIONS.items()) if f.name[0].isupper())
     for title, module in FAMILIES.items():

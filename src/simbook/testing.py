@@ -84,6 +84,7 @@ class BookUnderTest:
             uniforms,
             sampling=options.get("sampling", "plain"),
             trials=options.get("trials"),
+            engine=options.get("engine"),
         )
         return Calculation(trial)
 
@@ -245,21 +246,28 @@ class BookUnderTest:
         """
         __tracebackhide__ = True
         values = self._numbers(ref, trials, inputs, FALSE_ALARM).values
-        if len(broken := np.flatnonzero(~np.asarray(holds(values), bool))):
+        broken = np.flatnonzero(~np.asarray(holds(values), bool))
+        if len(broken):  # the condition may turn on last digits, which kernels can approximate
+            exact = self._numbers(ref, trials, inputs, FALSE_ALARM, "numpy").values
+            if not np.array_equal(exact, values):
+                values, broken = exact, np.flatnonzero(~np.asarray(holds(exact), bool))
+        if len(broken):
             fault = (
                 f"does not meet the condition in {len(broken):,} of {trials:,} trials; its value "
                 f"in the first of them is {values[broken[0]]:.6g}"
             )
             self._fail(ref, fault, int(broken[0]), inputs)
 
-    def _numbers(self, ref: str, trials: int, inputs: Inputs, false_alarm: float) -> Output:
+    def _numbers(
+        self, ref: str, trials: int, inputs: Inputs, false_alarm: float, engine: str | None = None
+    ) -> Output:
         """Simulate a cell and return its output, failing unless every trial gives a number."""
         __tracebackhide__ = True
         if not 0 < false_alarm < 1:
             raise InputError(f"false_alarm must be above 0 and below 1, not {false_alarm!r}")
         if trials < 100:
             raise InputError(f"an assertion needs at least 100 trials, not {trials!r}")
-        output = self.simulate(ref, trials=trials, inputs=inputs)[ref]
+        output = self.simulate(ref, trials=trials, inputs=inputs, engine=engine)[ref]
         for problem in output.problems:
             fault = (
                 f"is {problem.value} from {problem.cell} in {problem.trials:,} of {trials:,} trials"

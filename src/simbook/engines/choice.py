@@ -70,6 +70,7 @@ class Choice:
         if uses_scalar_routines():
             self._against = "kernels cannot call the C library's routines"
         self._selection: Selection | None = None
+        self.is_approximate = False  # true once kernels with those faster versions have been made
 
     def give_up(self, reason: str) -> None:
         """Use NumPy from now on, and record the reason why kernels are not used."""
@@ -100,6 +101,7 @@ class Choice:
             return None
         compiled = Compiled(run, shapes, trials, first_chunk, may_differ=self._may_differ)
         self._selection = compiled.selection
+        self.is_approximate |= compiled.is_approximate
         return compiled
 
     def use_in(self, run: Run) -> EngineUse:

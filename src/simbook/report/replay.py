@@ -4,11 +4,13 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Iterable, Mapping
+from datetime import datetime, time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from simbook.formula.dates import serial_of
 from simbook.simulation.results import SimulationResult
 
 
@@ -18,6 +20,12 @@ def typed(value: Any) -> str:
         return ",".join(map(typed, value.astype(object).ravel()))
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return ",".join(map(typed, value))
+    if isinstance(value, np.generic):
+        return typed(value.item())  # a float32 prints fewer digits than the cell receives
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
+    if isinstance(value, datetime | time):
+        return typed(serial_of(value, False))
     return f'"{value}"' if isinstance(value, str) else str(value).removesuffix(".0")
 
 
@@ -40,11 +48,12 @@ def replay_command(
     *,
     sampling: str = "plain",
     trials: int | None = None,
+    engine: str | None = "numpy",
 ) -> str:
     """Return the `simbook recalc` command line that saves one simulated trial as a workbook.
 
     The command is quoted for this system's shell. `inputs` become --set options, and `uniforms`
-    become --uniforms options.
+    become --uniforms options. The default engine is NumPy, whose values are those of a simulation.
     """
     file = f"./{path}" if str(path).startswith("-") else str(path)
     words = ["simbook", "recalc", file, "--seed", str(seed), "--trial", str(trial)]
@@ -55,5 +64,8 @@ def replay_command(
             word for ref, x in (given or {}).items() for word in (option, f"{ref}={typed(x)}")
         ]
     has_macros = path.suffix.lower() in (".xlsm", ".xltm")
-    words += ["--out", "trial.xlsm" if has_macros else "trial.xlsx", "--freeze"]
+    name = "replay" if path.stem.lower() == "trial" else "trial"  # the copy needs its own name
+    words += ["--out", f"{name}.xlsm" if has_macros else f"{name}.xlsx", "--freeze"]
+    if engine:
+        words += ["--engine", engine]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

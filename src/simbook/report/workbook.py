@@ -18,8 +18,8 @@ from simbook.simulation.results import Output, SweepResult, is_in_words
 from simbook.values.formats.display import NumberFormat
 
 _TRY = (
-    "to open trial K, run simbook recalc FILE --seed {} --trial K --out trial.xlsx --freeze. "
-    "Add any --set options that this run used."
+    "to open trial K, run simbook recalc FILE --seed {} --trial K --out trial.xlsx --freeze "
+    "--engine numpy. Add any --set options that this run used."
 )
 _WIDTH, _WIDEST = 14, 60  # the usual and the largest width of a column, in characters
 _ENDS = ["95% from", "95% to"]

@@ -11,6 +11,7 @@ from simbook.engines.choice import EngineUse
 from simbook.formula.scalars import shown
 from simbook.simulation.experiment import Experiment
 from simbook.simulation.outputs import Look
+from simbook.simulation.replays import made_exact
 from simbook.simulation.results import Output, Problem
 from simbook.simulation.sampler import Arrangement, Piece, Portion, Sampler, Span, Workers, workers
 from simbook.simulation.words import NO_TEXT, Collector, Spellings
@@ -29,6 +30,7 @@ class _Tally:
         self.numbers: Array = np.empty((cells, 0))
         self.problems: list[dict[tuple[str, str], Problem]] = [{} for _ in range(cells)]
         self.texts: defaultdict[int, Collector] = defaultdict(Collector)
+        self.is_approximate = False
 
     def grow(self, trials: int) -> None:
         before, self.numbers = self.numbers, np.empty((len(self.numbers), trials))
@@ -36,6 +38,7 @@ class _Tally:
 
     def add(self, piece: Piece) -> None:
         self.numbers[:, piece.span.start : piece.span.stop] = piece.numbers
+        self.is_approximate |= piece.is_approximate
         for place, problem in piece.problems:
             key = problem.value, problem.cell
             if earlier := self.problems[place].get(key):
@@ -81,8 +84,19 @@ class Trials:
         Return a list for each scenario, with an `Output` for each simulated cell. `looks` has the
         caption and number format of each of those cells.
         """
+        self._run_up_to(trials, progress)
+        if not self._named_trials_replay():
+            self._tallies = [_Tally(len(self._experiment.cells)) for _ in self._tallies]
+            self._arrangement, self._done = Arrangement(0, is_shared=False, is_exact=True), 0
+            self._run_up_to(trials, progress)
+        return [
+            [self._output(tally, *each) for each in enumerate(looks)] for tally in self._tallies
+        ]
+
+    def _run_up_to(self, trials: int, progress: Progress | None) -> None:
         if trials > 2 * self._arrangement.trials:  # a much longer run may suit another engine
-            self._arrangement = Arrangement(trials, self._experiment.shares_one_run(trials))
+            is_shared = self._experiment.shares_one_run(trials)
+            self._arrangement = self._arrangement._replace(trials=trials, is_shared=is_shared)
             self._width, self.engine = self._sampler.width_and_engine(self._arrangement)
         for tally in self._tallies:
             tally.grow(trials)
@@ -95,9 +109,17 @@ class Trials:
             if progress:
                 progress(finished, trials * count)
         self._done = trials
-        return [
-            [self._output(tally, *each) for each in enumerate(looks)] for tally in self._tallies
-        ]
+
+    def _named_trials_replay(self) -> bool:
+        """Make the trials that the results name exact, and return whether that succeeded."""
+        cells = [*enumerate(map(str, self._experiment.cells))]
+        results = {
+            scenario: (tally.numbers, [tally.problems_of(*cell) for cell in cells])
+            for scenario, tally in enumerate(self._tallies)
+            if tally.is_approximate and not self._experiment.scenarios[scenario].redrawn
+        }
+        is_shared = self._arrangement.is_shared
+        return not results or made_exact(self._experiment, results, is_shared=is_shared)
 
     def so_far(self) -> list[tuple[Array, list[Problem]]]:
         """Return each scenario's numbers, with the axes (cell, trial), and all cells' problems."""

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simbook.engines.choice import Choice, EngineUse
+from simbook.engines.kernels.worth import approximations_repay
 from simbook.engines.trials import Batch
 from simbook.errors import CalculationError, SimbookError
 from simbook.formula.scalars import shown
@@ -36,6 +37,7 @@ class Arrangement(NamedTuple):
 
     trials: int  # how many each scenario is expected to have, which decides the engine
     is_shared: bool  # all scenarios use one run, with their numbers as data
+    is_exact: bool = False  # kernels may not approximate LN and similar functions
 
 
 class Portion(NamedTuple):
@@ -55,6 +57,7 @@ class Piece(NamedTuple):
     numbers: Array  # with the axes (cell, trial), and NaN where a trial gave no number
     problems: list[tuple[int, Problem]]  # each with the place of its cell in the experiment's list
     texts: list[tuple[int, Spellings]]  # likewise, for each cell that gave any text
+    is_approximate: bool = False  # the last digits may differ from NumPy's
 
 
 class Sampler:
@@ -99,7 +102,8 @@ class Sampler:
         pieces, done = [], 0
         for data in batch.chunks_of(trials, scenarios):
             these = scenarios[done : done + data.shape[1]]
-            cuts = [0, *(np.flatnonzero(np.diff(these)) + 1).tolist(), len(these)]
+            is_break = (np.diff(these) != 0) | (np.diff(trials[done : done + len(these)]) != 1)
+            cuts = [0, *(np.flatnonzero(is_break) + 1).tolist(), len(these)]
             for first, end in pairwise(cuts):
                 start = int(trials[done + first])
                 span = Span(int(these[first]), start, start + end - first)
@@ -117,10 +121,12 @@ class Sampler:
     def _new_batch(self, arrangement: Arrangement, scenario: int) -> Batch:
         experiment, trials = self.experiment, arrangement.trials
         cells, count = experiment.cells, len(experiment.scenarios)
-        choice = Choice(self._engine, may_differ=True)
+        total = trials * count if arrangement.is_shared else trials
+        may_differ = not arrangement.is_exact and approximations_repay(experiment.program, total)
+        choice = Choice(self._engine, may_differ=may_differ)
         if arrangement.is_shared:
             program, inputs = experiment.program, experiment.inputs
-            return Batch(program, experiment.draws, cells, trials * count, inputs, choice)
+            return Batch(program, experiment.draws, cells, total, inputs, choice)
         program, draws = experiment.program_for(scenario), experiment.draws_for(scenario)
         return Batch(program, draws, cells, trials, choice=choice)
 
@@ -138,7 +144,8 @@ class Sampler:
             if spellings := _spellings(data[place], batch.run.texts):
                 texts.append((place, spellings))
             data[place, np.isnan(data[place])] = np.nan
-        return Piece(span, data + 0.0, problems, texts)  # adding 0 removes a negative zero
+        # Adding 0 removes a negative zero.
+        return Piece(span, data + 0.0, problems, texts, batch.choice.is_approximate)
 
     def _problems(self, batch: Batch, place: int, data: Array, start: int) -> list[Problem]:
         odd = np.flatnonzero(np.isnan(data) & ~boxed.is_kind(data, boxed.TEXT))

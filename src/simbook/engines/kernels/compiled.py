@@ -66,6 +66,11 @@ class Compiled:
         if not (may_differ and self._prepare(by_series=True)):
             self._prepare(by_series=False)
 
+    @property
+    def is_approximate(self) -> bool:
+        """Whether the last digits of a result may differ from NumPy's."""
+        return any(kernel.code.is_approximate for kernel in self.selection.kernels.values())
+
     def _prepare(self, *, by_series: bool) -> bool:
         """Compile the formulas, and revise the code until it handles the first batch of trials.
 
@@ -83,7 +88,7 @@ class Compiled:
         for _ in range(_MOST_REVISIONS):
             self._linker = Linker(run, self.selection)
             width, nudged = self._width(), None
-            is_approximate = any(x.code.is_approximate for x in self.selection.kernels.values())
+            is_approximate = self.is_approximate
             if is_approximate and self._linker.numpy_steps and 4 * width > self._trials:
                 return False  # the approximations would save less than testing them costs
             self._lay_out(width)

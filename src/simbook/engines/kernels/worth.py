@@ -7,6 +7,7 @@ import numpy as np
 
 from simbook.engines.runner.run import Run
 from simbook.formula.address import area_at
+from simbook.plan.program import Program
 
 # The times are in seconds, and were measured on the machine that runs the benchmarks.
 _TO_START = 0.1
@@ -14,6 +15,19 @@ _TO_COMPILE, _TO_COMPILE_A_NODE = 3e-3, 6e-4
 _A_STEP_OF_A_NODE, _A_VALUE = 5e-6, 8e-10  # NumPy's time for one operation, and for one value
 _SHARE_SAVED = 0.7  # the fraction of NumPy's time that a kernel saves
 _FEW_SHAPES = 40
+
+# Kernels approximate these functions in a long run, and save about 4e-9 seconds on each value.
+_APPROXIMATED = frozenset(
+    {"LN", "LOG", "EXP", "SIN", "COS", "POWER", "EXPON.DIST"}
+    | {"NORM.INV", "NORM.S.INV", "LOGNORM.INV", "NORM.DIST", "NORM.S.DIST"}
+)
+_VALUES_TO_REPAY_APPROXIMATING = 2e7
+
+
+def approximations_repay(program: Program, trials: int) -> bool:
+    """Return whether approximations of LN and similar functions save more than checking costs."""
+    cells = program.cells_where(lambda shape: not _APPROXIMATED.isdisjoint(shape.functions))
+    return int((cells & program.random).sum()) * trials > _VALUES_TO_REPAY_APPROXIMATING
 
 
 def shapes_to_compile(run: Run, trials: int) -> list[int]:

@@ -84,7 +84,7 @@ class BookUnderTest:
             uniforms,
             sampling=options.get("sampling", "plain"),
             trials=options.get("trials"),
-            engine=options.get("engine"),
+            engine=None,
         )
         return Calculation(trial)
 

@@ -38,31 +38,31 @@ def _declare_ufunc(name: str, ufunc: elementary.Routine) -> None:
         return ufunc(number)
 
 
-for _name, _ufunc in {
-    **{
-        "ABS": np.abs,
-        "SIGN": np.sign,
-        "SQRT": np.sqrt,
-        "EXP": elementary.exp,
-        "LN": elementary.log,
-    },
-    **{"LOG10": elementary.log10, "DEGREES": np.degrees, "RADIANS": np.radians},
-    **{
-        "SIN": elementary.sin,
-        "COS": elementary.cos,
-        "TAN": elementary.tan,
-        "SINH": elementary.sinh,
-        "COSH": elementary.cosh,
-    },
-    **{
-        "TANH": elementary.tanh,
-        "ASIN": elementary.arcsin,
-        "ACOS": elementary.arccos,
-        "ATAN": elementary.arctan,
-    },
-    **{"ASINH": elementary.arcsinh, "ACOSH": elementary.arccosh, "ATANH": elementary.arctanh},
-    **{"FISHER": elementary.arctanh, "FISHERINV": elementary.tanh},
-}.items():
+_OF_ONE_NUMBER: dict[str, elementary.Routine] = {
+    "ABS": np.abs,
+    "SIGN": np.sign,
+    "SQRT": np.sqrt,
+    "EXP": elementary.exp,
+    "LN": elementary.log,
+    "LOG10": elementary.log10,
+    "DEGREES": np.degrees,
+    "RADIANS": np.radians,
+    "SIN": elementary.sin,
+    "COS": elementary.cos,
+    "TAN": elementary.tan,
+    "SINH": elementary.sinh,
+    "COSH": elementary.cosh,
+    "TANH": elementary.tanh,
+    "ASIN": elementary.arcsin,
+    "ACOS": elementary.arccos,
+    "ATAN": elementary.arctan,
+    "ASINH": elementary.arcsinh,
+    "ACOSH": elementary.arccosh,
+    "ATANH": elementary.arctanh,
+    "FISHER": elementary.arctanh,
+    "FISHERINV": elementary.tanh,
+}
+for _name, _ufunc in _OF_ONE_NUMBER.items():
     _declare_ufunc(_name, _ufunc)
 
 

@@ -1,15 +1,25 @@
 """Audit rules for mistakes in how random numbers are turned into outcomes."""
 
+import re
 from itertools import chain, pairwise
 
 from simbook.formula.address import Cell
-from simbook.formula.tree import Call, Node, Omitted, walk
+from simbook.formula.tree import Call, Node, Omitted, Ref, walk
+from simbook.verification.audit import terms
 from simbook.verification.audit.spelling import unbracketed
-from simbook.verification.audit.survey import ERROR_TESTS, Findings, Survey, and_copies, calls_any
+from simbook.verification.audit.survey import Findings, Survey, and_copies, calls_any
+from simbook.verification.audit.terms import ORDERINGS, Draw, Law, argument
 
 _MOST_FACES = 100
-_ORDERINGS = ("<", "<=", ">", ">=")
-_NOISE = 1e-12
+_FEWEST_ROWS = 5
+_DIE = re.compile(r"\b(die|dice|roll)\b(?!.*(sided|index))", re.I)
+_WRONG_DICE = ((0, 5), (1, 5), (0, 6), (1, 7))
+_REPEATS = re.compile(
+    r"\b(trial|run|rep(lication)?|iteration|sim(ulation)?|sample|customer|patient|day|step|toss|"
+    r"flip|roll|game)s?\b",
+    re.I,
+)
+_STATISTICS = re.compile(r"AVERAGE|COUNTIFS?|FREQUENCY|MEDIAN|(STDEV|VAR|PERCENTILE).*")
 
 
 def _is_rand(node: Node) -> bool:
@@ -17,34 +27,15 @@ def _is_rand(node: Node) -> bool:
     return isinstance(node, Call) and node.name == "RAND"
 
 
-def _linear(survey: Survey, node: Node, cell: Cell) -> tuple[float, float] | None:
-    """Return (a, b) if an expression equals a * RAND() + b, and otherwise None.
-
-    The RAND() may be in another cell that the expression refers to.
-    """
-    node, area = unbracketed(node), survey.area(node, cell)
-    if _is_rand(node) or (area and area.size == 1 and _is_rand(survey.trees.get(area.first, node))):
-        return 1, 0
-    if isinstance(constant := survey.constant(node, cell), float):
-        return 0, constant
-    if not (isinstance(node, Call) and node.name in ("+", "-", "*")):
-        return None
-    left, right = (_linear(survey, arg, cell) for arg in node.args)
-    if left is None or right is None or (left[0] and right[0]):
-        return None
-    if node.name == "*":
-        return left[0] * right[1] + left[1] * right[0], left[1] * right[1]
-    sign = 1 if node.name == "+" else -1
-    return left[0] + sign * right[0], left[1] + sign * right[1]
-
-
 def rounded_dice(survey: Survey) -> Findings:
     """Find formulas like ROUND(RAND()*5+1,0), whose lowest and highest results are too rare."""
     for cells, call in survey.calls("ROUND"):
         if len(call.args) == 2 and survey.constant(call.args[1], cells[0]) == 0:
-            width, start = _linear(survey, call.args[0], cells[0]) or (0, 0)
-            if 2 <= abs(width) <= _MOST_FACES and width % 1 == start % 1 == 0:
-                low, high = sorted((start, start + width))
+            draw = terms.draw(survey, call.args[0], cells[0])
+            if not draw or draw.law is not Law.UNIFORM:
+                continue
+            low, high = draw.low, draw.high
+            if 2 <= draw.width <= _MOST_FACES and low % 1 == high % 1 == 0:
                 yield (
                     cells[0],
                     f"{survey.typed(cells[0])}{and_copies(cells)} gives {low:g} and {high:g} "
@@ -58,22 +49,9 @@ def _draw_comparisons(test: Node) -> list[Call]:
 
     The list is empty if the condition also has any other comparison, such as B2="rain".
     """
-    found = [n for n in walk(test) if isinstance(n, Call) and n.name in (*_ORDERINGS, "=", "<>")]
-    only_draws = all(n.name in _ORDERINGS and sum(map(_is_rand, n.args)) == 1 for n in found)
+    found = [n for n in walk(test) if isinstance(n, Call) and n.name in (*ORDERINGS, "=", "<>")]
+    only_draws = all(n.name in ORDERINGS and sum(map(_is_rand, n.args)) == 1 for n in found)
     return found if only_draws else []
-
-
-def _limit(survey: Survey, node: Node, cell: Cell) -> float | None:
-    """Return the number that a constant part of a formula equals, such as 0.2, 1/3 or 20%.
-
-    Return None if that part is random, or is too complicated to work out here.
-    """
-    node = unbracketed(node)
-    if isinstance(node, Call) and node.name in ("/", "%"):
-        top, bottom = (*(_limit(survey, arg, cell) for arg in node.args), 100.0)[:2]
-        return top / bottom if top is not None and bottom else None
-    slope, value = _linear(survey, node, cell) or (1, 0)
-    return None if slope else value
 
 
 def _is_conditional(node: Node) -> bool:
@@ -92,7 +70,7 @@ def _may_be_cumulative(survey: Survey, comparisons: list[Call], cell: Cell) -> b
     nodes = [test.args[1] if _is_rand(test.args[0]) else test.args[0] for test in comparisons]
     if any(map(_is_conditional, nodes)):
         return False
-    limits = [x for node in nodes if (x := _limit(survey, node, cell)) is not None]
+    limits = [x for node in nodes if (x := terms.number(survey, node, cell)) is not None]
     is_below = {test.name.startswith("<") == _is_rand(test.args[0]) for test in comparisons}
     if len(limits) < len(nodes) or len(is_below) > 1:
         return True
@@ -133,54 +111,102 @@ def repeated_draws(survey: Survey) -> Findings:
             )
 
 
-def _is_approximate(survey: Survey, call: Call, cell: Cell) -> bool:
-    place = {"VLOOKUP": 3, "HLOOKUP": 3, "MATCH": 2}.get(call.name)
-    return place is None or len(call.args) <= place or survey.constant(call.args[place], cell) == 1
-
-
-def _is_guarded(survey: Survey, call: Call, cell: Cell) -> bool:
-    """Return whether the workbook copes with a look-up of a random number that finds nothing.
-
-    VLOOKUP and similar functions return #N/A for a number below the table's first entry. The
-    workbook copes if the formula checks the number's size first, or if the formula or all the cells
-    that read it test for an error.
-    """
-    tree, draw = survey.trees[cell], survey.area(call.args[0], cell)
-    tests = [n for n in walk(tree) if isinstance(n, Call) and n.name in _ORDERINGS]
-    if calls_any(tree, ERROR_TESTS) or any(draw in survey.areas(test, cell) for test in tests):
-        return True
-    readers = list(survey.readers(cell))
-    return bool(readers) and all(survey.tests_for_errors(reader) for reader in readers)
-
-
-def faulty_tables(survey: Survey) -> Findings:
-    """Yield a warning for each faulty table in which a formula looks up a random number.
-
-    For VLOOKUP and similar functions, the table's thresholds must ascend. The first threshold must
-    also be no greater than the smallest possible random number, or smaller numbers give #N/A.
-    """
-    for cells, call in survey.calls("VLOOKUP", "HLOOKUP", "LOOKUP", "MATCH"):
-        cell = cells[0]
-        table = survey.area(call.args[1], cell) if len(call.args) > 1 else None
-        draw = _linear(survey, call.args[0], cell) if table else None
-        if not (table and draw and draw[0] > 0 and _is_approximate(survey, call, cell)):
+def missing_faces(survey: Survey) -> Findings:
+    """Find random whole numbers, such as INT(6*RAND()), that miss one end of their range."""
+    for cells in survey.copies:
+        cell, tree = cells[0], unbracketed(survey.trees[cells[0]])
+        draw = terms.draw(survey, tree, cell) if isinstance(tree, Call) else None
+        if draw and draw.law is Law.WHOLE and calls_any(tree, ("INT", "TRUNC", "ROUNDDOWN")):
+            if (draw.low, draw.high) in _WRONG_DICE and _is_die(survey, cell):
+                yield _wrong_range(survey, cells, draw, "a die shows", 1, 6)
+            elif _spans_without_top(survey, tree, cell, draw):
+                yield _wrong_range(survey, cells, draw, "its limits are", draw.low, draw.high + 1)
+    for cells, call in survey.calls("INDEX", "CHOOSE"):
+        cell, count = cells[0], len(call.args) - 1
+        node = argument(call, 1 if call.name == "INDEX" else 0)
+        if call.name == "INDEX":
+            area = survey.area(call.args[0], cell) if count == 1 else None
+            is_list = area and 1 in (area.height, area.width) and survey.model.is_filled(area.last)
+            count = area.size if area and is_list else 0
+        draw = terms.draw(survey, node, cell)
+        if not (node and draw and draw.law is Law.WHOLE and draw.high == count - 1):
             continue
-        across = call.name == "HLOOKUP" or (call.name != "VLOOKUP" and table.width > table.height)
-        keys = table._replace(bottom=table.top) if across else table._replace(right=table.left)
-        limits = [(c, x) for c in survey.filled(keys) if isinstance(x := survey.value(c), float)]
-        falls = [
-            later for (_, before), (later, after) in pairwise(limits) if after < before - _NOISE
-        ]
-        if falls:
+        # A position in a cell of its own may also be used for the next item, and so stop short.
+        if draw.low == 0 or (draw.low == 1 and draw.is_scaled and calls_any(node, ("RAND",))):
+            yield _wrong_range(survey, cells, draw, f"{call.name} needs", 1, count)
+
+
+def _is_die(survey: Survey, cell: Cell) -> bool:
+    """Return whether a cell is captioned as a die, and no formula adds 1 to it or looks it up."""
+    for reader in survey.readers(cell):
+        tree = survey.trees.get(reader)
+        adjusted = terms.draw(survey, tree, reader)
+        if (adjusted and adjusted.low == 1) or (tree and calls_any(tree, ("OFFSET", "INDEX"))):
+            return False
+    return bool(_DIE.search(survey.captions.label(cell) or ""))
+
+
+def _spans_without_top(survey: Survey, tree: Node, cell: Cell, draw: Draw) -> bool:
+    """Return whether a formula has the form INT(low+(high-low)*RAND()), which never gives high."""
+    for node in walk(tree) if draw.width < _MOST_FACES else ():
+        for factor in map(unbracketed, node.children if terms.is_call(node, "*") else ()):
+            if terms.is_call(factor, "-"):
+                ends = [terms.number(survey, end, cell) for end in factor.children]
+                if ends == [draw.high + 1, draw.low]:
+                    return True
+    return False
+
+
+def _wrong_range(
+    survey: Survey, cells: list[Cell], draw: Draw, need: str, low: float, high: float
+) -> tuple[Cell, str]:
+    return (
+        cells[0],
+        f"{survey.typed(cells[0])}{and_copies(cells)} draws a whole number from {draw.low:g} to "
+        f"{draw.high:g}, but {need} {low:g} to {high:g}; use RANDBETWEEN({low:g},{high:g})",
+    )
+
+
+def shared_draws(survey: Survey) -> Findings:
+    """Find columns of trials or customers in which every row uses the same RAND() cell."""
+    for cells in survey.copies:
+        first, last, tree = cells[0], cells[-1], survey.trees[cells[0]]
+        if len(cells) < _FEWEST_ROWS or first.column != last.column or not survey.is_random(last):
+            continue
+        if (
+            isinstance(unbracketed(tree), Ref)
+            or survey.program.shape(survey.program.index.ids[first]).random
+        ):
+            continue
+        pairs = list(zip(survey.areas(tree, first), survey.areas(tree, last), strict=False))
+        fixed = [area.first for area, later in pairs if area == later and area.size == 1]
+        shared = [cell for cell in fixed if terms.is_rand(survey, survey.trees.get(cell), cell)]
+        moving = [later for area, later in pairs if area != later]
+        # A running total of the shared number is still the mistake, but other changing data is not.
+        if not shared or any(area != last.moved(-1).area for area in moving):
+            continue
+        if not calls_any(tree, ("ROW", "ROWS")) and _are_repetitions(survey, cells, not moving):
             yield (
-                falls[0],
-                f"this value is smaller than the one before it, but {call.name} in {cell} needs "
-                f"{keys.a1} in ascending order; list the cumulative probabilities P(X < x) there",
+                first,
+                f"{survey.typed(first)}{and_copies(cells)} uses the one random number in "
+                f"{shared[0].a1} for every row, so the rows are not independent; give each row "
+                "its own RAND()",
             )
-        elif limits and limits[0][1] > draw[1] and not _is_guarded(survey, call, cell):
-            yield (
-                limits[0][0],
-                f"the look-up table that {cell} uses starts at {limits[0][1]:g}, so a smaller "
-                "random number gives #N/A; list the cumulative probabilities P(X < x), so that "
-                f"the table starts at {draw[1]:g}",
-            )
+
+
+def _are_repetitions(survey: Survey, cells: list[Cell], are_equal: bool) -> bool:
+    """Return whether the rows of a column seem meant to be separate random events.
+
+    The signs are a heading such as "Trial" or "Customer", a statistic of rows that are all equal,
+    and a RAND() beside the last row that nothing uses.
+    """
+    first, last = cells[0], cells[-1]
+    for left in range(min(first.column, 8)):
+        beside = last.moved(0, -left)
+        if _REPEATS.search(survey.captions.above(first.moved(0, -left)) or ""):
+            return True
+        if _is_rand(survey.trees.get(beside, Omitted())) and not any(survey.readers(beside)):
+            return True
+    trees = (survey.trees[cell] for cell in survey.readers(last) if cell in survey.trees)
+    calls = (node for tree in trees for node in walk(tree) if isinstance(node, Call))
+    return are_equal and any(_STATISTICS.fullmatch(call.name) for call in calls)

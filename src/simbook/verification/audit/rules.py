@@ -2,7 +2,17 @@
 
 from simbook.calculation.trial import Trial
 from simbook.errors import counted
-from simbook.verification.audit import draws, drift, fills, ranges, stored
+from simbook.verification.audit import (
+    distributions,
+    draws,
+    drift,
+    fills,
+    noise,
+    ranges,
+    stored,
+    tables,
+    thresholds,
+)
 from simbook.verification.audit.survey import Survey
 from simbook.verification.results import Check, Checker
 
@@ -15,7 +25,15 @@ _RULES = (
     ranges.digits_as_text,
     draws.rounded_dice,
     draws.repeated_draws,
-    draws.faulty_tables,
+    draws.missing_faces,
+    draws.shared_draws,
+    thresholds.impossible_thresholds,
+    tables.faulty_tables,
+    distributions.variances_as_sds,
+    distributions.misplaced_arguments,
+    distributions.inverted_exponentials,
+    distributions.negative_normals,
+    noise.rounding_noise,
     stored.stale_values,
 )
 

@@ -10,8 +10,10 @@ from simbook.errors import CalculationError
 from simbook.formula.address import Area, Cell, area_at
 from simbook.formula.rewrite import as_typed
 from simbook.formula.scalars import Scalar
-from simbook.formula.tree import Call, Literal, Name, Node, Ref, walk
+from simbook.formula.tree import Call, Literal, Name, Node, Ref, TableRef, walk
+from simbook.plan.table_references import table_range
 from simbook.reading.captions import Captions
+from simbook.values.interruptions import Unsupported
 from simbook.verification.audit.spelling import spelling, unbracketed
 from simbook.xlsx.refs import named_area
 
@@ -67,16 +69,33 @@ class Survey:
         index = self.program.index
         return [index.cells[number] for number in index.within(area).tolist()]
 
+    def some_filled(self, area: Area, most: int) -> list[Cell]:
+        """Return at most `most` of a range's filled cells, evenly spaced."""
+        index = self.program.index
+        numbers = index.within(area)
+        return [index.cells[k] for k in numbers[:: len(numbers) // most + 1].tolist()]
+
     def area(self, node: Node, cell: Cell) -> Area | None:
-        """Return the range that a reference or a defined name means in a cell's formula.
+        """Return the range that a reference, a name or a table's column means in a cell's formula.
 
         The result is None if the node is anything else.
         """
         node = unbracketed(node)
+        if isinstance(node, TableRef):
+            node = self._in_table(node, cell) or node
         if isinstance(node, Ref) and (sheet := self.model.find_sheet(node.sheet or cell.sheet)):
             return area_at(sheet, node.edges, cell.row, cell.column)
         name = self.model.find_name(node.name, cell.sheet) if isinstance(node, Name) else None
         return named_area(self.model, name) if name else None
+
+    def _in_table(self, node: TableRef, cell: Cell) -> Ref | None:
+        tables = self.model.tables
+        around = (table for table in tables.values() if table.area.holds(cell))
+        table = tables.get(node.table.upper()) if node.table else next(around, None)
+        try:
+            return table_range(table, node.selector) if table else None
+        except Unsupported:
+            return None
 
     def areas(self, tree: Node, cell: Cell) -> list[Area]:
         """Return all the ranges that a cell's formula, or a part of that formula, refers to."""

@@ -47,8 +47,8 @@ def test_a_path_ends_in_its_result(rows):
 def test_a_long_column_s_heading_names_its_result():
     cells = {"A1": "Balance", "A2": 0} | filled({"A3:A40": "=A2+RAND()"})
     assert book(cells).simulate("Balance", trials=2)["Balance"].cell == "S!A40"
-    with pytest.raises(simbook.InputError, match="S!B2:B101"):
-        book(SAMPLE | SUMMARY).simulate("Sale")
+    with pytest.raises(simbook.InputError, match="S!B2:B101"):  # these rows share a draw
+        book(SAMPLE | SUMMARY | filled({"B2:B101": "=A2*$A$2"})).simulate("Sale")
 
 
 def test_a_rare_event_is_still_a_result():
@@ -70,13 +70,14 @@ def test_they_keep_their_names():
     cells |= {"C1": "=SUM(A1:A20)", "C2": "=C1/20", "C3": "=1+1", "E1": "=MAX(A1:A20)"}
     cells |= {"E2": data_table("E2:E9", column="Z1"), "F1": "=AVERAGE(E2:E9)"}
     runs = book(cells, {"mean": "S!$C$2"}).simulate(trials=10)
-    assert list(runs)[:2] == ["S!E1", "mean"]
+    assert list(runs)[:3] == ["S!E1", "S!A1:A20", "mean"]
     assert "S!E1, mean" in runs.notes[0]
 
 
 def test_better_results_give_way_at_the_limit_of_stored_trials(monkeypatch):
     monkeypatch.setattr(limits, "TRIALS", limits.TRIALS._replace(most=500))
-    assert len(book(SAMPLE | SUMMARY).simulate(trials=100)) == 5
+    runs = book(SAMPLE | SUMMARY).simulate(trials=100)
+    assert sum(not output.pooled for output in runs.values()) == 5
 
 
 def test_the_terminal_has_captions_and_formats(cli, tmp_path):
@@ -92,7 +93,8 @@ def test_a_few_are_in_full_and_the_rest_listed(cli, tmp_path):
     cells = filled({"B1:B6": '=COUNTIF($E$1:$E$99,"<"&ROW()/7)', "E1:E99": "=RAND()"})
     path = write(tmp_path / "x.xlsx", cells | column("A", [f"Share {x}" for x in "abcdef"]))
     full, listed = cli("simulate", path, "-n", 50).stdout.split("Other results")
-    assert full.count("percentiles") == 3 and all(f"Share {x}  S!" in listed for x in "def")
+    assert full.count("percentiles") == 4  # three cells, and the pooled rows that they summarise
+    assert all(f"Share {x}  S!" in listed for x in "def")
 
 
 def test_a_running_share_comes_before_its_running_count():

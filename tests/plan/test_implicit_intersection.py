@@ -8,6 +8,7 @@ import simbook
 from helpers import add_table, array, book, column
 
 NAMES = {"Before": "S!$B$2:$B$5", "Alias": "Before", "Everything": "S!$B:$B"}
+NAMES |= {"Growing": "S!$B$2:INDEX(S!$B:$B,5)", "Chosen": "CHOOSE(1,Before,S!$C:$C)"}
 
 
 def doubling(formula):
@@ -35,6 +36,11 @@ def doubling(formula):
 def test_a_recurrence_down_a_column_is_no_loop(formula, engine):
     made = book(doubling(formula), NAMES, lambda b: add_table(b["S"], "A1:B5"))
     assert made.recalculate(engine=engine)["A5"] == 16
+
+
+@pytest.mark.parametrize("formula", ["=Growing*2", "=Chosen*2", "=LET(x,B:B,x*2)"])
+def test_a_range_that_comes_through_a_named_formula_or_a_variable_is_no_loop(formula):
+    assert book(doubling(formula), NAMES).recalculate()["A5"] == 16
 
 
 def test_the_at_operator_in_an_array_formula_is_no_loop(engine):
@@ -67,6 +73,8 @@ def test_a_range_that_is_out_of_line_is_not_read(engine):
         {"B2": "=A1:C3+1"},
         {"A2": "=SINGLE(B1:B3)", "B2": "=A:A"},
         {"A2": "=Before+SUM(Before)", "B3": "=A2"},
+        {"A2": "=Growing+1", "B2": "=A2"},
+        {"A2": "=Chosen+SUM(Chosen)", "B3": "=A2"},
         {"A2": array("A2", "=B1:B3+1"), "B3": "=A2"},
     ],
 )

@@ -64,12 +64,14 @@ class Laziness(IntEnum):
     A formula normally depends on every cell that it mentions. At the higher levels, its look-ups,
     and then also its branches, depend only on the cells that they really read. This removes
     apparent circular references that pass through an unread part of a look-up table, or through a
-    branch of IF that is not taken.
+    branch of IF that is not taken. The highest level does the same for a range that reaches
+    implicit intersection through a variable or a name that is defined as a formula.
     """
 
     NONE = 0
     LOOKUPS = 1  # the ranges that look-up functions search
     BRANCHES = 2  # those ranges, and all references in the branches of functions such as IF
+    EVERYTHING = 3  # all references, including those in the definitions of names
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,10 @@ class Scope:
     table: str = ""  # the Excel table that contains the cell, which a bare [Column] refers to
     laziness: Laziness = Laziness.NONE
     in_branch: bool = False  # true inside a branch whose references are resolved at run time
+
+    @property
+    def finds_references_late(self) -> bool:
+        return self.in_branch or self.laziness is Laziness.EVERYTHING
 
 
 def fixed_edges(area: Area) -> Edges:
@@ -121,7 +127,7 @@ class Binder:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._specialiser = Specialiser(model)
-        self._definitions: dict[tuple[DefinedName, str], Definition | Unsupported] = {}
+        self._definitions: dict[tuple[DefinedName, str, Laziness], Definition | Unsupported] = {}
         # The names that are being bound, each mapped to whether it is a LAMBDA and so may recurse.
         self._open: dict[DefinedName, bool] = {}
         self._draw_positions: dict[Call, int] = {}
@@ -202,7 +208,7 @@ class Binder:
             edges = fixed_edges(area_at("", edges, scope.anchor.row, scope.anchor.column))
         if ref.sheet is None or ":" not in ref.sheet or "[" in ref.sheet:
             found = Ref(self._sheet(ref.sheet or scope.sheet), edges)
-            return _found_late(found) if scope.in_branch else found
+            return _found_late(found) if scope.finds_references_late else found
         sheets = self.model.sheets
         ends = [sheets.index(self._sheet(end)) for end in ref.sheet.split(":")]
         return _apply(",", *(Ref(sheet, edges) for sheet in sheets[min(ends) : max(ends) + 1]))
@@ -237,31 +243,34 @@ class Binder:
         if name is None:
             is_table = node.name.upper() in self.model.tables
             return self._table(node.name, "", scope) if is_table else _constant(ExcelError.NAME)
-        definition = self._definition(name, scope.sheet)
+        definition = self._definition(name, scope.sheet, Laziness.NONE)
         if isinstance(definition.body, Ref):
             return self._reference(definition.body, scope)
         if isinstance(definition.body, Constant):
             return definition.body
+        if scope.laziness is Laziness.EVERYTHING:
+            definition = self._definition(name, scope.sheet, scope.laziness)
         return NameUse(definition, node.site)
 
-    def _definition(self, name: DefinedName, sheet: str) -> Definition:
+    def _definition(self, name: DefinedName, sheet: str, laziness: Laziness) -> Definition:
         if name in self._open and not any(self._open.values()):
             raise Unsupported(f"the name {name.name} refers to itself in its own definition")
-        if (name, sheet) not in self._definitions:
+        if (key := (name, sheet, laziness)) not in self._definitions:
             limits.LAMBDA_DEPTH.check(len(self._open))
-            definition = self._definitions[name, sheet] = Definition()
+            definition = self._definitions[key] = Definition()
             try:
                 tree = parse(name.text)
                 self._number_draws(tree)
                 self._open[name] = isinstance(tree, Call) and tree.name == "LAMBDA"
-                definition.body = self._bind(tree, Scope(sheet, name.scope, as_array=True))
+                scope = Scope(sheet, name.scope, as_array=True, laziness=laziness)
+                definition.body = self._bind(tree, scope)
             except (Unsupported, CalculationError) as error:
-                self._definitions[name, sheet] = Unsupported(
+                self._definitions[key] = Unsupported(
                     f"in the definition of the name {name.name}, {error}"
                 )
             finally:
                 self._open.pop(name, None)
-        found = self._definitions[name, sheet]
+        found = self._definitions[key]
         if isinstance(found, Unsupported):
             raise Unsupported(*found.args)
         return found

@@ -28,14 +28,17 @@ from simbook.values.cell_index import CellIndex
 from simbook.xlsx.model import Kind, Model
 
 _LONGEST_LOOP_SHOWN = 8
-_MAY_SKIP_CELLS = {
-    Laziness.LOOKUPS: {"INDEX", "index-value", "VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP"},
-    Laziness.BRANCHES: {"IF", "IFS", "CHOOSE", "SWITCH", "IFERROR", "IFNA", "XLOOKUP"},
+
+
+def _uses(*functions: str) -> Callable[[Shape], bool]:
+    return lambda shape: not shape.functions.isdisjoint(functions)
+
+
+_MAY_SKIP_CELLS: dict[Laziness, Callable[[Shape], bool]] = {
+    Laziness.LOOKUPS: _uses("INDEX", "index-value", "VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP"),
+    Laziness.BRANCHES: _uses("IF", "IFS", "CHOOSE", "SWITCH", "IFERROR", "IFNA", "XLOOKUP"),
+    Laziness.EVERYTHING: lambda shape: shape.intersects_a_name,
 }
-
-
-def _uses(functions: set[str]) -> Callable[[Shape], bool]:
-    return lambda shape: bool(functions & shape.functions)
 
 
 class Program:
@@ -126,9 +129,9 @@ class Program:
         """
         model, lazy = with_references_shown(self.model), dict[Cell, Laziness]()
         self._link(find_shapes(model, lazy))
-        for laziness, functions in _MAY_SKIP_CELLS.items():
+        for laziness, may_skip in _MAY_SKIP_CELLS.items():
             looped = np.isin(np.arange(self.size), self.graph.on_loops())
-            if cells := self.cells(looped & self.cells_where(_uses(functions))):
+            if cells := self.cells(looped & self.cells_where(may_skip)):
                 lazy |= {cell: laziness for cell in cells if cell in model.formulas}
                 self._link(find_shapes(model, lazy))
 

@@ -15,6 +15,7 @@ from simbook.plan.nodes import (
     Callback,
     Lambda,
     Let,
+    Local,
     NameUse,
     Outside,
     Read,
@@ -34,6 +35,8 @@ class Shape:
     refs: list[Ref] = field(default_factory=list)  # the references that the formula reads
     # The references in `refs` of which implicit intersection reads only one cell.
     intersected: set[Ref] = field(default_factory=set)
+    # True if implicit intersection is applied to a variable or to a name that is a formula.
+    intersects_a_name: bool = False
     functions: set[str] = field(default_factory=set)
     outside: Outside | None = None  # a part that needs data from outside the workbook
     unprefixed: list[str] = field(default_factory=list)  # functions that lack their _xlfn. prefix
@@ -131,8 +134,9 @@ def _take_stock(shape: Shape, tree: Node) -> None:
     shape.size = len(nodes)
     shape.refs = [node for node in nodes if isinstance(node, Ref)]
     calls = [node for node in nodes if isinstance(node, Apply)]
-    picked_from = (call.args[0] for call in calls if call.function.name in ("in-line", "SINGLE"))
+    picked_from = [call.args[0] for call in calls if call.function.name in ("in-line", "SINGLE")]
     shape.intersected = {node for node in picked_from if isinstance(node, Ref)}
+    shape.intersects_a_name = any(isinstance(node, NameUse | Local) for node in picked_from)
     shape.functions = {call.function.name for call in calls}
     outside = [node for node in nodes if isinstance(node, Outside)]
     shape.outside = min(outside, key=lambda node: node.has_fallback, default=None)

@@ -207,4 +207,8 @@ class SheetFacts:
                 top, left = max(area.top - 1, 1), max(area.left - 1, 1)
                 with_edges = program.index.within(area._replace(top=top, left=left))
                 found.update(with_edges[self._usable[with_edges]].tolist())
+            if sources := program.model.formulas[cell].sources:  # LibreOffice's may lie anywhere.
+                found.update(
+                    k for k in program.index.within(sources.results).tolist() if self._usable[k]
+                )
         return found

@@ -234,7 +234,7 @@ class BookUnderTest:
 
         Args:
             ref: The cell to test, given by its defined name, address or caption.
-            holds: The condition, such as `lambda wait: wait >= 0`. It is called once with a NumPy
+            holds: The condition, such as `lambda wait: wait >= 0`. It is called with a NumPy
                 array of the cell's values in all trials, and returns a boolean for each trial.
             trials: The number of trials to run, which must be at least 100.
             inputs: Values to put in cells before the run, keyed by name, address or caption.

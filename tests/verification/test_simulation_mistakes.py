@@ -40,6 +40,7 @@ IFS, WORDS = "=IF(A2<G2,E2,IF(A2<G3,E3,E4))", '=IF(A2<=G2,"Low",IF(A2<=G3,"Mid",
 COUNT = '=INDEX(E2:E4,COUNTIF(G2:G4,"<"&A2)+1)'
 PASSED, FIRST = "=SUMPRODUCT(--(A2>G2:G4))", "=INDEX(E2:E4,MATCH(TRUE,INDEX(A2<=G2:G4,0),0))"
 FROM_TOP = "=IF(A2>=G4,E4,IF(A2>=G3,E3,E2))"
+GAME = '=IF(E1<B1,"Win",IF(E1<B1+B2,"Tie","Lose"))'
 LEADING_ZERO = {
     **column("E", ["low", "mid", "high"], 3),
     **column("F", GOOD, 3),
@@ -90,6 +91,11 @@ MISTAKES = [
     ({**table(SHORT, (1, 21, 71), VLOOKUP), "A2": "=RANDBETWEEN(1,100)"}, "F2", "total 0.8"),
     *((table(SHORT, ENDS, f), "F2", "total 0.8") for f in (PASSED, FIRST)),
     (table(SHORT, STARTS, FROM_TOP), "F2", "total 0.8"),
+    (
+        {**captioned(GAME, "P(win)", 0.4, "P(tie)", 0.3, "P(lose)", 0.1), "E1": "=RAND()"},
+        "B1",
+        "0.8",
+    ),
     (ACROSS, "B1", "total 0.8"),
     ({"A1": "=RAND()", "B1": "=IFS(A1<0.2,1,A1<0.7,2,A1<0.8,3)"}, "B1", "total 0.8"),
     # A cumulative column that is one row out.
@@ -102,7 +108,14 @@ MISTAKES = [
     ({**table(GOOD, ENDS, "=MATCH(A2,G2:G4)"), "C2": "=INDEX(E2:E4,B2)"}, "G2", "one row out"),
     ({**LEADING_ZERO, "A1": "=LOOKUP(RAND(),G2:G5,E2:E5)"}, "G2", "one row out"),
     (table(GOOD, ENDS, FROM_TOP), "G3", "one row out"),
+    (table(GOOD, (0, "=G2+F3", "=G3+F4"), "=MATCH(A2,G2:G4)"), "G2", "one row out"),
+    (
+        {**LEADING_ZERO, **column("H", "abc", 3), "A1": "=VLOOKUP(RAND(),G2:H5,2)"},
+        "G2",
+        '"a" has a chance of 50% where F3 says 20%',
+    ),
     # Other faults of a table.
+    (table(GOOD, (0, 0.2, 0.6), VLOOKUP), "G2", "not the running totals"),
     (table(GOOD, (), "=IF(A2<F2,E2,IF(A2<F3,E3,E4))"), "F2", "separate chances"),
     ({"A1": "=RAND()", "B1": "=IF(A1<0.5,1,IF(A1<0.3,2,3))"}, "B1", "can never happen"),
     (table(GOOD, STARTS, "=VLOOKUP(A2,G2:H3,2)"), "B2", "extend the range"),
@@ -116,6 +129,8 @@ MISTAKES = [
     ({**QUEUE, **filled("D", "=C{r}-A{r}-B{r}"), "F1": '=COUNTIF(D2:D21,">0")'}, "F1", "noise"),
     ({**QUEUE, **filled("D", "=MAX(0,C{r}-A{r}-B{r})*60"), **filled("E", "=D{r}>0")}, "E", "noise"),
     ({**QUEUE, "F1": "=SUMPRODUCT(--(C2:C21-A2:A21-B2:B21>0))"}, "F1", "rounding noise"),
+    ({**VISIT, "D1": "=SIGN(C1-A1-B1)"}, "D1", "rounding noise"),
+    ({**QUEUE, **filled("D", "=C{r}-A{r}-B{r}"), "F1": '=AVERAGEIF(D2:D21,">0")'}, "F1", "noise"),
     # The parameters of distributions.
     (captioned("=NORM.INV(RAND(),B1,B2)", "Mean", 50, "Variance", 16), "E9", "SQRT"),
     (captioned("=B1+B2*NORM.S.INV(RAND())", "Mean", 50, "Variance", 16), "E9", "SQRT"),
@@ -168,6 +183,8 @@ INNOCENT = [
     {**LEADING_ZERO, "A1": "=LOOKUP(RAND(),G2:G4,E3:E5)"},
     {**LEADING_ZERO, **column("H", ["=E3", "=E4", "=E5"], 2), "A1": "=VLOOKUP(RAND(),G2:H4,2)"},
     {**LEADING_ZERO, **column("H", ["low", "mid", "high"], 2), "A1": "=VLOOKUP(RAND(),G2:H5,2)"},
+    table(("=1/6", 0.5, "=1/3"), (0, 0.17, 0.67), VLOOKUP),
+    {**table(GOOD, (0, "=K1", "=G3+K2"), VLOOKUP), **column("K", [0.4, 0.4, 0.2])},
     # Chances that need not total 1.
     table((0.33, 0.33, 0.33), STARTS, VLOOKUP),
     table((0.167, 0.5, 0.334), STARTS, VLOOKUP),

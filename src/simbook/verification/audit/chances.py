@@ -98,7 +98,9 @@ def _is_total(survey: Survey, run: list[tuple[Cell, float]], step: Step) -> bool
     label = survey.captions.beside(cell) if step == DOWN else survey.captions.above(cell)
     tree = survey.trees.get(cell)
     is_sum = tree is not None and calls_any(tree, ("SUM", "+")) and not calls_any(tree, ("-", "/"))
-    return is_sum or round(value, 9) in (1, 100) or bool(re.match("total|sum", label or "", re.I))
+    return (
+        is_sum or round(value, 9) in (1, 100) or bool(re.match(r"(total|sum)\b", label or "", re.I))
+    )
 
 
 def placed_outcomes(survey: Survey, choice: Choice, chances: Chances) -> dict[int, Outcome]:
@@ -111,16 +113,21 @@ def placed_outcomes(survey: Survey, choice: Choice, chances: Chances) -> dict[in
     if all(outcome.cell for outcome in outcomes):
         places = [chances.place_of(outcome.cell) for outcome in outcomes if outcome.cell]
     else:
-        places, wanted = [], [_folded(outcome.value) for outcome in outcomes]
+        places = []
         for k in _NEARBY:
             cells = (stepped(cell, chances.step[::-1], k) for cell in chances.cells)
-            line = [_folded(survey.value(cell)) for cell in cells]
-            if None not in wanted and all(line.count(value) == 1 for value in wanted):
-                places = [line.index(value) for value in wanted]
+            line = [survey.value(cell) for cell in cells]
+            matches = [[i for i, x in enumerate(line) if _names(x, o.value)] for o in outcomes]
+            if all(len(match) == 1 for match in matches):
+                places = [match[0] for match in matches]
                 break
     found = {k: outcome for k, outcome in zip(places, outcomes, strict=False) if k is not None}
     return found if len(found) == len(outcomes) else {}
 
 
-def _folded(value: Scalar) -> Scalar:
-    return value.casefold() if isinstance(value, str) else value
+def _names(label: Scalar, outcome: Scalar) -> bool:
+    """Return whether a label in a table names an outcome, as "Win" and "P(win)" both name "win"."""
+    if not (isinstance(label, str) and isinstance(outcome, str)):
+        return outcome is not None and label == outcome
+    label, outcome = label.casefold(), outcome.casefold()
+    return label == outcome or bool(_CHANCE.search(label) and outcome in re.findall(r"\w+", label))

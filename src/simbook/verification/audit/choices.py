@@ -5,6 +5,7 @@ Look-ups and nested IFs are both described as a `Choice`, so that one set of rul
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from simbook.formula.address import Area, Cell
@@ -32,6 +33,7 @@ class Outcome(NamedTuple):
 
     value: Scalar
     cell: Cell | None  # None if the result is written or calculated in the formula
+    start: float  # the chance of getting an earlier outcome
     end: float  # the chance of getting this outcome or an earlier one
 
 
@@ -176,15 +178,16 @@ def _look_up(
     outcomes = []
     if table and (results := indexed or _results(survey, call, cell, table, across)):
         area, added = results
-        for limit, end in zip(limits, cuts if are_ends else [*cuts[1:], 1.0], strict=True):
+        bands = pairwise([0.0, *cuts] if are_ends else [*cuts, 1.0])
+        for limit, band in zip(limits, bands, strict=True):
             key = limit.cell or table.first
             place = added + (key.column - table.left if across else key.row - table.top)
             result = area.first.moved(*((0, place) if area.width > area.height else (place, 0)))
             if area.holds(result) and survey.value(result) not in (None, ""):
                 source = survey.captions.repeated_by(result) or result
-                outcomes.append(Outcome(survey.value(result), source, end))
+                outcomes.append(Outcome(survey.value(result), source, *band))
         if added == 1 and not are_ends:  # a number below the first limit gets the first result
-            outcomes.insert(0, Outcome(survey.value(area.first), area.first, cuts[0]))
+            outcomes.insert(0, Outcome(survey.value(area.first), area.first, 0, cuts[0]))
     has_fallback = (
         call.name == "COUNTIF"
         or (call.name == "XLOOKUP" and argument(call, 3) is not None)
@@ -303,8 +306,8 @@ def _nested(survey: Survey, call: Call, cell: Cell) -> Choice | None:
         limits.append(Limit(value, place(bound.limit)))
         cuts.append(drawn.chance_below(value, inclusive=bound.sign in ("<=", ">")))
     outcomes = [
-        Outcome(survey.constant(node, cell), place(node), end)
-        for node, end in zip(results, [*cuts, 1.0], strict=False)
+        Outcome(survey.constant(node, cell), place(node), *band)
+        for node, band in zip(results, pairwise([0.0, *cuts, 1.0]), strict=False)
     ]
     has_fallback = has_default or survey.tests_for_errors(cell)
     return Choice(cell, call, drawn, limits, cuts, outcomes, has_fallback=has_fallback)

@@ -6,7 +6,7 @@ come out differently from how it would if its two sides were exactly equal.
 
 from collections.abc import Callable, Iterator
 from functools import reduce
-from itertools import compress
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +82,7 @@ def rounding_noise(survey: Survey) -> Findings:
 
 def _tests(survey: Survey) -> Iterator[_Test]:
     """Yield some copies of each comparison that involves a subtraction."""
-    for cells, call in terms.comparisons(survey):
+    for cells, call in chain(terms.comparisons(survey), _tests_for_zero(survey)):
         ifs = (x for x in walk(survey.trees[cells[0]]) if isinstance(x, Call) and x.name == "IF")
         results = next((x.args[1:] for x in ifs if terms.argument(x, 0) is call), ())
         copies = terms.spread(cells, _MOST_COPIES)
@@ -96,6 +96,14 @@ def _tests(survey: Survey) -> Iterator[_Test]:
                 if len(sides) == 2 and any(x.source == "-" for s in judged for x in s.walk()):
                     branches = [x for arg in results if (x := _term(survey, arg, cell, place))]
                     yield _Test(cells, cell, call.name, sides, branches)
+
+
+def _tests_for_zero(survey: Survey) -> Iterator[tuple[list[Cell], Call]]:
+    """Yield the comparison with 0 that SIGN(a-b) or IF(a-b,...) makes, with the formula's cells."""
+    for cells, call in survey.calls("SIGN", "IF"):
+        tested = terms.argument(call, 0)
+        if tested and (call.name == "SIGN" or terms.is_call(tested, "-")):
+            yield cells, Call("<>", (tested, Literal(0.0)))
 
 
 def _term(

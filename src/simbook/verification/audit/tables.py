@@ -123,7 +123,8 @@ def _uncovered(choice: Choice) -> Fault:
 def _against_chances(survey: Survey, choice: Choice) -> Fault:
     """Compare a choice with the chances that the sheet lists for its outcomes."""
     cuts = [cut for cut in choice.cuts if cut > NOISE]
-    for chances in nearby_chances(survey, choice):
+    nearby = list(nearby_chances(survey, choice))
+    for chances in nearby:
         if any(limit.cell in chances.cells for limit in choice.limits[1:]):
             fault = _not_cumulative(choice, chances)
         elif fault := _one_row_out(survey, choice, chances):
@@ -132,7 +133,33 @@ def _against_chances(survey: Survey, choice: Choice) -> Fault:
             return _wrong_total(survey, choice, chances) or _cut_short(survey, choice, chances)
         if fault:
             return fault
-    return None
+    return next(filter(None, (_not_the_totals(survey, choice, x) for x in nearby)), None)
+
+
+def _not_the_totals(survey: Survey, choice: Choice, chances: Chances) -> Fault:
+    """Find a look-up whose limits disagree with the chances that are listed right beside them."""
+    cells, totals = [limit.cell for limit in choice.limits if limit.cell], chances.totals
+    is_in_line = [chances.place_of(cell) for cell in cells] == list(range(len(totals)))
+    if not (choice.keys and is_in_line and chances.is_headed) or abs(totals[-1] - 1) > _ROUNDING:
+        return None
+    first, start = chances.cells[0], cells[0]
+    is_next = abs(first.row - start.row) + abs(first.column - start.column) == 1
+    sources = [
+        area for c in cells if c in survey.trees for area in survey.areas(survey.trees[c], c)
+    ]
+    is_own = all(chances.area.holds(area.last) or area.last in cells for area in sources)
+    if not (is_next and is_own) or choice.cuts != sorted(choice.cuts):
+        return None
+    for wanted in ([0.0, *totals], totals):
+        if all(
+            abs(a - b) <= 2 * _ROUNDING + NOISE for a, b in zip(choice.cuts, wanted, strict=False)
+        ):
+            return None
+    return (
+        start,
+        f"the cumulative probabilities that {choice.user} uses are not the running totals of the "
+        f"chances in {chances.area.a1}; check whether they are one row out or out of date",
+    )
 
 
 def _is_source(cuts: list[float], chances: Chances) -> bool:
@@ -170,16 +197,14 @@ def _one_row_out(survey: Survey, choice: Choice, chances: Chances) -> Fault:
     without_first = [total - totals[0] for total in late]
     if not is_sure or fits(totals) or not any(map(fits, (early, late, without_first))):
         return None
-    start = 0.0 if choice.limits_are_ends else choice.cuts[0]
-    example = ""
-    for place, outcome in placed.items():
-        if abs(outcome.end - start - chances.values[place]) > NOISE and not example:
-            name = "an outcome" if outcome.value is None else f"the outcome {shown(outcome.value)}"
-            example = (
-                f", so {name} has a chance of {_percent(outcome.end - start)} where "
-                f"{chances.cells[place].a1} says {_percent(chances.values[place])}"
-            )
-        start = outcome.end
+    place, outcome = max(
+        placed.items(), key=lambda x: round(abs(x[1].end - x[1].start - chances.values[x[0]]), 9)
+    )
+    name = "an outcome" if outcome.value is None else f"the outcome {shown(outcome.value)}"
+    example = (
+        f"{name} has a chance of {_percent(outcome.end - outcome.start)} where "
+        f"{chances.cells[place].a1} says {_percent(chances.values[place])}"
+    )
     if choice.limits_are_ends:
         advice = "each outcome needs the total of the chances up to and including its own"
     else:
@@ -187,8 +212,8 @@ def _one_row_out(survey: Survey, choice: Choice, chances: Chances) -> Fault:
     line = "row" if chances.area.width == 1 else "column"
     return (
         _start(choice),
-        f"the cumulative probabilities that {choice.user} uses are one {line} out{example}; "
-        f"{advice}",
+        f"the cumulative probabilities that {choice.user} uses are one {line} out, so "
+        f"{example}; {advice}",
     )
 
 

@@ -228,8 +228,9 @@ def comparisons(survey: Survey) -> Iterator[tuple[list[Cell], Call]]:
     A criterion counts too, so COUNTIF(A1:A9,"<"&B1) is yielded as the comparison A1:A9<B1.
     """
     yield from survey.calls(*MIRRORED)
-    for cells, call in survey.calls("COUNTIF", "COUNTIFS"):
-        for tested, criterion in zip(call.args[::2], call.args[1::2], strict=False):
+    for cells, call in survey.calls("COUNTIF", "COUNTIFS", "AVERAGEIF", "AVERAGEIFS"):
+        args = call.args[1:] if call.name == "AVERAGEIFS" else call.args
+        for tested, criterion in zip(args[::2], args[1::2], strict=False):
             if found := as_comparison(tested, criterion):
                 yield cells, found
 

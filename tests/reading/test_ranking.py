@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from simbook.plan.program import Program
-from simbook.reading.ranking import best_results
+from simbook.reading.ranking import Ranking
 from simbook.reading.ranking.signals import SIGNALS, Signals
 from simbook.xlsx.model import Kind
 
@@ -189,7 +189,7 @@ def planned(cells, names=None):
 def ranked(program, signals=SIGNALS):
     """Return the best cells and how many are shown. As in `simulate`, data tables are left out."""
     tables = program.downstream(program.cells_where(lambda shape: shape.kind is Kind.DATA_TABLE))
-    cells, shown = best_results(program, program.random & ~tables, signals)
+    cells, shown = Ranking(program, program.random & ~tables, signals).released()
     return [str(cell) for cell in cells], shown
 
 

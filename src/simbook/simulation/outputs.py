@@ -11,12 +11,13 @@ from simbook.formula.address import Area, Cell
 from simbook.plan.program import Program
 from simbook.reading.captions import Captions
 from simbook.reading.locating import Ambiguous, locate
-from simbook.reading.ranking import best_results
+from simbook.reading.ranking import Ranking
 from simbook.simulation.results import Shown
 from simbook.values.boxed import Array
 from simbook.values.formats.display import NumberFormat
 from simbook.xlsx.appearance import Appearance
 from simbook.xlsx.model import Kind
+from simbook.xlsx.package import Package
 from simbook.xlsx.refs import cell_names, find_cell
 from simbook.xlsx.stamp import read_stamp
 
@@ -49,10 +50,11 @@ class Chosen(NamedTuple):
 
     cells: dict[str, Cell]  # keyed by the name of each output in the results
     shown: Shown
+    released_main: Sequence[str] = ()  # the outputs that earlier releases showed in full
 
 
 def chosen_outputs(
-    program: Program, refs: Refs, notes: list[str], room: int = _MOST_NAMED
+    program: Program, package: Package, refs: Refs, notes: list[str], room: int = _MOST_NAMED
 ) -> Chosen:
     """Choose the cells to simulate.
 
@@ -74,18 +76,23 @@ def chosen_outputs(
             {name: find_cell(model, name) for name in declared}, Shown(declared, [], notes[-1])
         )
     usable = _usable(program, notes)
-    best, good = best_results(program, usable)
-    # Programs written for earlier releases expect the cells that nothing uses to be outputs.
+    ranking = Ranking(program, usable)
+    (best, good), (released, were_good) = ranking.best(package), ranking.released()
+    # Programs written for earlier releases expect the cells that those releases chose, and the
+    # cells that nothing uses, to be outputs. So those cells are the first to get room.
     unused = program.cells(_unused_results(program, usable))[:_MOST_UNUSED]
-    left_out = [cell for cell in best if cell not in unused][max(room - len(unused), 0) :]
-    best, names = [cell for cell in best if cell not in left_out], cell_names(model)
-    cells = {names.get(cell, str(cell)): cell for cell in (*best, *unused)}
+    kept = [*dict.fromkeys((*unused, *released, *best))][: max(room, len(unused))]
+    best, released = ([cell for cell in each if cell in kept] for each in (best, released))
+    names = {cell: str(cell) for cell in kept} | cell_names(model)
+    cells = {names[cell]: cell for cell in (*best, *released, *unused)}
+    main = [*dict.fromkeys((*released, *unused))][: min(were_good, len(released)) or _IN_FULL]
     shown = [*cells][: min(good, len(best)) or _IN_FULL]
     notes.append(
         f"simbook is simulating the cells that look like the workbook's results: {', '.join(shown)}"
         " (choose others with --cell)"
     )
-    return Chosen(cells, Shown(shown[:_IN_FULL], shown[_IN_FULL:], notes[-1]))
+    printed = Shown(shown[:_IN_FULL], shown[_IN_FULL:], notes[-1])
+    return Chosen(cells, printed, [names[cell] for cell in main[:_IN_FULL]])
 
 
 def _named_outputs(program: Program, refs: Sequence[str], notes: list[str]) -> dict[str, Cell]:
@@ -113,9 +120,10 @@ def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
         last = error.cells[-1]
         if not (error.area and error.area.height > _FILLED_DOWN and program.random.any()):
             raise
-        best, good = best_results(program, _usable(program, []))
+        ranking = Ranking(program, _usable(program, []))
+        shown = [x for cells, good in (ranking.best(), ranking.released()) for x in cells[:good]]
         captions = Captions(program.model)
-        if not any(last in (cell, captions.repeated_by(cell)) for cell in best[:good]):
+        if not any(last in (cell, captions.repeated_by(cell)) for cell in shown):
             raise
         notes.append(
             f"{ref!r} is the heading of {error.area}, so the last of those cells is simulated"

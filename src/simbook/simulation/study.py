@@ -10,12 +10,11 @@ from simbook.calculation.notes import notes_on, warning_cells
 from simbook.calculation.sampling import Sampling
 from simbook.calculation.workbook import Workbook
 from simbook.engines.choice import EngineUse
-from simbook.formula.address import Cell
 from simbook.formula.scalars import shown
 from simbook.simulation.experiment import Experiment, Scenario
 from simbook.simulation.gathering import Progress, gathering
 from simbook.simulation.options import DEFAULT_TRIALS, Options
-from simbook.simulation.outputs import Refs, chosen_outputs, looks_of
+from simbook.simulation.outputs import Chosen, Refs, chosen_outputs, looks_of
 from simbook.simulation.pooling import Pools
 from simbook.simulation.results import Output, Shown, SimulationResult, is_in_words
 from simbook.values.draws import Draws
@@ -60,13 +59,15 @@ class Study:
         self._pools = Pools(workbook, program)
         others = refs if main_outputs_only else self._pools.take_headings(refs)
         if refs and not others:  # the user asked only for pooled outputs
-            self.outputs, self._shown = dict[str, Cell](), Shown([], [])
+            chosen = Chosen({}, Shown([], []))
         else:
-            self.outputs, self._shown = chosen_outputs(program, others, self._notes, room)
+            chosen = chosen_outputs(program, workbook.package, others, self._notes, room)
+        self.outputs, self._shown = chosen.cells, chosen.shown
         if not main_outputs_only:
             self._pools.look_behind(self.outputs, self._shown, may_add=not refs)
         else:
-            self.outputs = {name: self.outputs[name] for name in self._shown.in_full}
+            main = *self._shown.in_full, *chosen.released_main
+            self.outputs = {name: self.outputs[name] for name in main}
             self._shown = self._shown._replace(listed=[])
         self.cells = [*self.outputs.values(), *warnings] or self._pools.first_cells[:1]
         if options.precision is not None and options.trials is None:

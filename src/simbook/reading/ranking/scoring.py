@@ -9,11 +9,15 @@ import numpy as np
 from simbook.formula.address import Cell
 from simbook.plan.program import Program
 from simbook.reading.ranking.candidate import Candidate
+from simbook.reading.ranking.finalist import Finalist
+from simbook.reading.ranking.headline import HEADLINE_SIGNALS
 from simbook.reading.ranking.layout import SheetFacts
 from simbook.reading.ranking.short_run import Sample, short_run
 from simbook.reading.ranking.signals import SIGNALS, Evidence, Reach, Signal, Signals
 from simbook.reading.ranking.words import calls_percentile
 from simbook.values.boxed import Array
+from simbook.xlsx.emphasis import emphasis_of
+from simbook.xlsx.package import Package
 
 # The later stages are slow, so only this many cells go on to them from the layout stage.
 _MOST_FINALISTS = 40
@@ -43,31 +47,78 @@ class _Scored(NamedTuple):
         return _Scored(self.cell, score)
 
 
-def best_results(
-    program: Program, usable: Array, signals: Signals = SIGNALS
-) -> tuple[list[Cell], int]:
-    """Guess which cells are the results of a workbook. The guess does not depend on any seed.
+class Results(NamedTuple):
+    """The likeliest results of a workbook, best first."""
 
-    Args:
-        program: The plan for calculating the workbook.
-        usable: A mask of the cells to choose from, which must all be random.
-        signals: The signals by which the cells are scored.
+    cells: list[Cell]
+    shown: int  # how many of the first cells are worth showing; the rest are captioned runners-up
 
-    Returns:
-        The likeliest results, best first, and how many of them, counted from the first, are worth
-        showing. Any further cells are runners-up that have a caption.
+
+class Ranking:
+    """The guesses at a workbook's results, which share one short run and depend on no seed.
+
+    `usable` is a mask of the cells to choose from, which must all be random.
     """
-    layout = SheetFacts(program, usable)
-    scored = [_Scored(k).plus(signals.layout, Candidate(layout, k)) for k in layout.candidates()]
-    scored = _best_first(program, scored)[:_MOST_FINALISTS]
-    scored = _score_reach(program, scored, signals.reach)
-    scored = _score_short_run(program, scored, signals.short_run)
-    scored = _score_copies(program, scored, signals.copies)
-    scored = _best_first(program, scored)
 
-    count = sum(x.score > scored[0].score - _GAP_TOO_WIDE for x in scored[:_MOST_SHOWN])
-    reserves = [x for x in scored[count:_LAST_RESERVE_PLACE] if layout.label(x.cell)]
-    return [program.index.cells[x.cell] for x in scored[:count] + reserves], count
+    def __init__(self, program: Program, usable: Array, signals: Signals = SIGNALS) -> None:
+        self._program, self._signals = program, signals
+        self._layout = layout = SheetFacts(program, usable)
+        self._candidates = {cell: Candidate(layout, cell) for cell in layout.candidates()}
+        scored = [_Scored(k).plus(signals.layout, x) for k, x in self._candidates.items()]
+        scored = _best_first(program, scored)[:_MOST_FINALISTS]
+        self._upstream = {x.cell: program.upstream(np.array([x.cell])) for x in scored}
+        self._samples = short_run(program, [x.cell for x in scored])
+        self._scored = [x for x in self._score_reach(scored) if x.cell in self._samples]
+
+    def best(
+        self,
+        package: Package | None = None,
+        signals: Iterable[Signal[Finalist]] = HEADLINE_SIGNALS,
+    ) -> Results:
+        """Return the likeliest results, in numbers or in words, with the headline first.
+
+        `package` is the workbook's file. If it is given, bold type and colours count as evidence.
+        """
+        candidates = [self._candidates[x.cell] for x in self._scored]
+        places = [(x.place, x.caption.place or x.place) for x in candidates]
+        levels = emphasis_of(package, {x for pair in places for x in pair}) if package else {}
+        field: list[Finalist] = []
+        for x, pair in zip(candidates, places, strict=True):
+            emphasis = sum(levels.get(place, 0) for place in pair)
+            field.append(
+                Finalist(x, self._samples[x.cell], self._upstream[x.cell], emphasis, field)
+            )
+        scored = [x.plus(signals, facts) for x, facts in zip(self._scored, field, strict=True)]
+        return self._pick(scored)
+
+    def released(self) -> Results:
+        """Return the results that earlier releases chose, which programs expect among outputs."""
+        return self._pick([x for x in self._scored if not self._samples[x.cell].words])
+
+    def _score_reach(self, scored: list[_Scored]) -> list[_Scored]:
+        """Raise each possible result's score according to how many random cells it depends on."""
+        counts = {k: int((x & self._program.random).sum()) for k, x in self._upstream.items()}
+        most = max(counts.values(), default=0)
+        return [x.plus(self._signals.reach, Reach(counts[x.cell], most)) for x in scored]
+
+    def _pick(self, scored: list[_Scored]) -> Results:
+        """Apply the last stages of scoring, and return the cells that end near the top."""
+        program = self._program
+        scored = _score_short_run(self._samples, scored, self._signals.short_run)
+        scored = _best_first(program, _score_copies(program, scored, self._signals.copies))
+        count = sum(x.score > scored[0].score - _GAP_TOO_WIDE for x in scored[:_MOST_SHOWN])
+        reserves = [x for x in scored[count:_LAST_RESERVE_PLACE] if self._layout.label(x.cell)]
+        return Results([program.index.cells[x.cell] for x in scored[:count] + reserves], count)
+
+
+def best_results(program: Program, usable: Array) -> Results:
+    """Guess which of the cells in the mask `usable` are results, and put the headline first."""
+    return Ranking(program, usable).best()
+
+
+def released_results(program: Program, usable: Array) -> Results:
+    """Return the results that earlier releases chose. Use `Ranking` to get both guesses at once."""
+    return Ranking(program, usable).released()
 
 
 def _best_first(program: Program, scored: list[_Scored]) -> list[_Scored]:
@@ -78,30 +129,20 @@ def _best_first(program: Program, scored: list[_Scored]) -> list[_Scored]:
     return sorted(scored, key=rank)
 
 
-def _score_reach(
-    program: Program, scored: list[_Scored], signals: Iterable[Signal[Reach]]
-) -> list[_Scored]:
-    """Raise each possible result's score according to how many random cells it depends on."""
-    counts = [int((program.upstream(np.array([x.cell])) & program.random).sum()) for x in scored]
-    return [x.plus(signals, Reach(n, max(counts))) for x, n in zip(scored, counts, strict=True)]
-
-
 def _score_short_run(
-    program: Program, scored: list[_Scored], signals: Iterable[Signal[Sample]]
+    samples: dict[int, Sample], scored: list[_Scored], signals: Iterable[Signal[Sample]]
 ) -> list[_Scored]:
-    """Simulate a few trials, and lower the score of possible results that behave unlike results.
+    """Lower the score of possible results that behaved unlike results in the short run.
 
-    A cell loses points if it never varies or is often not a number. It is dropped if it is never a
-    number, or if its values vary and are the same as those of a cell with a higher score.
+    A cell loses points if it never varies or is only sometimes a number. It is dropped if its
+    values vary and are the same as those of a cell with a higher score.
     """
-    samples = short_run(program, [each.cell for each in scored])
     kept, seen = [], set[bytes]()
     for each in sorted(scored, key=lambda x: -x.score):
-        if (sample := samples.get(each.cell)) is None:
-            continue
+        sample = samples[each.cell]
         # Two rare events can both stay at 0 in a short run, and still be different results.
-        if sample.is_constant or sample.numbers.tobytes() not in seen:
-            seen.add(sample.numbers.tobytes())
+        if sample.is_constant or sample.fingerprint not in seen:
+            seen.add(sample.fingerprint)
             kept.append(each.plus(signals, sample))
     return kept
 

@@ -1,7 +1,10 @@
-"""The table of signals: everything that adds to a cell's score as a result, or takes from it.
+"""The table of signals that tell a workbook's results from its other cells.
 
 Two words recur. A series is a row or column of copies of one formula, of which only the last cell
 is scored. An echo is a formula such as =B7, which only shows another cell again.
+
+These signals decide which outputs released programs get, so they must not change. New signals
+belong in `headline`.
 
 Every signal has a case in `tests/reading/test_ranking.py` that is ranked wrongly without it.
 """
@@ -243,8 +246,8 @@ _SHORT_RUN: tuple[Signal[Sample], ...] = (
     Signal(
         "often not a number",
         -3,
-        "A result is a number in most trials, and not text or an error.",
-        lambda sample: 0 if sample.is_constant else sample.share_without_number,
+        "A result that is ever a number is one in most trials, and not text or an error.",
+        lambda sample: 0 if sample.is_constant or sample.words else sample.share_without_number,
     ),
 )
 

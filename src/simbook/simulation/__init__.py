@@ -8,5 +8,6 @@
   `outputs` chooses its cells. `runner` has `simulate` and `sweep`, which are both studies.
 - `results` holds what the trials gave. Its intervals come from `estimates`, and its percentiles
   from `percentiles`. `words` keeps the texts that they gave.
+- `reach` writes the notes on draws that do not reach the results.
 - `significance` tests a sample, and `stress` makes the unusual trials that expose faults.
 """

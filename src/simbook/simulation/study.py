@@ -16,6 +16,7 @@ from simbook.simulation.gathering import Progress, gathering
 from simbook.simulation.options import DEFAULT_TRIALS, Options
 from simbook.simulation.outputs import Chosen, Refs, chosen_outputs, looks_of
 from simbook.simulation.pooling import Pools
+from simbook.simulation.reach import notes_on_reach
 from simbook.simulation.results import Output, Shown, SimulationResult, is_in_words
 from simbook.values.draws import Draws
 
@@ -51,7 +52,7 @@ class Study:
         kept: int = 1,
         main_outputs_only: bool = False,
     ) -> None:
-        self._path, self._options = workbook.path, options
+        self._workbook, self._options = workbook, options
         self.program = program = workbook.program_with(changed_cells(workbook.model, inputs))
         self._notes, warnings = notes_on(program), warning_cells(program.model)
         self.trials = options.trials or DEFAULT_TRIALS  # with a precision, the most that may be run
@@ -122,8 +123,9 @@ class Study:
                 f"{outcome.trials:,} trials, so a 95% interval may be wider than you asked for"
             )
         shown = self._pools.arranged(outcome.outputs, self._shown)
+        notes += notes_on_reach(self._workbook, self.program, inputs, outcome.outputs, shown)
         return SimulationResult(
-            self._path,
+            self._workbook.path,
             {name: outcome.outputs[name] for name in (*shown.all, *outcome.outputs)},
             outcome.trials,
             options.seed,

@@ -1,7 +1,7 @@
 """Scores the cells of a workbook with the signals, stage by stage, and picks the best."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from simbook.reading.ranking.layout import SheetFacts
 from simbook.reading.ranking.short_run import Sample, short_run
 from simbook.reading.ranking.signals import SIGNALS, Evidence, Reach, Signal, Signals
 from simbook.reading.ranking.words import calls_percentile
+from simbook.reading.switches.flow import switched_off
 from simbook.values.boxed import Array
 from simbook.xlsx.emphasis import emphasis_of
 from simbook.xlsx.package import Package
@@ -89,7 +90,13 @@ class Ranking:
                 Finalist(x, self._samples[x.cell], self._upstream[x.cell], emphasis, field)
             )
         scored = [x.plus(signals, facts) for x, facts in zip(self._scored, field, strict=True)]
-        return self._pick(scored)
+        return self._pick(scored, self._switched_off(scored))
+
+    def _switched_off(self, scored: list[_Scored]) -> set[int]:
+        """Return the cells that a switch holds constant, if the likeliest result is constant."""
+        steady = [x.cell for x in scored if self._samples[x.cell].is_constant]
+        is_best = steady and max(scored, key=lambda x: x.score).cell in steady
+        return switched_off(self._program, steady) if is_best else set()
 
     def released(self) -> Results:
         """Return the results that earlier releases chose, which programs expect among outputs."""
@@ -101,10 +108,15 @@ class Ranking:
         most = max(counts.values(), default=0)
         return [x.plus(self._signals.reach, Reach(counts[x.cell], most)) for x in scored]
 
-    def _pick(self, scored: list[_Scored]) -> Results:
-        """Apply the last stages of scoring, and return the cells that end near the top."""
+    def _pick(self, scored: list[_Scored], excused: Container[int] = ()) -> Results:
+        """Apply the last stages of scoring, and return the cells that end near the top.
+
+        The cells in `excused` lose no points for being constant in the short run.
+        """
         program = self._program
-        scored = _score_short_run(self._samples, scored, self._signals.short_run)
+        judged = [x for x in scored if x.cell not in excused]
+        scored = [x for x in scored if x.cell in excused]
+        scored += _score_short_run(self._samples, judged, self._signals.short_run)
         scored = _best_first(program, _score_copies(program, scored, self._signals.copies))
         count = sum(x.score > scored[0].score - _GAP_TOO_WIDE for x in scored[:_MOST_SHOWN])
         reserves = [x for x in scored[count:_LAST_RESERVE_PLACE] if self._layout.label(x.cell)]

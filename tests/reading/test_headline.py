@@ -99,7 +99,9 @@ CASES = {
         "Typical score",
         SCORES | listed({"Typical score": "=MEDIAN(A11:A60)", "Total of all": "=SUMSQ(A11:A60)"}),
     ),
-    "step": Case("Volume", SCORES | listed({"Final mean level": mean("A"), "Volume": "=6*I3"})),
+    "step": Case(
+        "Volume", SCORES | listed({"Mean level": mean("A")}) | listed({"Volume": "=6*I3"}, start=70)
+    ),
     "remark": Case(
         "Level", SCORES | listed({"Level": mean("A"), "Final estimate minus truth": "=I3-50"})
     ),
@@ -132,6 +134,12 @@ CASES = {
         "Days needed",
         listed({"Dig": "=9*RAND()", "Buy": "=9*RAND()", "Days needed": "=MAX(I3,I4)"})
         | {"K9": "Effort", "L9": "=I3+I4"},
+    ),
+    "beside a mean": Case(
+        "Typical",
+        SCORES
+        | listed({"5th percentile": "=PERCENTILE(A11:A60,0.05)"})
+        | listed({"Typical": mean("A")}, start=30),
     ),
     "frequency table": Case(
         "Typical score",

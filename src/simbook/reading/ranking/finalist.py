@@ -89,7 +89,9 @@ class Finalist:
     @property
     def is_usual_goal(self) -> bool:
         """Whether the caption names a usual goal of a simulation, other than a bottom line."""
-        has_words = vocabulary.GOAL.search(self.subject)
+        if vocabulary.CHANCE.search(self.subject) or vocabulary.SHARE.search(self.subject):
+            return False  # a chance of waiting is not a wait
+        has_words = vocabulary.GOAL.search(self.subject) or vocabulary.FINAL.search(self.subject)
         return self.may_be_headline and not self.is_bottom_line and bool(has_words)
 
     @property
@@ -97,7 +99,8 @@ class Finalist:
         """Whether the caption names a probability or a share, and the values are not counts."""
         if not self.may_be_headline or not (self.sample.is_share or self.sample.has_fractions):
             return False
-        is_share = self.sample.is_share and self.series and vocabulary.SHARE.search(self.subject)
+        has_words = vocabulary.SHARE.search(self.subject) or vocabulary.RATE.search(self.subject)
+        is_share = self.sample.is_share and self.series and has_words and not self.is_usual_goal
         return bool(is_share or vocabulary.CHANCE.search(self.subject))
 
     @property
@@ -203,6 +206,7 @@ class Finalist:
         """Whether the cell is a captioned result in its own right, and no step or remark."""
         c = self.candidate
         is_minor = self.is_step or self.is_remark or self.summarises_part or self.is_status
+        is_minor = is_minor or self.is_beside_mean
         is_varied = not (self.sample.is_constant or c.formula.random)
         return (
             bool(c.stands_alone and c.label and self.may_be_headline and is_varied) and not is_minor
@@ -248,6 +252,12 @@ class Finalist:
             return not self.is_outcome and any(x.sample.has_fractions for x in results)
         if vocabulary.CHANCE.search(self.subject):
             return False
+        if (
+            vocabulary.RATE.search(self.subject)
+            and not self.is_usual_goal
+            and any(x.is_usual_goal for x in results)
+        ):
+            return True
         if vocabulary.DATE.search(self.subject) and not self.is_usual_goal:
             return True  # the date only restates a number of days
         has_words = vocabulary.COMPARISON.search(self.subject) or self._is_ratio
@@ -300,7 +310,9 @@ class Finalist:
     @cached_property
     def summarises_part(self) -> bool:
         """Whether the cell summarises a column that only leads to the column of another result."""
-        is_goal = self.is_usual_goal and not self._reads_only_draws
+        is_goal = self.is_usual_goal and not (
+            self._reads_only_draws or vocabulary.FINAL.search(self.subject)
+        )
         if not self.series or is_goal or self.is_bottom_line or self.is_value_at_risk:
             return False
         return any(
@@ -352,6 +364,15 @@ class Finalist:
     def is_extreme(self) -> bool:
         """Whether the cell is the smallest or largest value of a series."""
         return calls_only_min_or_max(self.candidate.formula) and bool(self.own_series)
+
+    @cached_property
+    def is_beside_mean(self) -> bool:
+        """Whether the cell is a percentile or an extreme of a series that also has its mean."""
+        is_tail = calls_percentile(self.candidate.formula) or self.is_extreme
+        if not (is_tail and self.own_series) or self.is_value_at_risk or self.is_usual_goal:
+            return False
+        means = (x for x in self.field if "AVERAGE" in x.candidate.formula.functions)
+        return any(x.own_series == self.own_series for x in means)
 
     @property
     def counts(self) -> bool:

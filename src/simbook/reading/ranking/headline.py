@@ -24,7 +24,7 @@ _WORDS: tuple[Signal[Finalist], ...] = (
     ),
     Signal(
         "usual goal",
-        1.3,
+        1.6,
         "People build simulations to find figures such as a total cost, a wait or an estimate.",
         lambda f: f.is_usual_goal,
     ),
@@ -114,7 +114,7 @@ _RELATIONS: tuple[Signal[Finalist], ...] = (
     ),
     Signal(
         "share of flags",
-        1.3,
+        0.8,
         "An author who adds a column to test each row wants to know how often the test is met.",
         lambda f: f.is_share_of_flags,
     ),
@@ -133,6 +133,12 @@ _RELATIONS: tuple[Signal[Finalist], ...] = (
             and f.candidate.stands_alone
             and not f.is_extreme
         ),
+    ),
+    Signal(
+        "beside a mean",
+        -0.5,
+        "The percentiles and extremes of a column usually describe the spread around its mean.",
+        lambda f: f.is_beside_mean,
     ),
     Signal(
         "frequency table",

@@ -9,7 +9,7 @@ BOTTOM_LINE = re.compile(
     r"\b(final|end(ing)?|closing) (\w+ )?(balance|wealth|value|bankroll|capital|cash|fund)|"
     r"(balance|wealth|value|pot|fund|savings) (at (retire|age|the end|end)|after \d)|nest egg|"
     r"terminal wealth|(equity|enterprise) value|value per share|(gross|contribution) margin|"
-    r"\b(option|call|put|fair) (price|value|premium)|"
+    r"\b(option|call|put|fair|mc|monte carlo) (price|value|premium)|"
     r"gewinn\b|beneficio|ganancia|utilidad|lucro|bénéfice|profitto|winst|прибыль|利润|利益",
     re.I,
 )
@@ -19,17 +19,23 @@ GOAL = re.compile(
     r"\b(total|aggregate|portfolio|annual|expected) (annual )?loss|grand total|"
     r"duration|completion|finish (time|date|day)|makespan|\bwait|reliability|availability|"
     r"service level|fill rate|(defect|failure|success|win|scrap|reject) ?(rate|%)|\byield|"
-    r"estimat|\bpi\b|π|integral|\barea\b|(?<!of )\bpeak|\b(final|ending)\b|system life|"
-    r"throughput|cash flow|\b(outcome|result|winner|answer)\b",
+    r"estimat|\bpi\b|π|integral|\barea\b|(?<!of )\bpeak|system life|"
+    r"throughput|\b(roi|irr)\b|cash flow|\b(outcome|result|winner|answer)\b",
     re.I,
 )
+FINAL = re.compile(r"\b(final|ending)\b", re.I)
 CHANCE = re.compile(r"probab|\bprob\b|chance|likelihood|\bpr?\s*[(\[]|wahrscheinlich", re.I)
-SHARE = re.compile(r"\b(share|proportion|fraction|percent(age)?|rate)\b|^%|%$", re.I)
+SHARE = re.compile(r"\b(share|proportion|fraction|percent(age)?)\b|^%", re.I)
+RATE = re.compile(r"\brate\b|%$", re.I)
 VALUE_AT_RISK = re.compile(r"(?-i:\bV[aA]R\b)|value.at.risk", re.I)
 # The author says outright that this is the figure to read.
 ANNOUNCEMENT = re.compile(r"headline|\b(key|main) (result|output|figure|metric)\b|\banswer\b", re.I)
 RESULTS_HEADING = re.compile(r"\b(results?|outputs?|answers?|kpis?|resultados?|ergebnis)", re.I)
-OUTCOME = re.compile(r"\b(outcome|result\w*|winner|wins?|won|lose|lost|ergebnis)\b", re.I)
+OUTCOME = re.compile(
+    r"\b(outcome|result\w*|winner|wins?|won|lose|lost|pass|fail(s|ed|ure)?|success|surviv\w+|"
+    r"ergebnis)\b",
+    re.I,
+)
 
 # A figure that compares a result with something else, or puts the result in other terms.
 COMPARISON = re.compile(
@@ -48,7 +54,7 @@ PRECISION = re.compile(
 )
 # These words also mark such a figure, but only if its formula divides.
 RATIO = re.compile(
-    r"^(?!.*\b(average|avg|mean|expected)\b).*\b(per|return|roi|upside|efficiency)\b|"
+    r"^(?!.*\b(average|avg|mean|expected)\b).*\b(per|return|upside|efficiency|factor)\b|"
     r"\b(margin|ratio|index)\b",
     re.I,
 )

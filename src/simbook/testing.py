@@ -268,6 +268,9 @@ class BookUnderTest:
         if trials < 100:
             raise InputError(f"an assertion needs at least 100 trials, not {trials!r}")
         output = self.simulate(ref, trials=trials, inputs=inputs, engine=engine)[ref]
+        if output.pooled:
+            reason = f"{ref!r} is the heading of {output.cell}, but an assertion needs one cell"
+            raise InputError(f"{reason}; name one of them", self.book.path)
         for problem in output.problems:
             fault = (
                 f"is {problem.value} from {problem.cell} in {problem.trials:,} of {trials:,} trials"

@@ -91,7 +91,7 @@ def test_an_unclear_number_is_refused(stall, setting, text, caption, code):
 @pytest.mark.parametrize(
     ("held", "text", "value", "has_note"),
     [
-        (2000, '"2.5k"', "2.5k", False),
+        (2000, '"2.5k"', "2.5k", True),
         (2000, "none", "none", True),
         (2000, "2500", 2500, False),
         ("8-10", "10-12", "10-12", False),
@@ -169,3 +169,8 @@ def test_build_reads_values_alike(cli):
 
 def test_python_takes_text_as_it_is(stall):
     assert simbook.load(stall()).recalculate(inputs={"B1": "2.5k"}, engine="numpy")["B1"] == "2.5k"
+
+
+def test_a_list_of_grouped_numbers_is_not_taken_apart(cli, tmp_path):
+    path = write(tmp_path / "x.xlsx", {"A1": 1, "B1": "=A1+RAND()"})
+    assert cli("simulate", path, "-n", 2, "--sweep", "A1=1,500, 2,500").exit_code == 2

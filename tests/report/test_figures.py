@@ -110,5 +110,5 @@ def test_a_pooled_output_is_shown_as_rows(tmp_path, replicates):
     for result in (run, sweep):
         page = lxml.html.parse(result.to_report(tmp_path / "r.html")).getroot().text_content()
         assert "one row of 5, pooled over the trials" in page and "Histogram of the rows" in page
-        assert "the average of 5 rows; its spread is only the sheet's own sampling error" in page
+        assert "the average of 5 rows; these figures are not those of one row" in page
         assert result.to_report(tmp_path / "r.xlsx").exists()

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import simbook
+from simbook.testing import BookUnderTest
 
 from helpers import book, data_table, filled, spill, write
 
@@ -68,6 +69,8 @@ def test_a_named_cell_gives_only_that_cell_and_a_heading_gives_its_column():
         "=SUM(C6:C{last})/300",
         "=-PERCENTILE(C6:C{last},0.05)",
         "=ROUND(AVERAGE(C:C),2)",
+        "=SUBTOTAL(101,C6:C{last})",
+        "=AGGREGATE(1,6,C6:C{last})",
         "=SUMPRODUCT(--(C6:C{last}<0))/300",
     ],
 )
@@ -103,6 +106,10 @@ def test_layouts(cells, wanted):
         {"B2": "=NORMINV(RAND(),60,20)"},
         {"C6:C305": "=$B$2*1.001^A6+B6"},
         {"C6:C305": "=IF(RAND()<0.002,A6,0)"},
+        {"C6:C305": "=B6-IF(RANDBETWEEN(1,1000)=777,D6,0)", "D6:D305": "=1000*A6"},
+        {"C6:C305": "=1E12+A6+RAND()"},
+        {"B1": "=3000-300*AVERAGE(C6:C305)"},
+        {"B1": "=IF(E3>60,1000,0)", "E3": "=AVERAGE(C6:C305)"},
         {"C100": 5},
         {"C100": "=B100"},
         {"B1": "=SUM(C6:C305)"},
@@ -116,6 +123,10 @@ def test_layouts(cells, wanted):
         "a draw shared by all",
         "growth",
         "rare losses of different sizes",
+        "a rare loss in the middle of the draw",
+        "small differences in large numbers",
+        "a total by way of the average",
+        "a penalty on the average",
         "a typed value",
         "one row differs",
         "a total",
@@ -124,15 +135,30 @@ def test_layouts(cells, wanted):
     ],
 )
 def test_rows_that_are_not_replications_are_not_pooled(changes):
-    runs = book(sheet(changes)).simulate(trials=3)
-    assert pooled(runs) == {} and runs["S!B1"].summarises is None
+    model = book(sheet(changes))
+    assert model.simulate("B1", trials=3)["B1"].summarises is None
+    assert "E3" in changes or pooled(model.simulate(trials=3)) == {}  # E3 is itself a summary
 
 
-def test_the_column_ranks_above_its_frequency_table():
+def test_a_pooled_heading_is_refused_where_one_value_a_trial_is_needed(tmp_path):
+    path = write(tmp_path / "x.xlsx", sheet())
+    with pytest.raises(simbook.InputError, match="needs one cell"):
+        BookUnderTest(path, 0).assert_probability("Profit", LOSS, below=0, trials=100)
+    with pytest.raises(simbook.InputError, match="a row for each trial"):
+        simbook.load(path).simulate("Profit", trials=2).to_csv(tmp_path / "x.csv")
+
+
+def test_a_heading_still_means_the_last_cell_if_nothing_summarises_the_column():
+    cells = {key: value for key, value in sheet().items() if key not in ("A1", "B1")}
+    assert book(cells).simulate("Profit", trials=2)["Profit"].cell == "S!C305"
+
+
+@pytest.mark.parametrize("rows", [50, 300])
+def test_the_column_ranks_above_its_frequency_table(rows):
     bins = {"E5:F5": ["Up to", "Frequency"], "E6:E12": [*range(-300, 400, 100)]}
-    cells = sheet(bins | {"F6:F12": '=COUNTIF($C$6:$C$305,"<="&E6)'})
+    cells = sheet(bins | {"F6:F12": f'=COUNTIF($C$6:$C${5 + rows},"<="&E6)'}, rows)
     del cells["A1"], cells["B1"]
-    assert next(iter(book(cells).simulate(trials=20))) == "S!C6:C305"
+    assert next(iter(book(cells).simulate(trials=20))) == f"S!C6:C{5 + rows}"
 
 
 def test_a_sweep_pools_each_value_on_the_same_draws():

@@ -163,6 +163,8 @@ def value_for(target: Target, name: str, text: str, notes: list[str]) -> Any:
     """
     text = text.strip()
     if options.is_quoted(text):
+        if starts_like_a_number(text[1:-1]) and type(target.held) is float:
+            notes.append(f"{name}={text} was read as {_remark(target, text, text)}")
         return text[1:-1]
     try:
         if starts_like_a_number(text) and not options.is_exact(text) and type(target.held) is float:

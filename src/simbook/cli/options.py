@@ -142,6 +142,7 @@ def parts_of(name: str, text: str) -> list[str]:
     """Split a list at the commas outside quotes, refusing one that seems to use decimal commas."""
     masked = re.sub(r'"[^"]*"', lambda found: "x" * len(found[0]), text)
     has_other_separator = ";" in masked or " " in masked.replace(", ", "")
+    has_other_separator |= ", " in masked and bool(re.search(r"\d,\d{3}\b", masked))
     # A leading zero is usual in a time, as in 08:30,09:00.
     if re.search(r"\d,\d" if has_other_separator else r"\d,0\d(?!:)", masked):
         raise InputError(

@@ -1,5 +1,7 @@
 """Telling from the formulas whether some random cells are independent of one another."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simbook.engines.choice import Choice
@@ -13,10 +15,17 @@ from simbook.values.draws import Draws
 from simbook.xlsx.model import Kind
 
 
-def own_draws(program: Program, ids: Array) -> Array | None:
-    """Return the cells that draw for each of `ids`, as an array with a row of cell ids for each.
+class OwnCells(NamedTuple):
+    """The cells behind each of some independent cells. Each array has a row of ids for each."""
 
-    The result is None if two of them share a random cell, or have different numbers of such cells.
+    drawing: Array  # the cells that draw its random numbers
+    fixed: Array  # the cells that are the same in all trials, and that no other of them reads
+
+
+def own_cells(program: Program, ids: Array) -> OwnCells | None:
+    """Return the cells that feed only one of `ids` each.
+
+    The result is None if two of them share a random cell, or have different numbers of own cells.
     """
     graph, size = program.graph, program.size
     varying = graph.upstream(ids) & graph.downstream(np.flatnonzero(program.random))
@@ -26,11 +35,23 @@ def own_draws(program: Program, ids: Array) -> Array | None:
     drawing = np.flatnonzero(varying[:size] & program.cells_where(lambda shape: shape.random))
     row_of_group = np.zeros(graph.size, int)
     row_of_group[groups[ids]] = np.arange(len(ids))
-    rows = row_of_group[groups[drawing]]
-    counts = np.bincount(rows, minlength=len(ids))
-    if counts.min() != counts.max() or not counts[0]:
+    reads_fixed = (graph.sources < size) & ~varying[graph.sources] & varying[graph.targets]
+    links = graph.sources[reads_fixed], row_of_group[groups[graph.targets[reads_fixed]]]
+    fixed, readers = np.unique(np.array(links), axis=1)
+    is_own = np.bincount(fixed, minlength=size)[fixed] == 1
+    own_draws = _by_row(drawing, row_of_group[groups[drawing]], len(ids))
+    own_fixed = _by_row(fixed[is_own], readers[is_own], len(ids))
+    if own_draws is None or own_fixed is None or not own_draws.size:
         return None
-    return drawing[np.argsort(rows, kind="stable")].reshape(len(ids), -1)
+    return OwnCells(own_draws, own_fixed)
+
+
+def _by_row(cells: Array, rows: Array, count: int) -> Array | None:
+    """Arrange cells in `count` rows, or return None if the rows would have different lengths."""
+    lengths = np.bincount(rows, minlength=count)
+    if lengths.min() != lengths.max():
+        return None
+    return cells[np.argsort(rows, kind="stable")].reshape(count, lengths[0])
 
 
 def repeat_in_a_data_table(program: Program, ids: Array, area: Area) -> bool:

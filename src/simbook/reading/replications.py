@@ -15,7 +15,7 @@ from simbook.errors import CalculationError, LimitError
 from simbook.formula.address import Area, Cell
 from simbook.formula.scalars import AGREEMENT
 from simbook.plan.program import Program
-from simbook.reading.independence import are_apart_in_a_spill, own_draws, repeat_in_a_data_table
+from simbook.reading.independence import are_apart_in_a_spill, own_cells, repeat_in_a_data_table
 from simbook.values import boxed
 from simbook.values.boxed import Array
 from simbook.values.draws import Draws
@@ -66,16 +66,29 @@ def replications_in(program: Program, area: Area) -> Replications | None:
     try:
         if are_apart_in_a_spill(program, ids):
             return _those_alike(program, ids, Draws(warp=_first_elements_draws))
-        draws = own_draws(program, ids)
-        return (
-            None if draws is None else _those_alike(program, ids, _first_rows_draws(program, draws))
-        )
+        own = own_cells(program, ids)
+        if own is None or not _are_the_same_or_counters(program, own.fixed):
+            return None
+        return _those_alike(program, ids, _first_rows_draws(program, own.drawing))
     except (CalculationError, LimitError):  # the simulation itself reports these
         return None
 
 
 def _cells(program: Program, ids: Array) -> tuple[Cell, ...]:
     return tuple(program.index.cells[number] for number in ids.tolist())
+
+
+def _are_the_same_or_counters(program: Program, ids: Array) -> bool:
+    """Return whether each column of these fixed cells holds one value, or counts up by 1.
+
+    A short run could miss a rare event whose size or chance is read from the row's own cell.
+    """
+    if not ids.size:
+        return True
+    cells = _cells(program, ids.ravel())
+    data = sampled(program, Draws(), cells, 1, choice=Choice("numpy")).data.reshape(ids.shape)
+    are_the_same = (boxed.bits(data) == boxed.bits(data)[0]).all(axis=0)
+    return bool((are_the_same | (np.diff(data, axis=0) == 1).all(axis=0)).all())
 
 
 def _towards_the_tails(uniforms: Array, columns: Array, trials: Array) -> Array:
@@ -114,9 +127,10 @@ def _those_alike(program: Program, ids: Array, same: Draws) -> Replications | No
     data = np.where(kinds == boxed.LOGICAL, boxed.keys(data), data)
     # An error remembers the cell where it arose, which differs from row to row.
     codes = np.where(kinds == boxed.ERROR, -1, boxed.bits(data))
-    agree = (codes == codes[0]) | np.isclose(data, data[0], rtol=AGREEMENT, atol=0)
+    numbers = data[0][~np.isnan(data[0])]
+    rounding = AGREEMENT * np.ptp(numbers) if len(numbers) else 0
+    agree = (codes == codes[0]) | np.isclose(data, data[0], rtol=1e-14, atol=rounding)
     if not agree.all() or (codes[0] == codes[0, 0]).all():
         return None
-    numbers = data[0][~np.isnan(data[0])]
     are_flags = bool(np.isin(numbers, (0, 1)).all())
     return Replications(_cells(program, ids), are_numbers=len(numbers) > 0, are_flags=are_flags)

@@ -81,7 +81,7 @@ def nature(output: Output) -> str:
     if output.pooled:
         return f"one row of {output.pooled:,}, pooled over the trials"
     if output.summarises:
-        return f"{output.summarises}; its spread is only the sheet's own sampling error"
+        return f"{output.summarises}; these figures are not those of one row"
     return ""
 
 

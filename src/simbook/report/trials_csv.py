@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from simbook.errors import InputError
 from simbook.report import settings
 from simbook.report.spreadsheet_csv import write_csv
 from simbook.simulation.results import SimulationResult, SweepResult
@@ -19,6 +20,9 @@ def write_trials(
 ) -> Path:
     """Write the CSV file. A pooled output is left out, since it has many values in each trial."""
     names = [name for name, output in runs[0].items() if not output.pooled]
+    if not names:
+        reason = "pooled rows cannot go into a CSV file that has a row for each trial"
+        raise InputError(f"{reason}; name their range, or one of its cells, as the output", path)
     header = ["trial", *names, *([sweep.input] if sweep else [])]
     swept = settings.as_cells(sweep) if sweep else []
     tails = [[value] for value in swept] if sweep else [[]]

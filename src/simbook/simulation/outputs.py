@@ -102,7 +102,7 @@ def _named_outputs(program: Program, refs: Sequence[str], notes: list[str]) -> d
     """
     outputs: dict[str, Cell] = {}
     for ref in refs:
-        area = _area_of(program, ref, notes)
+        area = area_of(program, ref, notes)
         if area.size > _MOST_NAMED:
             reason = f"{ref} has {area.size:,} cells, but the limit is {_MOST_NAMED:,} outputs"
             raise InputError(reason, program.model.path)
@@ -110,7 +110,7 @@ def _named_outputs(program: Program, refs: Sequence[str], notes: list[str]) -> d
     return outputs
 
 
-def _area_of(program: Program, ref: str, notes: list[str]) -> Area:
+def area_of(program: Program, ref: str, notes: list[str]) -> Area:
     """Return the cells that a reference or a caption means when it is given as an output."""
     try:
         return locate(program.model, ref, is_result=True)

@@ -13,20 +13,19 @@ from simbook.errors import InputError, counted
 from simbook.formula.address import Cell
 from simbook.plan.program import Program
 from simbook.reading.captions import Captions
-from simbook.reading.locating import Ambiguous, locate
+from simbook.reading.locating import Ambiguous
 from simbook.reading.replications import Replications, replications_in
-from simbook.reading.summaries import Summaries, Summary
+from simbook.reading.summaries import FREQUENCY_TABLE, Summaries, Summary
 from simbook.simulation.experiment import Experiment
 from simbook.simulation.gathering import gathering
 from simbook.simulation.options import Options
-from simbook.simulation.outputs import Refs, looks_of
+from simbook.simulation.outputs import Refs, area_of, looks_of
 from simbook.simulation.results import Output, Problem, Shown, SimulationResult
 from simbook.xlsx.refs import find_cell
 from simbook.xlsx.stamp import read_stamp
 
 _MOST_POOLS, _MOST_SUMMARIES = 3, 20
 _MOST_VALUES, _MOST_VALUES_IN_A_SWEEP = 2_000_000, 10_000_000  # of each pooled output
-_FREQUENCY_TABLE = 3  # so many copies of a summary make a table, such as a count for each bin
 
 
 class Pools:
@@ -49,7 +48,7 @@ class Pools:
         for ref in [refs] if isinstance(refs, str) else refs or ():
             block = None
             try:
-                locate(self._program.model, ref, is_result=True)
+                area_of(self._program, ref, [])
             except Ambiguous as error:
                 block = error.area and self._found.replications_in(error.area)
             if block and block.are_numbers:
@@ -121,7 +120,7 @@ class Pools:
         anchor = program.anchor_of[program.index.ids[find_cell(program.model, ref)]]
         copies = int((program.shape_of[program.anchor_of] == program.shape_of[anchor]).sum())
         counts = program.shape(anchor).functions & {"FREQUENCY", "COUNTIF", "COUNTIFS"}
-        return bool(counts) and copies >= _FREQUENCY_TABLE
+        return bool(counts) and copies >= FREQUENCY_TABLE
 
 
 def show_pooled_first(run: SimulationResult) -> None:

@@ -68,7 +68,7 @@ class Output:
         self.pooled, self.summarises, rows = pooled, summarises, pooled or 1
         replicates = None if replicates is None else replicates * rows
         self.cell, self.values, self.is_random = cell, values, is_random
-        self.label, self.number_format = label, number_format
+        self.label = label
         self.replicates = replicates  # None unless the trials come in dependent blocks
         self.problems = list(problems)
         self.words = Words(texts, replicates) if texts else None
@@ -85,6 +85,7 @@ class Output:
         self.ci95: tuple[float, float] | None = estimate.ci95 if estimate else None
         self.min: float | None = float(self._numbers.min()) if has_numbers else None
         self.max: float | None = float(self._numbers.max()) if has_numbers else None
+        self.number_format = number_format.for_values_up_to(self.max)
         self.min_trial, self.max_trial = self._first_trial(self.min), self._first_trial(self.max)
 
     def _first_trial(self, value: float | None) -> int | None:

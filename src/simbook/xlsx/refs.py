@@ -24,7 +24,8 @@ def find_area(model: Model, ref: str) -> Area:
     """Return the range that a user's reference points to, or raise InputError."""
     if column := _table_column(model, ref):
         return column
-    typed, bang, rest = ref.removeprefix("=").rpartition("!")
+    names_a_sheet = model.find_sheet(ref.rpartition("!")[0])  # a sheet's name may start with =
+    typed, bang, rest = (ref if names_a_sheet else ref.removeprefix("=")).rpartition("!")
     sheet, rest = model.sheets[0], rest.strip()
     if bang:
         # A sheet's name may itself start or end with a space.

@@ -14,6 +14,7 @@ from simbook.values.interruptions import Unsupported
 
 _LEAST_DIGITS, _MOST_ADDED, _MOST_DECIMALS = 3, 7, 9
 _DIGITS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|([#,]*0[0,]*(?:\.[0#]*)?)')
+_LONGEST_DURATION = 1000  # days
 _LOCAL_DATE = "mm-dd-yy"  # Excel shows this format in the computer's own date style.
 
 
@@ -106,6 +107,15 @@ class NumberFormat:
     def is_scaled(self) -> bool:
         """Whether the format shows a number in thousands or millions, as 0.0,,"M" does."""
         return bool(re.search(r"[0#],(?![0#])", self.code))
+
+    def for_values_up_to(self, largest: float | None) -> "NumberFormat":
+        """Return a format in which times past midnight show all their hours, as in 25:30:00.
+
+        A clock format would show that as 1:30. Much larger values are taken to include a date.
+        """
+        is_clock = self.is_moment and not self.is_date and "[" not in self.code
+        wraps = is_clock and largest is not None and 1 <= largest < _LONGEST_DURATION
+        return replace(self, code="[h]:mm:ss") if wraps else self
 
     @property
     def of_differences(self) -> "NumberFormat":

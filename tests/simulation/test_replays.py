@@ -30,6 +30,7 @@ needs_kernels = pytest.mark.skipif(bool(why_unavailable()), reason="kernels cann
 def approximating(monkeypatch):
     """Make kernels use their approximations however short the run is."""
     monkeypatch.setattr(worth, "_VALUES_TO_REPAY_APPROXIMATING", 0)
+    monkeypatch.setattr(worth, "_VALUES_TO_REPAY_A_SCENARIO", 0)
 
 
 @pytest.mark.parametrize("engine", ["numpy", pytest.param("kernels", marks=needs_kernels)])

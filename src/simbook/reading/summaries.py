@@ -94,17 +94,19 @@ class Summaries:
             factors |= self._numbers_in(number) if "*" in shape.functions else set()
             same_formula = program.shape_of == program.shape_of[number]
             is_tabulated = int(same_formula.sum()) >= FREQUENCY_TABLE
+            cells = [k for k in program.graph.before(number) if k < program.size]
+            # A formula that also picks out one row, as =A9/SUM(A1:A30) does, is about that row.
+            picked = [program.index.cells[k] for k in cells if k not in program.extents]
             for call in (node for node in walk(shape.tree) if isinstance(node, Apply)):
                 for ref in (node for node in walk(call) if isinstance(node, Ref)):
                     area = area_at(ref.sheet or "", ref.edges, row, column)
                     if "ANCHORARRAY" in shape.functions and area.size == 1:  # as in B6#
                         formula = program.model.formulas.get(area.first)
                         area = (formula and formula.extent) or area
-                    if area.size >= FEWEST:
+                    if area.size >= FEWEST and not any(map(area.holds, picked)):
                         yield _Use(_name_of(call), area, is_divided, factors, is_tabulated)
             if shape.functions & _CHOICES:  # what a model does about a statistic is its own result
                 continue
-            cells = [k for k in program.graph.before(number) if k < program.size]
             for anchor in program.anchor_of[cells].tolist():
                 is_small = np.size(program.extents.get(anchor, 1)) < FEWEST
                 is_new = anchor not in seen and len(seen) < _MOST_FOLLOWED

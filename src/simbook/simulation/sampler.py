@@ -121,9 +121,10 @@ class Sampler:
     def _new_batch(self, arrangement: Arrangement, scenario: int) -> Batch:
         experiment, trials = self.experiment, arrangement.trials
         cells, count = experiment.cells, len(experiment.scenarios)
-        total = trials * count if arrangement.is_shared else trials
-        may_differ = not arrangement.is_exact and approximations_repay(experiment.program, total)
-        choice = Choice(self._engine, may_differ=may_differ)
+        sharing = count if arrangement.is_shared else 1
+        total = trials * sharing
+        repay = approximations_repay(experiment.program, total, sharing)
+        choice = Choice(self._engine, may_differ=repay and not arrangement.is_exact)
         if arrangement.is_shared:
             program, inputs = experiment.program, experiment.inputs
             return Batch(program, experiment.draws, cells, total, inputs, choice)

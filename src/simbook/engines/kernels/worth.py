@@ -22,12 +22,14 @@ _APPROXIMATED = frozenset(
     | {"NORM.INV", "NORM.S.INV", "LOGNORM.INV", "NORM.DIST", "NORM.S.DIST"}
 )
 _VALUES_TO_REPAY_APPROXIMATING = 2e7
+_VALUES_TO_REPAY_A_SCENARIO = 1e6  # the extreme trials of each scenario are checked separately
 
 
-def approximations_repay(program: Program, trials: int) -> bool:
+def approximations_repay(program: Program, trials: int, scenarios: int) -> bool:
     """Return whether approximations of LN and similar functions save more than checking costs."""
     cells = program.cells_where(lambda shape: not _APPROXIMATED.isdisjoint(shape.functions))
-    return int((cells & program.random).sum()) * trials > _VALUES_TO_REPAY_APPROXIMATING
+    needed = max(_VALUES_TO_REPAY_APPROXIMATING, (scenarios - 1) * _VALUES_TO_REPAY_A_SCENARIO)
+    return int((cells & program.random).sum()) * trials > needed
 
 
 def shapes_to_compile(run: Run, trials: int) -> list[int]:

@@ -44,6 +44,11 @@ def said(cells, outputs=None, names=None, adjust=None, **options):
         ("Base", "=INDEX(E11:E12,MATCH(B1,D11:D12,0))", '"Base"', "Risky"),
         ("Base", "=XLOOKUP(B1,D11:D12,E11:E12)", '"Base"', "Risky"),
         ("Base", "=LOOKUP(B1,D11:D12,E11:E12)", '"Base"', "Risky"),
+        (1, "=INDEX(B2:B3,B1)", "1", "2"),
+        (1, "=IF(B1=1,B2,IF(B1=0,B3+NA(),B3))", "1", "2"),
+        (1, "=CHOOSE(B1,B2,MIN(B3,1),B3)", "1", "3"),
+        (0, "=IF(RAND()<0.2*B1,0,B2)", "0", "1"),
+        (0, "=IF(IF(B1=1,0.2,0)>RAND(),0,B2)", "0", "1"),
         (0, "=OFFSET(E11,B1,0)", "0", "1"),
         (0, "=B2+B1*NORMSINV(RAND())", "0", "1"),
         (1, "=B1*B2+(1-B1)*B3", "1", "0"),
@@ -134,10 +139,38 @@ def test_a_switch_that_silences_some_draws():
     assert "are not used" in said(shop(1, "=IF(B1,B3,B3+RAND())"), "Profit")
 
 
-def test_a_weight_of_zero_silences_its_draw():
-    cells = {"A1": "Fire", "B1": 1, "C1": "=RAND()", "A2": "Flood", "B2": 0, "C2": "=RAND()"}
-    text = said(cells | {"C4": "=SUMPRODUCT(B1:B2,C1:C2)"}, "C4")
-    assert "S!C2) are not used, because Flood (S!B2) is 0" in text
+def table(values, formula):
+    """Return a captioned table of data, with a formula filled down beside it and a total."""
+    cells = {"A1": "Item", "B1": "Include", "C1": "Sales", "E1": "Total", "F1": "=SUM(C2:C9)"}
+    for k, value in enumerate(values, 2):
+        cells |= {f"A{k}": f"Item {k}", f"B{k}": value, f"C{k}": formula.format(f"B{k}")}
+    return {ref: x for ref, x in cells.items() if x is not None}
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        table([0, 1, 2, 3], "=IF({}=0,100,RAND())"),
+        table(["Fri", "Sat", "Sun"], '=IF({}="Sun",0,RAND())'),
+        table([101, 102, None, None], '=IF({0}="",RAND(),{0})'),
+        table([0, 1, 0, 1], "={}*RAND()"),
+        table([0, 1], "=RAND()") | {"F1": "=SUMPRODUCT(B2:B3,C2:C3)"},
+        shop(0, "=B1*B3+SQRT(1-B1^2)*RAND()", "Correlation"),
+    ],
+)
+def test_data_that_leave_a_draw_unused_need_no_note(cells):
+    text = said(cells)
+    assert "not used" not in text and "no draw" not in text
+
+
+def test_there_is_at_most_one_note_on_unused_draws():
+    second = {"A8": "Random price?", "B8": False, "B5": "=RAND()+IF(B8,RAND(),4)"}
+    assert said(shop(True, "=IF(B1,B2,B3)", **second), "Profit").count("not used") == 1
+
+
+def test_a_lone_switch_may_silence_a_whole_column():
+    cells = table([1, 2, 3], "=IF($I$5,{},RAND())") | {"H5": "Use the mean", "I5": True}
+    assert "Use the mean (S!I5) is TRUE" in said(cells | {"F1": "=SUM(C2:C4)+RAND()"}, "F1")
 
 
 def test_alternative_draws_and_spare_rows_need_no_note():
@@ -178,7 +211,7 @@ def pasted():
 def test_a_result_that_the_draws_do_not_reach_is_named(cells, result):
     text = said(cells)
     assert f"no draw reaches {result}, so it is the same in every trial" in text
-    assert "the cells shown are only the draws" in text
+    assert "the cells shown are only the draws; if it is meant to vary," in text
 
 
 def test_a_chosen_output_that_the_draws_do_not_reach():
@@ -199,6 +232,8 @@ DICE = {f"A{k}": "=RANDBETWEEN(1,6)" for k in range(1, 31)} | {f"F{k}": k for k 
         DICE
         | {"C1": "Wait", "D1": "=2*AVERAGE(A1:A30)+D3", "D3": "=STDEV(A1:A30)"}
         | {"C5": "Waiting cost", "D5": "=F1*F2"},
+        {"A1": "Past sales", "A2": 12, "A3": 15, "C1": "Total sales", "D1": "=SUM(A2:A3)"}
+        | {"C2": "Next month", "D2": "=INDEX(A2:A3,RANDBETWEEN(1,2))"},
         DICE | {"C1": "Exact total", "D1": "=30*AVERAGE(F1:F6)"},
         {"A1": "=RAND()", "C1": 0.4, "C2": 0.6, "B3": "Total", "C3": "=SUM(C1:C2)"},
     ],

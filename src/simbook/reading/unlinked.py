@@ -62,6 +62,7 @@ def unreached_result(program: Program) -> Cell | None:
         return None
     feeds_draws = program.upstream(np.flatnonzero(program.random))
     is_number = ~program.calculated & ~np.isnan(program.constants[:-1])
+    is_number &= ~_sampled(program)
     drawn, scores = [_words(label) for label in draws.labels], {}
     for cell in _last_copies(program, fixed & ~feeds_draws):
         label = captions.label(program.index.cells[cell]) or ""
@@ -69,12 +70,14 @@ def unreached_result(program: Program) -> Cell | None:
             continue
         read = program.upstream(np.array([cell]))
         typed, own = read & is_number, read & is_number & ~feeds_draws
+        if not typed.any():
+            continue
         strength = 2 if _OUTCOMES.search(label) else 1 if _AMOUNTS.search(label) else 0
         # An exact answer is usually named after the draws, or reads nothing but their parameters.
         is_namesake = any(_words(label) <= words for words in drawn)
         may_be_exact = is_namesake or not (own.any() or _is_sum(program, cell))
         if strength == 2:
-            is_result = typed.any()
+            is_result = True
         elif may_be_exact:
             is_result = False
         else:
@@ -89,6 +92,18 @@ def unreached_result(program: Program) -> Cell | None:
         if not (is_whole and _is_sum(program, cell)):  # that would be a total of chances
             return program.index.cells[cell]
     return None
+
+
+def _sampled(program: Program) -> Array:
+    """Return a mask of the cells in the ranges from which draws pick, as in a bootstrap."""
+    found = np.zeros(program.size, bool)
+    formulas = np.flatnonzero(program.random & (program.shape_of >= 0))
+    for cell in formulas[np.unique(program.shape_of[formulas], return_index=True)[1]].tolist():
+        _, row, column = program.index.cells[cell]
+        for ref in program.shape(cell).refs:
+            if not ref.is_cell:
+                found[program.index.within(area_at(ref.sheet or "", ref.edges, row, column))] = True
+    return found
 
 
 def _is_sum(program: Program, cell: int) -> bool:

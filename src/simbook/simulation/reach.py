@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,17 @@ from simbook.formula.tree import Name, walk
 from simbook.plan.program import Program
 from simbook.reading.captions import Captions
 from simbook.reading.draw_groups import groups_of
+from simbook.reading.ranking.short_run import short_run
 from simbook.reading.ranking.words import RESULT_WORDS
 from simbook.reading.switches.flow import Flow
 from simbook.reading.switches.gates import Gate
-from simbook.reading.switches.settings import Controls, Tester, controls_of, other_values
+from simbook.reading.switches.settings import (
+    Controls,
+    Tester,
+    controls_of,
+    is_lone_switch,
+    other_values,
+)
 from simbook.reading.unlinked import unreached_result
 from simbook.simulation.results import Output, Shown
 from simbook.values.boxed import Array
@@ -79,8 +87,8 @@ def notes_on_reach(
     if listing.why and not is_built and not notes and (result := unreached_result(program)):
         notes.append(
             f"no draw reaches {writer.title(result)}, so it is the same in every trial, and the "
-            "cells shown are only the draws; to simulate it, make its formulas refer to the "
-            "random cells in place of the numbers that were typed or pasted"
+            "cells shown are only the draws; if it is meant to vary, make its formulas refer to "
+            "the random cells"
         )
     return notes
 
@@ -105,7 +113,10 @@ def _never_varied(output: Output) -> bool:
 
 
 def _any_varies(cells: list[Cell], flow: Flow) -> bool:
-    return bool(flow.varies[flow.program.ids(cells)].any())
+    """Return whether a draw reaches any of these cells, and a short simulation shows it vary."""
+    ids = flow.program.ids(cells)
+    samples = short_run(flow.program, ids.tolist()) if flow.varies[ids].any() else {}
+    return not all(sample.is_constant for sample in samples.values())
 
 
 def _may_silence(gate: Gate) -> bool:
@@ -150,6 +161,7 @@ class _Writer:
     def on_fixed(self, cells: list[Cell], visible: set[Cell], *, are_named: bool) -> Iterator[str]:
         """Yield notes on outputs that use no draw. Those with the same switches share a note."""
         groups: dict[tuple[Controls, ...], tuple[Switches, list[Cell]]] = {}
+        others_vary = not visible.issubset(cells)
         for cell in cells:
             switches = self._switches(self._flow.gates_before([cell]))
             if cell in visible:
@@ -158,7 +170,8 @@ class _Writer:
             else:
                 is_result = RESULT_WORDS.search(label := self._label(cell))
                 is_worth_note = bool(label) and any(is_result or not x.is_amount for x in switches)
-            if is_worth_note:
+            is_layout = bool(switches) and all(map(self._is_partial, switches.values()))
+            if is_worth_note and not (is_layout and others_vary and not are_named):
                 groups.setdefault(tuple(switches), (switches, []))[1].append(cell)
         for switches, group in [*groups.values()][:_MOST_SWITCHES]:
             self._explained.update(switches)
@@ -173,15 +186,23 @@ class _Writer:
             )
 
     def on_unused(self, cells: list[Cell]) -> Iterator[str]:
-        """Yield a note for each switch that keeps some draws from outputs that still vary."""
+        """Yield at most one note, on a lone switch that keeps draws from outputs that vary."""
         switches = self._switches([x for x in self._flow.gates_before(cells) if _may_silence(x)])
-        for controls, gates in [*switches.items()][:_MOST_SWITCHES]:
-            is_layout = controls.has_threshold and self._is_partial(gates)
-            if controls in self._explained or is_layout or not controls.inputs:
-                continue
+        lone = (x for x in switches.items() if x[0] not in self._explained and self._is_lone(*x))
+        for controls, gates in islice(lone, _MOST_SWITCHES):
             if subject := self._unused(gates, cells):
                 cause, advice = self._explain({controls: gates}, self._opens(gates[0]))
                 yield f"{subject}, because {cause}{advice}"
+                return
+
+    def _is_lone(self, controls: Controls, gates: list[Gate]) -> bool:
+        """Return whether one captioned switch closes these gates in all copies of their formula."""
+        if len(controls.inputs) != 1:
+            return False
+        (cell,) = controls.inputs
+        value, name = self._model.constants.get(cell), self._names.get(cell, "")
+        is_switch = is_lone_switch(value, self._captions.of(cell), name, controls)
+        return is_switch and not self._is_partial(gates)
 
     def _unused(self, gates: list[Gate], cells: list[Cell]) -> str | None:
         """Return a clause that says which draws these gates keep from the outputs, if any."""
@@ -213,7 +234,7 @@ class _Writer:
             closed = [x for x in flow.gates_before([cell]) if _may_silence(x)]
             return int(flow.draws_in(flow.used_by([cell])).sum()), -len(closed)
 
-        return lambda flow: measure(flow) > measure(self._flow)
+        return lambda flow: measure(flow) > measure(self._flow) and _any_varies([cell], flow)
 
     def _is_partial(self, gates: list[Gate]) -> bool:
         """Return whether gates close only some copies of a formula, as in a table's spare rows."""

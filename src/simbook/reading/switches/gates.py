@@ -17,6 +17,7 @@ from simbook.values.boxed import Array, Values
 # To learn which alternative a call picks, alternative k is replaced by the number _MARK + k.
 _MARK = -7.31e14
 _LARGEST_TABLE = 20_000
+COMPARISONS = "<", ">", "<=", ">="
 
 
 class Gate(NamedTuple):
@@ -231,6 +232,15 @@ class Tracer:
                 return self._closed(call, [arg], _NOTHING, others)
         return None
 
+    def chance(self, call: Apply) -> Use | None:
+        """Return what a comparison such as RAND()<p uses if p is not between 0 and 1."""
+        for draw, bound in (call.args, call.args[::-1]):
+            if isinstance(draw, Apply) and draw.function.name == "RAND" and self._is_settled(bound):
+                data = self._settled.values(bound, self._cell)
+                if data is not None and ((data <= 0) | (data >= 1)).all():
+                    return self._closed(call, [bound], _NOTHING, self.use(draw))
+        return None
+
     def weighted_sum(self, call: Apply) -> Use | None:
         """Return what SUMPRODUCT(weights, values) uses if some of the weights are 0."""
         for weights, values in (call.args, call.args[::-1]) if len(call.args) == 2 else ():
@@ -262,6 +272,7 @@ _RULES: dict[str, Callable[[Tracer, Apply], Use | None]] = {
     **dict.fromkeys(("IF", "IFS", "CHOOSE", "SWITCH"), Tracer.branch),
     **dict.fromkeys(_TABLE_AT, Tracer.look_up),
     **dict.fromkeys(("*", "/", "PRODUCT", "AND", "OR"), Tracer.absorbing),
+    **dict.fromkeys(COMPARISONS, Tracer.chance),
     "SUMPRODUCT": Tracer.weighted_sum,
 }
 GATE_FUNCTIONS = frozenset([*_RULES, "RANDBETWEEN"])

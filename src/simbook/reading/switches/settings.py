@@ -12,8 +12,9 @@ from simbook.formula.scalars import ExcelError, Scalar
 from simbook.formula.tree import Literal, Node, Ref, walk
 from simbook.plan.nodes import Apply
 from simbook.plan.program import Program
+from simbook.reading.captions import Caption
 from simbook.reading.switches.flow import Flow
-from simbook.reading.switches.gates import Gate
+from simbook.reading.switches.gates import COMPARISONS, Gate
 
 _MOST_CELLS_FOLLOWED, _LONGEST_LIST = 60, 40
 # Each value that is tried costs a new search, so a large workbook gets fewer tries.
@@ -23,10 +24,10 @@ _OPPOSITES = {"yes": "No", "y": "N", "on": "Off", "true": "False", "include": "E
 _OPPOSITES |= {b.lower(): a.title() for a, b in _OPPOSITES.items()}
 _FLAG_WORDS = re.compile(
     r"\b(use|include\w*|on|off|switch|flag|toggle|enabled?|active|simulat\w+|stochastic|"
-    r"random(i[sz]e|ness)?|mode)\b|\?|0 ?(/|=|or)|1 ?(/|=|or)",
+    r"random(i[sz]e|ness)?|mode|scenario)\b|\?|0 ?(/|=|or)|1 ?(/|=|or)",
     re.I,
 )
-_ORDERING = {"<", ">", "<=", ">="}
+_FACTORS = {"*", "/", "PRODUCT", "SUMPRODUCT", "RANDBETWEEN", *COMPARISONS}
 
 
 class Controls(NamedTuple):
@@ -36,6 +37,7 @@ class Controls(NamedTuple):
     choices: tuple[str, ...]  # the texts that the condition compares them with, or looks up
     is_amount: bool  # true if the inputs seem to be quantities, such as an SD, and not codes
     has_threshold: bool  # true if the condition has a comparison such as A5<=n
+    is_position: bool  # true if the inputs are positions in INDEX, where 0 means the whole range
 
 
 def controls_of(program: Program, gate: Gate) -> Controls | None:
@@ -72,10 +74,13 @@ def controls_of(program: Program, gate: Gate) -> Controls | None:
         inputs = [cell for cell in listed if model.constants.get(cell) == 0]
     texts += [model.constants.get(cell) for cell in (*listed, *inputs)]
     choices = [x for x in texts if x and isinstance(x, str) and not isinstance(x, ExcelError)]
-    is_factor = gate.call.function.name in ("*", "/", "PRODUCT", "SUMPRODUCT", "RANDBETWEEN")
-    has_threshold = bool(functions & _ORDERING)
+    is_factor = gate.call.function.name in _FACTORS
+    has_threshold = bool(functions.intersection(COMPARISONS))
     is_amount = has_threshold or (is_factor and not functions & {"=", "<>", "IF", "NOT"})
-    return Controls(tuple(inputs), tuple(dict.fromkeys(choices)), is_amount, has_threshold)
+    is_index = gate.call.function.name in ("INDEX", "index-value")
+    is_position = is_index and not functions & {"+", "=", "IF", "MATCH", "XMATCH"}
+    texts_once = tuple(dict.fromkeys(choices))
+    return Controls(tuple(inputs), texts_once, is_amount, has_threshold, is_position)
 
 
 def _keys_of(program: Program, gate: Gate) -> list[Cell]:
@@ -102,11 +107,28 @@ def other_values(
         found = [*controls.choices, opposite or "Other"]
     elif value is None and controls.choices:
         found = controls.choices
+    elif controls.is_position:
+        found = [float(k) for k in range(1, _MOST_TRIES)]
     elif not controls.is_amount:
         found = [1.0, 0.0, 2.0, 3.0, 4.0, 5.0] if value != 2 else [1.0, 3.0, 4.0, 5.0, 0.0]
     elif value in (0, 1, None) and _FLAG_WORDS.search(caption.replace("_", " ")):
         found = [1.0, 0.0]
     return [x for x in found if x != value]
+
+
+def is_lone_switch(value: Scalar, caption: Caption, name: str, controls: Controls) -> bool:
+    """Return whether an input seems to be a switch of its own, and not data or a cell of a table.
+
+    `name` is the input's defined name, or an empty string.
+    """
+    label = caption.text or name
+    is_in_grid = caption.beside and caption.text != " ".join(caption.beside)
+    if not label or is_in_grid or (caption.text and not caption.is_near):
+        return False
+    if isinstance(value, bool | str):
+        return True
+    may_be_code = value in (0, 1, None) or not controls.is_amount
+    return may_be_code and bool(_FLAG_WORDS.search(label.replace("_", " ")))
 
 
 class Tester:

@@ -57,8 +57,33 @@ QUEUE = {
 }
 SERVICE = {"A1": "Service time", **filled("A", "=NORM.INV(RAND(),5,3)")}
 TRIALS = {"A1": "Trial", **column("A", range(1, 21), 2), "H30": "=RAND()"}
+NO_SHOW = '=IF(RAND()<B1,"No show",IF(RAND()<B2,"Buys","Browses"))'
+AGE = "=INT(B1+(B2-B1)*RAND())"
+
+
+def ruin(step, start=0.3, test="A{p}=0", rows=20):
+    """Return a gambler's bank in column A, which stays at 0 once the test is true."""
+    return {"A1": start, **filled("A", f"=IF({test},0,A{{p}}+{step})", rows)}
+
 
 MISTAKES = [
+    # A fraction that is compared with a number from 0 to 100.
+    ({"A1": "=IF(100*RAND()<0.2,1,0)"}, "A1", "from 0 to 100"),
+    (captioned("=B2<B1", "Probability", 0.2, "Random number", "=100*RAND()"), "E9", "0 to 100"),
+    # A random walk that misses 0 by a rounding error.
+    (ruin("IF(RAND()<0.5,0.1,-0.1)"), "A", "rounding noise"),
+    (ruin("IF(RAND()<0.5,0.1,-0.1)", test="A{p}<=0"), "A", "rounding noise"),
+    (ruin("0.1*CHOOSE(RANDBETWEEN(1,2),1,-1)", rows=60), "A", "rounding noise"),
+    # One quantity that is drawn twice.
+    ({"B1": 9, "A1": "=IF(NORMINV(RAND(),9,2)>B1,B1,NORMINV(RAND(),9,2))"}, "A1", "twice"),
+    ({"A1": "=IF(5<RANDBETWEEN(1,9),2*(RANDBETWEEN(1,9)-5),0)"}, "A1", "twice"),
+    # Captions that do not excuse a mistake.
+    (captioned(NO_SHOW, "P(no show | rain)", 0.1, "P(buys | rain)", 0.6), "E9", "new random"),
+    (captioned(AGE, "From", 20, "To (inclusive)", 30), "E9", "20 to 29"),
+    *(
+        ({"A1": words, "B1": "=NORMINV(RAND(),2,5)"}, "B1", "negative in 34%")
+        for words in ("Units sold", "Night-time demand", "Time to repair", "Task A (days)")
+    ),
     # A threshold on the wrong scale.
     ({"A1": "=IF(RAND()<20,1,0)"}, "A1", "write 20% or 0.2"),
     ({"A1": "=IF(20<RAND(),1,0)"}, "A1", "never true"),
@@ -161,8 +186,21 @@ MISTAKES = [
     ({"H1": "=RAND()", **filled("B", "=9*$H$1"), "D1": "=STDEV(B2:B21)"}, "B2", "its own RAND()"),
 ]
 INNOCENT = [
+    *(
+        {"A1": words, "B1": "=NORMINV(RAND(),2,5)"}
+        for words in ("Night-time temperature", "Real-time price move", "Cash flow at time 1")
+    ),
+    captioned(NO_SHOW, "Chance of no show", 0.1, "Chance of buying if they show", 0.6),
+    captioned(NO_SHOW, "Chance phase 1 fails", 0.2, "Chance phase 2 fails", 0.4),
+    captioned(AGE, "From age", 20, "To age (exclusive)", 30),
+    captioned("=100*RAND()<B1", "Probability (%)", 0.2),
+    captioned("=B1<0.5", "Distance", "=100*RAND()"),
+    {"A1": "=100*RAND()", "B1": "=IF(A1<0.5,1,IF(A1<20,2,3))"},
+    ruin("IF(RAND()<0.5,1,-1)", start=3),
+    ruin("IF(RAND()<0.5,0.1,-0.1)", test="A{p}<0.05"),
+    {"A1": "=IF(RANDBETWEEN(1,6)>5,6+RANDBETWEEN(1,6),0)", "C5": "=IF(RAND()<0.5,RAND(),0)"},
     # Thresholds that are in range, or that have a reason not to be.
-    {"A1": "=IF(RAND()<20%,1,0)", "A2": "=IF(RAND()*100<20,1,0)", "A3": "=RAND()*100<0.5"},
+    {"A1": "=IF(RAND()<20%,1,0)", "A2": "=IF(RAND()*100<20,1,0)"},
     {"A1": "=RANDBETWEEN(1,100)<=20", "A2": "=RANDBETWEEN(0,1)<0.5", "A3": "=RAND()<20/100"},
     {"A1": "=RAND()", "B1": "=OR(A1<0,A1>1,A1=0)", "C1": "=IF(A1<0.4,1,IF(A1<1.01,2))"},
     {"A1": "=100+50*RAND()", "B1": "=IF(A1>200,1,0)"},

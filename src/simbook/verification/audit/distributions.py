@@ -40,8 +40,18 @@ _MONEY = re.compile(r"[$€£]|cost|price|wage|pay", re.I)
 _MEAN_ALONE = re.compile(r"(mean|mtbf|mttf|mttr)( \(\w+\))?", re.I)
 _NEVER_NEGATIVE = _words(
     r"time|duration|lifetime|inter-?arrival|service|demand|arrivals|customers|quantity|units|"
-    r"count|number of|days|hours|minutes"
+    r"count|number|days|hours|minutes"
 )
+_END_OF_SUBJECT = re.compile(
+    r"[(\[,:/]| - |\s(of|per|at|for|in|on|to|by|from|until|between|after|during|over|with)\s", re.I
+)
+# These words can follow a noun and leave it the subject, as in "Units sold" or "Demand week 1".
+_QUALIFIER = re.compile(
+    r"\w+(ed|ing)|sold|spent|taken|made|lost|\w|\w?\d+|this|next|last|each|today|day|week|month|"
+    r"quarter|year|period|forecast|estimate|draw|sample|size|length|level|volume",
+    re.I,
+)
+_IN_TIME_UNITS = re.compile(r"(\(|\bin |, )(days|hours|minutes)\b", re.I)
 _MAY_BE_NEGATIVE = _words(
     r"changes?|errors?|diff\w*|deviation|returns?|growth|shocks?|noise|net|profit|offset|late\w*|"
     r"early|delay|slack|log|ln|z|raw|shift|residual|delta|variation|variance|adjust\w*|value|"
@@ -207,7 +217,7 @@ def negative_normals(survey: Survey) -> Findings:
                 NormalDist(draw.low, draw.width).cdf(0),
                 survey.captions.label(cell) or "",
             )
-            if chance < _OFTEN or not _NEVER_NEGATIVE.search(words):
+            if chance < _OFTEN or not _names_time_or_count(words):
                 continue
             if not _MAY_BE_NEGATIVE.search(words) and not _is_bounded_later(survey, cell):
                 yield (
@@ -217,6 +227,24 @@ def negative_normals(survey: Survey) -> Findings:
                     "distribution that stays positive, such as the lognormal, or MAX(0,...)",
                 )
                 break
+
+
+def _names_time_or_count(words: str) -> bool:
+    """Return whether a caption's subject is a time or a count.
+
+    The subject of "Service time" is a time, but that of "Night-time temperature" is not.
+    """
+    subject = re.findall(r"\w+", _END_OF_SUBJECT.split(words, maxsplit=1)[0])
+    while subject and _QUALIFIER.fullmatch(subject[-1]):
+        subject.pop()
+    last = subject[-1] if subject else ""
+    if last.casefold() == "number":
+        return "number of" in words.casefold()
+    return bool(
+        _NEVER_NEGATIVE.fullmatch(last)
+        or re.search(r"inter-arrival$|^(length|amount) of (time|service)", words, re.I)
+        or _IN_TIME_UNITS.search(words)
+    )
 
 
 def _is_bounded_later(survey: Survey, cell: Cell) -> bool:

@@ -1,12 +1,13 @@
 """Audit rules for mistakes in how random numbers are turned into outcomes."""
 
 import re
+from collections.abc import Sequence
 from itertools import chain, pairwise
 
 from simbook.formula.address import Cell
 from simbook.formula.tree import Call, Node, Omitted, Ref, walk
 from simbook.verification.audit import terms
-from simbook.verification.audit.spelling import unbracketed
+from simbook.verification.audit.spelling import spelling, unbracketed
 from simbook.verification.audit.survey import Findings, Survey, and_copies, calls_any
 from simbook.verification.audit.terms import ORDERINGS, Draw, Law, argument
 
@@ -18,6 +19,19 @@ _REPEATS = re.compile(
     r"\b(trial|run|rep(lication)?|iteration|sim(ulation)?|sample|customer|patient|day|step|toss|"
     r"flip|roll|game)s?\b",
     re.I,
+)
+_CONDITION = re.compile(
+    r"(\||\b(if|given|when|once|after|among|conditional|otherwise|remaining|"
+    r"of (those|the rest))\b).*",
+    re.I,
+)
+_STAGE = re.compile(
+    r"(?=.*\b(phase|stage|step|round|attempt|try|test|check|inspection|serve|first|second)\b)"
+    r".*\b(fail|pass|succe|surviv|reject|detect)",
+    re.I,
+)
+_EXCLUSIVE = re.compile(
+    r"\b(exclusive|excl|exclud\w+|not includ\w+|below|under|less than|before)\b|<(?!=)", re.I
 )
 _STATISTICS = re.compile(r"AVERAGE|COUNTIFS?|FREQUENCY|MEDIAN|(STDEV|VAR|PERCENTILE).*")
 
@@ -60,6 +74,18 @@ def _is_conditional(node: Node) -> bool:
     return isinstance(node, Call) and node.name == "/" and calls_any(node.args[1], ("-",))
 
 
+def _are_captioned_conditional(captions: list[str]) -> bool:
+    """Return whether the captions of some chances say that each applies after the one before.
+
+    Examples are "Chance of buying if they show" and "Chance phase 2 fails". A condition that all
+    the captions share says nothing about their order.
+    """
+    if any(re.search(r"\bcum|\bcdf\b", words, re.I) for words in captions):
+        return False
+    first, *later = (found and found[0].casefold() for found in map(_CONDITION.search, captions))
+    return any(words and words != first for words in later) or all(map(_STAGE.match, captions))
+
+
 def _may_be_cumulative(survey: Survey, comparisons: list[Call], cell: Cell) -> bool:
     """Return whether nested IFs seem to compare RAND() with cumulative probabilities.
 
@@ -68,7 +94,8 @@ def _may_be_cumulative(survey: Survey, comparisons: list[Call], cell: Cell) -> b
     threshold is the probability given that the earlier tests failed.
     """
     nodes = [test.args[1] if _is_rand(test.args[0]) else test.args[0] for test in comparisons]
-    if any(map(_is_conditional, nodes)):
+    captions = [terms.caption(survey, node, cell) for node in nodes]
+    if any(map(_is_conditional, nodes)) or _are_captioned_conditional(captions):
         return False
     limits = [x for node in nodes if (x := terms.number(survey, node, cell)) is not None]
     is_below = {test.name.startswith("<") == _is_rand(test.args[0]) for test in comparisons}
@@ -111,6 +138,33 @@ def repeated_draws(survey: Survey) -> Findings:
             )
 
 
+def redrawn_quantities(survey: Survey) -> Findings:
+    """Find formulas like IF(draw>stock,stock,draw), which test one draw and then use another."""
+    for cells, call in survey.calls("IF"):
+        test = argument(call, 0)
+        if not (isinstance(test, Call) and test.name in ORDERINGS):
+            continue
+        for drawn, limit in (test.args, test.args[::-1]):
+            if (
+                calls_any(drawn, ("RAND", "RANDBETWEEN"))
+                and not _is_rand(drawn)
+                and _reuses(call.args[1:], spelling(drawn), spelling(limit))
+            ):
+                yield (
+                    cells[0],
+                    f"{survey.typed(cells[0])}{and_copies(cells)} draws the same quantity twice, "
+                    "so the value that it uses is not the value that it tested; put the draw in "
+                    "its own cell and use that cell in both places",
+                )
+
+
+def _reuses(results: Sequence[Node], drawn: str, limit: str) -> bool:
+    """Return whether an IF's results are the two sides of its test, or use their difference."""
+    parts = (node for result in results for node in walk(result))
+    pairs = [results, *(node.children for node in parts if terms.is_call(node, "-"))]
+    return any(set(map(spelling, pair)) == {drawn, limit} for pair in pairs)
+
+
 def missing_faces(survey: Survey) -> Findings:
     """Find random whole numbers, such as INT(6*RAND()), that miss one end of their range."""
     for cells in survey.copies:
@@ -147,13 +201,16 @@ def _is_die(survey: Survey, cell: Cell) -> bool:
 
 
 def _spans_without_top(survey: Survey, tree: Node, cell: Cell, draw: Draw) -> bool:
-    """Return whether a formula has the form INT(low+(high-low)*RAND()), which never gives high."""
+    """Return whether a formula has the form INT(low+(high-low)*RAND()), which never gives high.
+
+    The result is false if the caption of the upper limit says that the limit is left out.
+    """
     for node in walk(tree) if draw.width < _MOST_FACES else ():
         for factor in map(unbracketed, node.children if terms.is_call(node, "*") else ()):
             if terms.is_call(factor, "-"):
                 ends = [terms.number(survey, end, cell) for end in factor.children]
                 if ends == [draw.high + 1, draw.low]:
-                    return True
+                    return not _EXCLUSIVE.search(terms.caption(survey, factor.children[0], cell))
     return False
 
 

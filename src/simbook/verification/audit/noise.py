@@ -81,11 +81,15 @@ def rounding_noise(survey: Survey) -> Findings:
 
 
 def _tests(survey: Survey) -> Iterator[_Test]:
-    """Yield some copies of each comparison that involves a subtraction."""
+    """Yield some copies of each comparison that involves a subtraction, or a sum and 0."""
     for cells, call in chain(terms.comparisons(survey), _tests_for_zero(survey)):
         ifs = (x for x in walk(survey.trees[cells[0]]) if isinstance(x, Call) and x.name == "IF")
         results = next((x.args[1:] for x in ifs if terms.argument(x, 0) is call), ())
-        copies = terms.spread(cells, _MOST_COPIES)
+        # The stride is odd because a random walk can reach 0 only at every second step.
+        copies = cells[:: -(-len(cells) // _MOST_COPIES) | 1]
+        # A sum can be 0 only if its terms cancel, as they do in a subtraction.
+        has_zero = any(terms.number(survey, arg, cells[0]) == 0 for arg in call.args)
+        cancelling = ("-", "+") if has_zero else ("-",)
         ranges = [any(area.size > 1 for area in survey.areas(x, cells[0])) for x in call.args]
         places = np.linspace(0, 1, _MOST_COPIES // len(copies)).tolist() if any(ranges) else [0.0]
         for cell in copies:
@@ -93,7 +97,9 @@ def _tests(survey: Survey) -> Iterator[_Test]:
                 sides = [x for arg in call.args if (x := _term(survey, arg, cell, place))]
                 # An error in the edge of a histogram's bin moves too few values to matter.
                 judged = compress(sides, ranges) if any(ranges) else sides
-                if len(sides) == 2 and any(x.source == "-" for s in judged for x in s.walk()):
+                if len(sides) == 2 and any(
+                    x.source in cancelling for s in judged for x in s.walk()
+                ):
                     branches = [x for arg in results if (x := _term(survey, arg, cell, place))]
                     yield _Test(cells, cell, call.name, sides, branches)
 
@@ -139,7 +145,11 @@ def _term(
     if node.name not in _OPERATIONS or (node.name == "ABS" and len(node.args) > 1):
         return None
     place = None if node.name in ("MAX", "MIN") else place
-    parts = [x for arg in node.args if (x := _term(survey, arg, cell, place, depth + 1))]
+    operands = [_term(survey, arg, cell, place, depth + 1) for arg in node.args]
+    if node.name in ("+", "-") and depth >= _DEPTH_OF_A_CELL:
+        # In another cell's sum, the terms that are known are enough to show the size.
+        operands = [term or _Term(np.nan) for term in operands]
+    parts = [term for term in operands if term]
     return _Term(node.name, tuple(parts)) if len(parts) == len(node.args) else None
 
 

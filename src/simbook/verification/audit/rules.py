@@ -25,6 +25,7 @@ _RULES = (
     ranges.digits_as_text,
     draws.rounded_dice,
     draws.repeated_draws,
+    draws.redrawn_quantities,
     draws.missing_faces,
     draws.shared_draws,
     thresholds.impossible_thresholds,

@@ -139,6 +139,10 @@ class Sampler:
         """
         problems, texts = [], []
         for place in np.flatnonzero(np.isnan(data).any(axis=1)).tolist():
+            if (text := _only_text(data[place], batch.run.texts)) is not None:
+                texts.append((place, Spellings([text], np.zeros(data.shape[1], np.int32))))
+                data[place] = np.nan
+                continue
             is_logical = boxed.kinds(data[place]) == boxed.LOGICAL
             data[place, is_logical] = boxed.keys(data[place, is_logical])
             problems += [(place, x) for x in self._problems(batch, place, data[place], span.start)]
@@ -160,6 +164,14 @@ class Sampler:
             cell, value = everywhere[origin - 1] if origin else own_cell, shown(unbox(data[first]))
             problems.append(Problem(value, str(cell), int(count), start + int(first)))
         return problems
+
+
+def _only_text(data: Array, table: boxed.Texts) -> str | None:
+    """Return the text that a cell has in all these trials, as a silent warning cell does."""
+    codes = boxed.bits(data)
+    if boxed.is_kind(data[:1], boxed.TEXT)[0] and (codes == codes[0]).all():
+        return table.strings[int(codes[0]) & boxed.DETAIL]
+    return None
 
 
 def _spellings(data: Array, table: boxed.Texts) -> Spellings | None:

@@ -12,6 +12,9 @@ from simbook.simulation.outputs import Refs
 from simbook.simulation.results import SimulationResult, SweepResult
 from simbook.simulation.study import Study
 
+# Looking for unused draws can cost as much as a short run, and a switch has only a few values.
+_FULLY_EXPLAINED = 5
+
 
 def simulate(
     workbook: Workbook, cells: Refs, inputs: Mapping[str, Any], options: Options
@@ -45,6 +48,9 @@ def sweep(
     scenarios = [Scenario(changed_cells(workbook.model, {ref: value})) for value in values]
     each_inputs = [{**inputs, ref: value} for value in values]
     study = Study(workbook, cells, each_inputs[0], options, kept=len(values))
-    runs = [*map(study.result, study.run(scenarios, options.progress), each_inputs)]
+    runs = [
+        study.result(outcome, each_inputs[place], is_brief=place >= _FULLY_EXPLAINED)
+        for place, outcome in enumerate(study.run(scenarios, options.progress))
+    ]
     entered = [tuple(scenario.changes.values()) for scenario in scenarios]
     return SweepResult(ref, [each if len(each) > 1 else each[0] for each in entered], runs)

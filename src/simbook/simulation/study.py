@@ -114,8 +114,13 @@ class Study:
             for outputs, each in zip(named, found, strict=True)
         ]
 
-    def result(self, outcome: Outcome, inputs: Mapping[str, Any]) -> SimulationResult:
-        """Return the `SimulationResult` for one simulated scenario, with all notes for the user."""
+    def result(
+        self, outcome: Outcome, inputs: Mapping[str, Any], *, is_brief: bool = False
+    ) -> SimulationResult:
+        """Return the `SimulationResult` for one simulated scenario, with all notes for the user.
+
+        With `is_brief`, the search for unused draws is skipped if every output varied.
+        """
         options, notes = self._options, self._notes + self._on_pools
         if not outcome.is_precise:
             notes.append(
@@ -123,7 +128,8 @@ class Study:
                 f"{outcome.trials:,} trials, so a 95% interval may be wider than you asked for"
             )
         shown = self._pools.arranged(outcome.outputs, self._shown)
-        notes += notes_on_reach(self._workbook, self.program, inputs, outcome.outputs, shown)
+        if not (is_brief and all(output.sd for output in outcome.outputs.values())):
+            notes += notes_on_reach(self._workbook, self.program, inputs, outcome.outputs, shown)
         return SimulationResult(
             self._workbook.path,
             {name: outcome.outputs[name] for name in (*shown.all, *outcome.outputs)},

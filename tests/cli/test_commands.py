@@ -17,6 +17,7 @@ def test_help_loads_nothing_heavy():
     assert not {"numpy", "openpyxl", "scipy", "formulas", "rich"} & set(loaded.split())
 
 
+@pytest.mark.slow
 def test_build_and_verify(cli, tmp_path):
     assert cli("build", "spinwheel", "CoffeeShop", "--set", "Arrival_Rate=8").exit_code == 0
     (tmp_path / "workbooks/~$Other.xlsx").write_bytes(b"lock")

@@ -15,6 +15,7 @@ from helpers import HEADLINE, built, changed_copy, handout_and_key, same, slow_e
 NAMES = simbook.list_exercises()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_all_is_explained_and_the_examples_give_the_courses_results(name):
     exercise = built_in(name)
@@ -53,6 +54,7 @@ def on_notes(package):
     return " ".join(str(x) for cell, x in model.constants.items() if cell.sheet == "Notes")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", slow_except(NAMES, *HEADLINE))
 def test_a_handouts_notes_give_nothing_away(name):
     text, exercise = on_notes(handout_and_key(name)[0]), built_in(name)

@@ -366,6 +366,7 @@ def _(s):
             assert np.abs(np.cumsum(shares - read(f"{bins}.exact"))).max() < 0.08
 
 
+@pytest.mark.slow
 def test_every_sheet_is_tried():
     sheets = {f"{n}/{s.name}" for n in simbook.list_exercises() for s in layout_of(n).sheets[:-1]}
     assert sheets == TRIES.keys()
@@ -386,6 +387,7 @@ def saved_book(name):
     return openpyxl.load_workbook(built(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("which", TRIES)
 def test_what_it_points_at_and_every_warning_are_on_the_first_screen(which):
     name, title = which.split("/")

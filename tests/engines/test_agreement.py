@@ -65,6 +65,7 @@ def formulas(leaves, templates):
     return st.lists(grow(tree).map("={}".format), min_size=25, max_size=25)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(formulas(ANYTHING, EVERYTHING))
 def test_engines_and_batches_agree(texts):

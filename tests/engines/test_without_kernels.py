@@ -41,6 +41,7 @@ def test_a_short_run_does_not_import_llvmlite():
     assert run(trials=50)[::2] == ["numpy", False]
 
 
+@pytest.mark.slow
 def test_narrow_vectors_give_the_same_bits():
     pytest.importorskip("llvmlite")
     narrow, wide = run(SIMBOOK_KERNELS="narrow"), run()

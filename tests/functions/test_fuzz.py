@@ -71,6 +71,7 @@ def test_every_function_on_odd_arguments():
     assert sum(outcomes) > len(outcomes) / 2
 
 
+@pytest.mark.slow
 def test_mutated_formulas():
     rng = random.Random(0)
     examples = [formula[1:] for formula, _ in function_examples()]

@@ -67,6 +67,7 @@ def statuses(path, **options):
     return {check.name: check for check in simbook.verify(path, **options).checks}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cell", "content", "words"),
     [
@@ -94,6 +95,7 @@ def test_subtle_faults(tmp_path, name, cell, content, words):
     assert re.search(words, first.message)
 
 
+@pytest.mark.slow
 def test_a_formula_that_behaves_the_same_passes(tmp_path):
     cells = {"Queue!D30": "=IF(B30>E29,B30,E29)", "Queue!E30": "= c30 + (d30)"}
     found = statuses(changed_copy(built("CoffeeShop"), tmp_path / "x.xlsx", cells))
@@ -109,6 +111,7 @@ def test_a_copy_that_libreoffice_saved_under_another_name_passes(libreoffice, tm
     assert {check.status for check in statuses(tmp_path / "week 3.xlsx").values()} == {"pass"}
 
 
+@pytest.mark.slow
 def test_another_input_passes_with_warnings(tmp_path):
     verdict = simbook.verify(
         changed_copy(built("CoffeeShop"), tmp_path / "x.xlsx", {"Revenue!G11": 12})

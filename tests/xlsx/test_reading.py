@@ -201,6 +201,7 @@ def result_or_our_error(data):
         return False
 
 
+@pytest.mark.slow
 def test_fuzzed_files():
     rng, original = random.Random(0), built("SpinWheel").read_bytes()
     parts, outcomes = parts_of(original), []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pytest
 from openpyxl.styles import Font, PatternFill
 
-from simbook.reading.ranking import Ranking, best_results, released_results
+from simbook.reading.ranking import Ranking
 from simbook.reading.ranking.headline import HEADLINE_SIGNALS
 
 from helpers import book, column, filled, workbook_bytes, workbook_from
@@ -216,22 +216,22 @@ def test_a_colour_or_large_type_sets_a_result_off(style, first):
 def test_the_released_choice_has_no_words_and_stays_among_the_outputs():
     cells = CASES["outcome in words"].cells
     program = workbook_from(workbook_bytes(cells)).program
-    assert best_results(program, program.random).cells[0].a1 == "I6"
-    assert [x.a1 for x in released_results(program, program.random).cells] == ["I5", "I3", "I4"]
+    assert Ranking(program, program.random).best().cells[0].a1 == "I6"
+    assert [x.a1 for x in Ranking(program, program.random).released().cells] == ["I5", "I3", "I4"]
 
 
 def test_a_released_output_that_ranks_low_is_still_an_output():
     rows = {f"Total of part {k}": f"=SUM(A11:A{50 + k})" for k in range(9)}
     rows |= {"Sales": "=SUM(I3:I11)", "Profit": "=I12-20000"}
     workbook = workbook_from(workbook_bytes(SCORES | listed(rows)))
-    released = {*released_results(workbook.program, workbook.program.random).cells}
-    assert released - {*best_results(workbook.program, workbook.program.random).cells}
+    released = {*Ranking(workbook.program, workbook.program.random).released().cells}
+    assert released - {*Ranking(workbook.program, workbook.program.random).best().cells}
     assert {*map(str, released)} <= {*book(SCORES | listed(rows)).simulate(trials=5)}
 
 
 def test_a_sensitivity_analysis_keeps_the_released_outputs():
     rows = {"Profit": "=I4-I5", "Margin": "=I6/I4", "Gap to target": "=I6-900", "Tax": "=I6/5"}
     workbook = workbook_from(workbook_bytes(listed(TRADE | rows)))
-    released = released_results(workbook.program, workbook.program.random).cells[:3]
+    released = Ranking(workbook.program, workbook.program.random).released().cells[:3]
     found = book(listed(TRADE | rows)).sensitivity(trials=100)
     assert next(iter(found)) == "S!I6" and {*map(str, released)} <= {*found}

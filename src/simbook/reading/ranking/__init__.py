@@ -16,6 +16,6 @@ error bars. Each such piece of evidence is a signal, which adds to a cell's scor
 To add a signal, declare it in `headline` and add a case to `tests/reading/test_headline.py`.
 """
 
-from simbook.reading.ranking.scoring import Ranking, best_results, released_results
+from simbook.reading.ranking.scoring import Ranking
 
-__all__ = ["Ranking", "best_results", "released_results"]
+__all__ = ["Ranking"]

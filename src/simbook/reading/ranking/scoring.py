@@ -123,16 +123,6 @@ class Ranking:
         return Results([program.index.cells[x.cell] for x in scored[:count] + reserves], count)
 
 
-def best_results(program: Program, usable: Array) -> Results:
-    """Guess which of the cells in the mask `usable` are results, and put the headline first."""
-    return Ranking(program, usable).best()
-
-
-def released_results(program: Program, usable: Array) -> Results:
-    """Return the results that earlier releases chose. Use `Ranking` to get both guesses at once."""
-    return Ranking(program, usable).released()
-
-
 def _best_first(program: Program, scored: list[_Scored]) -> list[_Scored]:
     def rank(each: _Scored) -> tuple[float, tuple[int, int, int]]:
         place = program.index.cells[each.cell]

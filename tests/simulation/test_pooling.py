@@ -210,3 +210,8 @@ def test_a_spilled_column(profit, is_pooled):
     cells = filled({"A1": "Mean", "B1": "=AVERAGE(ANCHORARRAY(C6))", "E1:F2": [0, 1, 0.5, 2]})
     cells |= {"B6": spill("B6:B55", "=RANDARRAY(50)"), "C6": spill("C6:C55", profit)}
     assert pooled(book(cells).simulate(trials=3)) == ({"S!C6:C55": 50} if is_pooled else {})
+
+
+@pytest.mark.parametrize("nothing", ["", [], None])
+def test_naming_no_cell_gives_the_default_outputs(nothing):
+    assert next(iter(book(sheet()).simulate(nothing, trials=2))) == "S!B1"

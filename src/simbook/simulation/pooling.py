@@ -45,7 +45,7 @@ class Pools:
     def take_headings(self, refs: Refs) -> list[str]:
         """Pool the replications that `refs` names by their heading, and return the other refs."""
         rest = []
-        for ref in [refs] if isinstance(refs, str) else refs or ():
+        for ref in [refs] if refs and isinstance(refs, str) else refs or ():
             block = None
             try:
                 area_of(self._program, ref, [])
